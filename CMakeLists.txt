@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(godwit VERSION 0.1.0 LANGUAGES CXX)
+
+option(GODWIT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GODWIT_ONBOARD_ONLY "Build only navigation and what it needs" OFF)
+option(GODWIT_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+# A module may depend only on modules in earlier rows. Navigation therefore cannot reach a file or the truth.
+set(GODWIT_ROWS
+    "geometry earth"
+    "sensors"
+    "inertial vision"
+    "navigation"
+    "files"
+    "simulation logs mavlink"
+    "evaluation"
+    "cli python")
+
+include(cmake/Require.cmake)
+include(cmake/Modules.cmake)
+godwit_add_modules()

@@ -1,0 +1,41 @@
+# A thin front for the CMake presets, which also installs what is missing.
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+CXX_FILES = $(shell find src tests -name '*.cpp' -o -name '*.hpp')
+
+.PHONY: build test lint format clean configure
+
+build: configure
+	cmake --build --preset release -j $(JOBS) --target godwit
+
+configure:
+	scripts/install-packages packages/build.txt
+	cmake --preset release $(CMAKE_FLAGS)
+
+test: configure .venv/installed
+	scripts/install-packages packages/test.txt
+	cmake --build --preset release -j $(JOBS)
+	ctest --preset release -j $(JOBS)
+	.venv/bin/pytest tests
+
+lint: .venv/installed
+	scripts/install-packages packages/build.txt packages/lint.txt
+	clang-format --dry-run --Werror $(CXX_FILES)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	cmake --preset lint
+	run-clang-tidy -p build-lint -quiet -j $(JOBS)
+
+format: .venv/installed
+	clang-format -i $(CXX_FILES)
+	.venv/bin/ruff format .
+
+.venv/installed: packages/python.txt
+	scripts/install-packages packages/test.txt
+	/usr/bin/python3 -m venv --system-site-packages .venv
+	.venv/bin/pip install --quiet -r packages/python.txt
+	touch $@
+
+clean:
+	rm -rf build build-*/ .venv

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "godwit/calibration.hpp"
+#include "godwit/samples.hpp"
+
+namespace godwit {
+
+enum class System : std::uint8_t {
+  kIns,    ///< Airspeed and attitude, with wind and pressure offset frozen when GNSS is lost.
+  kVns,    ///< Visual odometry alone.
+  kIaVns,  ///< Visual odometry held to the inertial pitch, bank and altitude.
+  kVins,   ///< The SO(3) filter and the odometry, each feeding the other.
+};
+
+/// "ins", "vns", "ia-vns" or "vins".
+[[nodiscard]] std::string_view to_string(System system);
+[[nodiscard]] std::optional<System> parse_system(std::string_view name);
+[[nodiscard]] bool needs_camera(System system);
+
+/// A three-axis value with the sigma of each axis.
+struct Uncertain3 {
+  Eigen::Vector3d value = Eigen::Vector3d::Zero();
+  Eigen::Vector3d sigma = Eigen::Vector3d::Zero();
+};
+
+/// The result of an alignment made elsewhere, valid at the first IMU sample.
+struct Alignment {
+  Eigen::Matrix3d R_n_b = Eigen::Matrix3d::Identity();
+  double attitude_sigma_rad = 0.002;
+  Uncertain3 gyro_bias_b;
+  Uncertain3 accel_bias_b;
+  Uncertain3 mag_bias_b_nt;
+  Uncertain3 field_deviation_n_nt;  ///< The magnetic model minus the real field.
+};
+
+struct Config {
+  /// Empty picks the best that the sensors allow.
+  std::optional<System> system;
+
+  ImuCalibration imu;
+  MagCalibration mag;
+  BaroCalibration baro;
+  AirspeedCalibration airspeed;
+  GnssCalibration gnss;
+  std::optional<CameraCalibration> camera;
+
+  /// The date for the magnetic model. Empty takes it from the stamps if they are Unix time, or else uses the last
+  /// model's epoch.
+  std::optional<double> decimal_year;
+  /// Where the flight starts, for one that has no GNSS at its start.
+  std::optional<Geodetic> start_position;
+  /// Empty aligns from the sensors.
+  std::optional<Alignment> alignment;
+  /// The time over which wind and pressure offset are averaged before they freeze. The paper's baseline uses 3.
+  double weather_averaging_s = 60;
+};
+
+}  // namespace godwit

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "godwit/samples.hpp"
+
+namespace godwit {
+
+/// The best source of position in use.
+enum class Aiding : std::uint8_t { kNone, kAir, kVision, kMap, kGnss };
+
+/// "none", "air", "vision", "map" or "gnss".
+[[nodiscard]] std::string_view to_string(Aiding aiding);
+
+/// Smoothed air data. Each is empty while its sensor is silent.
+struct AirData {
+  std::optional<double> true_airspeed_mps;
+  std::optional<double> alpha_rad;
+  std::optional<double> beta_rad;
+  std::optional<double> pressure_altitude_m;
+  std::optional<double> climb_rate_mps;
+};
+
+struct Estimate {
+  Time time{};  ///< That of the last IMU sample.
+  Geodetic position;
+  Eigen::Vector3d velocity_n = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d R_n_b = Eigen::Matrix3d::Identity();
+  /// Holds the true horizontal position 95 % of the time. Empty if the system cannot tell.
+  std::optional<double> radius95_m;
+  Aiding aiding = Aiding::kNone;
+  AirData air;
+  std::optional<Eigen::Vector3d> wind_n;  ///< The way the air moves, not where it comes from.
+  std::uint32_t resets = 0;               ///< How often the estimate has jumped.
+};
+
+enum class SensorState : std::uint8_t {
+  kAbsent,    ///< No sample yet.
+  kStarting,  ///< Samples arrive, but navigation cannot use them yet.
+  kGood,
+  kFaulty,  ///< Samples arrive, and are skipped or rejected.
+  kSilent,  ///< Samples have stopped.
+};
+
+/// "absent", "starting", "good", "faulty" or "silent".
+[[nodiscard]] std::string_view to_string(SensorState state);
+
+struct SensorHealth {
+  SensorState state = SensorState::kAbsent;
+  std::uint64_t received = 0;
+  std::uint64_t used = 0;
+  std::uint64_t skipped = 0;   ///< Impossible values, or out of order in time.
+  std::uint64_t rejected = 0;  ///< At odds with the estimate, or a frame that could not be tracked.
+};
+
+struct Health {
+  SensorHealth imu;
+  SensorHealth mag;
+  SensorHealth baro;
+  SensorHealth airspeed;
+  SensorHealth gnss;
+  SensorHealth camera;
+  int tracked_points = 0;             ///< In the last frame.
+  std::uint32_t vision_restarts = 0;  ///< How often the odometry lost its map and began another.
+};
+
+}  // namespace godwit

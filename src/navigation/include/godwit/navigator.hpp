@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "godwit/config.hpp"
+#include "godwit/estimate.hpp"
+#include "godwit/samples.hpp"
+
+namespace godwit {
+
+/// Turns sensor samples into a position, velocity and attitude.
+///
+/// Push samples as they arrive, each sensor's in order of time. A fix or frame may be up to two seconds older than the
+/// last IMU sample, and is applied at its own time. A bad sample is skipped and counted, never thrown.
+/// The same samples in the same order give the same estimates. Use one Navigator from one thread at a time.
+class Navigator {
+ public:
+  /// Throws std::invalid_argument, naming the setting, if the configuration cannot work.
+  explicit Navigator(const Config& config = {});
+  Navigator(Navigator&& other) noexcept;
+  Navigator& operator=(Navigator&& other) noexcept;
+  ~Navigator();
+
+  void push(const ImuSample& sample);
+  void push(const MagSample& sample);
+  void push(const BaroSample& sample);
+  void push(const AirspeedSample& sample);
+  void push(const GnssSample& sample);
+  void push(const ImageSample& sample);
+
+  /// Empty until navigation has started, which takes a position and half a second of IMU samples.
+  [[nodiscard]] std::optional<Estimate> estimate() const;
+  [[nodiscard]] Health health() const;
+  [[nodiscard]] System system() const;
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace godwit

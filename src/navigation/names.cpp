@@ -1,0 +1,30 @@
+#include <array>
+#include <cstddef>
+
+#include "godwit/config.hpp"
+#include "godwit/estimate.hpp"
+
+namespace godwit {
+namespace {
+
+// Each in the order of its enumeration.
+constexpr auto kSystemNames = std::to_array<std::string_view>({"ins", "vns", "ia-vns", "vins"});
+constexpr auto kAidingNames = std::to_array<std::string_view>({"none", "air", "vision", "map", "gnss"});
+constexpr auto kStateNames = std::to_array<std::string_view>({"absent", "starting", "good", "faulty", "silent"});
+
+}  // namespace
+
+std::string_view to_string(System system) { return kSystemNames.at(static_cast<std::size_t>(system)); }
+std::string_view to_string(Aiding aiding) { return kAidingNames.at(static_cast<std::size_t>(aiding)); }
+std::string_view to_string(SensorState state) { return kStateNames.at(static_cast<std::size_t>(state)); }
+
+std::optional<System> parse_system(std::string_view name) {
+  for (std::size_t i = 0; i < kSystemNames.size(); ++i) {
+    if (kSystemNames[i] == name) return static_cast<System>(i);
+  }
+  return std::nullopt;
+}
+
+bool needs_camera(System system) { return system != System::kIns; }
+
+}  // namespace godwit

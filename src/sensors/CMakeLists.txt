@@ -1,0 +1,1 @@
+godwit_module(sensors DEPENDS geometry earth)

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "godwit/lens.hpp"
+
+// What is known of each sensor before the flight. Sigmas are per axis. The defaults suit a hobby autopilot on a
+// vibrating airframe; better figures give better results.
+namespace godwit {
+
+struct ImuCalibration {
+  double gyro_noise_density = 1e-3;   ///< rad / s^0.5
+  double gyro_random_walk = 5e-5;     ///< rad / s^1.5
+  double accel_noise_density = 3e-2;  ///< m / s^1.5
+  double accel_random_walk = 1e-3;    ///< m / s^2.5
+  double gyro_bias_sigma_radps = 0.01;
+  double accel_bias_sigma_mps2 = 0.2;
+  double scale_error = 0.005;  ///< Scale and cross-axis errors of both, as a share of the reading.
+};
+
+struct MagCalibration {
+  double noise_nt = 300;  ///< Of one sample. The filter raises it by itself when the compass is disturbed.
+  double bias_sigma_nt = 2000;
+  double bias_random_walk = 10;  ///< nT / s^0.5
+  double model_sigma_nt = 200;   ///< How far the real field may be from the World Magnetic Model.
+};
+
+struct BaroCalibration {
+  double noise_pa = 10;  ///< Of one sample.
+};
+
+struct AirspeedCalibration {
+  double noise_mps = 0.5;  ///< Of one sample.
+  double flow_angle_noise_rad = 0.006;
+  double scale_sigma = 0.1;  ///< Zero trusts the scale.
+};
+
+struct GnssCalibration {
+  double delay_s = 0;           ///< How much later than its moment a fix is stamped.
+  double delay_sigma_s = 0.15;  ///< Zero trusts delay_s; otherwise manoeuvres refine it.
+  // For fixes that state no accuracy of their own.
+  double sigma_horizontal_m = 2.5;
+  double sigma_vertical_m = 5;
+  double sigma_velocity_mps = 0.3;
+};
+
+struct CameraCalibration {
+  Lens lens;
+  /// The default looks down with the top of the image forward.
+  Eigen::Matrix3d R_b_c = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished();
+  Eigen::Vector3d position_b = Eigen::Vector3d::Zero();  ///< From the IMU.
+  double delay_s = 0;                                    ///< How much later than its exposure a frame is stamped.
+};
+
+}  // namespace godwit
