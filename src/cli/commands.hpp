@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "cli/command.hpp"
+
+// Each command has a file of its own.
+namespace godwit {
+
+/// In the order of --help.
+[[nodiscard]] std::vector<Command> all_commands();
+
+}  // namespace godwit

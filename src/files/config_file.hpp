@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "files/config_node.hpp"
+#include "godwit/config.hpp"
+
+// The YAML form of Config, which docs/configuration.md describes.
+namespace godwit {
+
+inline constexpr int kConfigVersion = 1;
+
+/// Changes the settings that `node` names, and leaves the rest.
+void overlay_config(const ConfigNode& node, Config& config);
+/// Text that overlay_config() reads back to the same settings.
+[[nodiscard]] std::string to_yaml(const Config& config);
+
+/// Throws an InputError that lists the systems. Any letter case will do.
+[[nodiscard]] System system_named(std::string_view name);
+
+}  // namespace godwit
