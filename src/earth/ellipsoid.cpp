@@ -60,9 +60,9 @@ Eigen::Vector3d LocalEarth::free_fall_n(const Eigen::Vector3d& velocity_n) const
   return gravity_n() - (transport_rate_n(velocity_n) + 2 * earth_rate_n()).cross(velocity_n);
 }
 
-Geodetic LocalEarth::moved(const Eigen::Vector3d& step_n) const {
-  return {position_.lat_rad + step_n.x() / north_radius_m_,
-          wrap_longitude(position_.lon_rad + step_n.y() / (east_radius_m_ * cos_lat_)), position_.alt_m - step_n.z()};
+Geodetic LocalEarth::moved(const Geodetic& from, const Eigen::Vector3d& step_n) const {
+  return {from.lat_rad + step_n.x() / north_radius_m_,
+          wrap_longitude(from.lon_rad + step_n.y() / (east_radius_m_ * cos_lat_)), from.alt_m - step_n.z()};
 }
 
 Eigen::Vector3d LocalEarth::step_to(const Geodetic& other) const {

@@ -24,7 +24,9 @@ class LocalEarth {
   [[nodiscard]] Eigen::Vector3d free_fall_n(const Eigen::Vector3d& velocity_n) const;
 
   /// This place after a step. First order: a step of 100 m is off by a millimetre.
-  [[nodiscard]] Geodetic moved(const Eigen::Vector3d& step_n) const;
+  [[nodiscard]] Geodetic moved(const Eigen::Vector3d& step_n) const { return moved(position_, step_n); }
+  /// The same for a place within a few metres of this one.
+  [[nodiscard]] Geodetic moved(const Geodetic& from, const Eigen::Vector3d& step_n) const;
   /// The inverse of moved().
   [[nodiscard]] Eigen::Vector3d step_to(const Geodetic& other) const;
 

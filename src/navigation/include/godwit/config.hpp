@@ -21,22 +21,6 @@ enum class System : std::uint8_t {
 [[nodiscard]] std::optional<System> parse_system(std::string_view name);
 [[nodiscard]] bool needs_camera(System system);
 
-/// A three-axis value with the sigma of each axis.
-struct Uncertain3 {
-  Eigen::Vector3d value = Eigen::Vector3d::Zero();
-  Eigen::Vector3d sigma = Eigen::Vector3d::Zero();
-};
-
-/// The result of an alignment made elsewhere, valid at the first IMU sample.
-struct Alignment {
-  Eigen::Matrix3d R_n_b = Eigen::Matrix3d::Identity();
-  double attitude_sigma_rad = 0.002;
-  Uncertain3 gyro_bias_b;
-  Uncertain3 accel_bias_b;
-  Uncertain3 mag_bias_b_nt;
-  Uncertain3 field_deviation_n_nt;  ///< The magnetic model minus the real field.
-};
-
 struct Config {
   /// Empty picks the best that the sensors allow.
   std::optional<System> system;

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+
+#include "godwit/calibration.hpp"
+#include "godwit/samples.hpp"
+
+namespace godwit {
+
+/// A Kalman filter of one value and its rate.
+class Trend {
+ public:
+  /// `rate_density` is the variance that the rate gains in a second.
+  explicit Trend(double rate_density) : rate_density_(rate_density) {}
+
+  void add(Time time, double value, double variance);
+  /// Empty once the samples have stopped.
+  [[nodiscard]] std::optional<double> at(Time time) const;
+  [[nodiscard]] double rate() const { return x_[1]; }
+
+ private:
+  double rate_density_;
+  std::optional<Time> time_;
+  Eigen::Vector2d x_ = Eigen::Vector2d::Zero();
+  Eigen::Matrix2d P_ = Eigen::Matrix2d::Zero();
+};
+
+/// Smooths airspeed, flow angles, pressure altitude and temperature. It needs no GNSS.
+class AirDataFilter {
+ public:
+  AirDataFilter(const BaroCalibration& baro, const AirspeedCalibration& airspeed);
+
+  void add(const BaroSample& sample);
+  /// The altitude gives the air's density where the barometer cannot.
+  void add(const AirspeedSample& sample, double altitude_m);
+
+  [[nodiscard]] double true_airspeed_mps_of(const AirspeedSample& sample, double altitude_m) const;
+  [[nodiscard]] const Trend& true_airspeed_mps() const { return true_airspeed_mps_; }
+  [[nodiscard]] const Trend& alpha_rad() const { return alpha_rad_; }
+  [[nodiscard]] const Trend& beta_rad() const { return beta_rad_; }
+  [[nodiscard]] const Trend& pressure_altitude_m() const { return pressure_altitude_m_; }
+  /// Zero without a thermometer.
+  [[nodiscard]] double temperature_offset_k() const { return temperature_offset_k_; }
+
+ private:
+  BaroCalibration baro_;
+  AirspeedCalibration airspeed_;
+  // The densities of the paper's baseline.
+  Trend true_airspeed_mps_{1e-2};
+  Trend alpha_rad_{1e-4};
+  Trend beta_rad_{1e-4};
+  Trend pressure_altitude_m_{0.1};
+  bool is_pressure_absolute_ = false;
+  double temperature_offset_k_ = 0;
+  std::optional<Time> temperature_time_;
+};
+
+/// The direction of flight through the air, in body axes.
+[[nodiscard]] Eigen::Vector3d flow_direction_b(double alpha_rad, double beta_rad);
+
+}  // namespace godwit

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <Eigen/Core>
+
+namespace godwit {
+
+/// What a sensor should read in a given state, and the derivative by that state's error.
+template <int Rows, int StateSize>
+struct Prediction {
+  Eigen::Matrix<double, Rows, 1> value = Eigen::Matrix<double, Rows, 1>::Zero();
+  Eigen::Matrix<double, Rows, StateSize> jacobian = Eigen::Matrix<double, Rows, StateSize>::Zero();
+};
+
+/// P h', skipping the zeros of h: an observation touches few states.
+template <int N>
+[[nodiscard]] Eigen::Matrix<double, N, 1> sparse_product(const Eigen::Matrix<double, N, N>& P,
+                                                         const Eigen::Matrix<double, 1, N>& h) {
+  Eigen::Matrix<double, N, 1> product = Eigen::Matrix<double, N, 1>::Zero();
+  for (int i = 0; i < N; ++i) {
+    if (h[i] != 0) product += h[i] * P.col(i);
+  }
+  return product;
+}
+
+/// One scalar Kalman update of an error estimate and its covariance. The innovation is that at zero error.
+template <int N>
+void update_scalar(Eigen::Matrix<double, N, 1>& error, Eigen::Matrix<double, N, N>& P,
+                   const Eigen::Matrix<double, 1, N>& h, double innovation, double variance) {
+  Eigen::Matrix<double, N, 1> spread = sparse_product(P, h);
+  const double inverse_sigma = 1 / std::sqrt(h.dot(spread) + variance);
+  spread *= inverse_sigma;  // the same factor on both sides keeps P exactly symmetric
+  error += spread * ((innovation - h.dot(error)) * inverse_sigma);
+  for (int i = 0; i < N; ++i) P.col(i) -= spread[i] * spread;
+}
+
+}  // namespace godwit

@@ -1,0 +1,122 @@
+#include "inertial/start.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "earth/ellipsoid.hpp"
+#include "geometry/so3.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr double kAveragingS = 0.5;
+constexpr double kOldestFixS = 2;
+constexpr double kCourseSpeedMps = 5;  // below this the course says little about the heading
+
+}  // namespace
+
+Starter::Starter(const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss,
+                 std::optional<Geodetic> position, std::optional<Alignment> alignment)
+    : imu_calibration_(imu),
+      mag_calibration_(mag),
+      gnss_calibration_(gnss),
+      given_position_(position),
+      given_alignment_(std::move(alignment)) {}
+
+void Starter::add(const ImuSample& sample) {
+  double share = 1;
+  if (imu_) {
+    const double dt_s = to_seconds(sample.time - imu_->time);
+    imu_span_s_ += dt_s;
+    share = std::min(1.0, dt_s / std::min(imu_span_s_, kAveragingS));
+    if (given_alignment_) {  // it held at the first sample
+      given_alignment_->R_n_b *= so3_exp((sample.rate_b - given_alignment_->gyro_bias_b.value) * dt_s);
+    }
+  }
+  mean_rate_b_ += share * (sample.rate_b - mean_rate_b_);
+  mean_force_b_ += share * (sample.specific_force_b - mean_force_b_);
+  imu_ = sample;
+}
+
+void Starter::add(const GnssSample& sample) {
+  earlier_fix_ = fix_;
+  fix_ = sample;
+}
+
+bool Starter::has_fix() const { return fix_ && std::abs(to_seconds(imu_->time - fix_->time)) < kOldestFixS; }
+
+std::optional<Geodetic> Starter::ready_at() const {
+  if (!imu_ || (!given_alignment_ && imu_span_s_ < kAveragingS)) return std::nullopt;
+  if (has_fix() && ground_velocity_n()) return fix_->position;
+  return given_position_;
+}
+
+std::optional<Uncertain3> Starter::ground_velocity_n() const {
+  if (!has_fix()) return std::nullopt;
+  if (fix_->velocity_ne) {
+    const double sigma_mps = fix_->sigma_velocity_mps.value_or(gnss_calibration_.sigma_velocity_mps) +
+                             3 * (to_seconds(imu_->time - fix_->time) + gnss_calibration_.delay_sigma_s);
+    return Uncertain3{{fix_->velocity_ne->x(), fix_->velocity_ne->y(), fix_->velocity_down_mps.value_or(0)},
+                      {sigma_mps, sigma_mps, fix_->velocity_down_mps ? sigma_mps : 3}};
+  }
+  if (!earlier_fix_) return std::nullopt;
+  const double dt_s = to_seconds(fix_->time - earlier_fix_->time);
+  return Uncertain3{LocalEarth(earlier_fix_->position).step_to(fix_->position) / dt_s,
+                    Eigen::Vector3d::Constant(2 + 2 / dt_s)};
+}
+
+void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const {
+  const std::optional<Uncertain3> velocity_n = ground_velocity_n();
+  const double ground_speed_mps = velocity_n ? velocity_n->value.head<2>().norm() : 0;
+  const bool at_rest = velocity_n && ground_speed_mps < 2;
+  const double speed_mps = at_rest ? 0 : airspeed_ ? airspeed_->airspeed_mps : ground_speed_mps;
+
+  // In a turn the accelerometer feels no bank: take out the pull that bends the path.
+  const Eigen::Vector3d down_b = mean_rate_b_.cross(Eigen::Vector3d(speed_mps, 0, 0)) - mean_force_b_;
+  EulerAngles angles{.roll_rad = std::atan2(down_b.y(), down_b.z()),
+                     .pitch_rad = std::atan2(-down_b.x(), down_b.tail<2>().norm())};
+  start.heading_sigma_rad = 1.5;
+  if (mag_) {
+    const Eigen::Vector3d level_nt = to_rotation(angles) * mag_->field_b_nt;
+    angles.yaw_rad = std::atan2(model_field_n_nt.y(), model_field_n_nt.x()) - std::atan2(level_nt.y(), level_nt.x());
+    start.heading_sigma_rad = 0.4;
+  } else if (ground_speed_mps > kCourseSpeedMps) {
+    angles.yaw_rad = std::atan2(velocity_n->value.y(), velocity_n->value.x());
+    start.heading_sigma_rad = 0.5;
+  }
+
+  const auto unknown = [](double sigma) { return Uncertain3{.sigma = Eigen::Vector3d::Constant(sigma)}; };
+  start.alignment = {.R_n_b = to_rotation(angles),
+                     .attitude_sigma_rad = 0.1,
+                     .gyro_bias_b = unknown(imu_calibration_.gyro_bias_sigma_radps),
+                     .accel_bias_b = unknown(imu_calibration_.accel_bias_sigma_mps2),
+                     .mag_bias_b_nt = unknown(mag_calibration_.bias_sigma_nt),
+                     .field_deviation_n_nt = unknown(mag_calibration_.model_sigma_nt)};
+}
+
+Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
+  Start start{.imu = *imu_, .position = *ready_at()};
+  if (given_alignment_) {
+    start.alignment = *given_alignment_;
+    start.heading_sigma_rad = given_alignment_->attitude_sigma_rad;
+  } else {
+    align(start, model_field_n_nt);
+  }
+
+  if (const std::optional<Uncertain3> velocity_n = ground_velocity_n()) {
+    const double age_s = to_seconds(imu_->time - fix_->time) + gnss_calibration_.delay_s;
+    const double across_m = fix_->sigma_horizontal_m.value_or(gnss_calibration_.sigma_horizontal_m);
+    start.velocity_n = *velocity_n;
+    start.position = LocalEarth(start.position).moved(velocity_n->value * age_s);
+    start.position_sigma_n << across_m, across_m, fix_->sigma_vertical_m.value_or(gnss_calibration_.sigma_vertical_m);
+  } else {
+    // The wind is unknown, and without airspeed so is the speed.
+    const double sigma_mps = airspeed_ ? 5 : 15;
+    start.velocity_n = {start.alignment.R_n_b.col(0) * (airspeed_ ? airspeed_->airspeed_mps : 0),
+                        {sigma_mps, sigma_mps, 3}};
+    start.position_sigma_n.setConstant(10);
+  }
+  return start;
+}
+
+}  // namespace godwit
