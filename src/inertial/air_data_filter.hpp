@@ -7,6 +7,9 @@
 
 namespace godwit {
 
+/// Below this a pitot reads mostly its own offset, and no wing is flying.
+inline constexpr double kSlowestFlightMps = 8;
+
 /// A Kalman filter of one value and its rate.
 class Trend {
  public:

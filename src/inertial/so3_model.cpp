@@ -36,9 +36,10 @@ Transition transition(const State& x, const LocalEarth& earth, double dt_s) {
 }
 
 void Transition::apply_on_right(Matrix& M) const {
-  const Eigen::Matrix<double, kSize, 3> gain = M.middleCols<3>(kAttitude).lazyProduct(velocity_by_attitude.transpose()) +
-                                               M.middleCols<3>(kForce).lazyProduct(velocity_by_force.transpose()) +
-                                               M.middleCols<3>(kVelocity).lazyProduct(velocity_by_velocity.transpose());
+  const Eigen::Matrix<double, kSize, 3> gain =
+      M.middleCols<3>(kAttitude).lazyProduct(velocity_by_attitude.transpose()) +
+      M.middleCols<3>(kForce).lazyProduct(velocity_by_force.transpose()) +
+      M.middleCols<3>(kVelocity).lazyProduct(velocity_by_velocity.transpose());
   M.middleCols<3>(kPosition) += dt_s * (M.middleCols<3>(kVelocity) + gain / 2);
   M.middleCols<3>(kVelocity) += gain;
   M.middleCols<3>(kAttitude) += dt_s * M.middleCols<3>(kRate);

@@ -106,6 +106,7 @@ Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
   if (const std::optional<Uncertain3> velocity_n = ground_velocity_n()) {
     const double age_s = to_seconds(imu_->time - fix_->time) + gnss_calibration_.delay_s;
     const double across_m = fix_->sigma_horizontal_m.value_or(gnss_calibration_.sigma_horizontal_m);
+    start.fix_time = fix_->time;
     start.velocity_n = *velocity_n;
     start.position = LocalEarth(start.position).moved(velocity_n->value * age_s);
     start.position_sigma_n << across_m, across_m, fix_->sigma_vertical_m.value_or(gnss_calibration_.sigma_vertical_m);

@@ -15,6 +15,7 @@ struct Start {
   Uncertain3 velocity_n;
   Alignment alignment;  // its sigma is that of pitch and bank
   double heading_sigma_rad = 0;
+  std::optional<Time> fix_time;  // empty if the position did not come from GNSS
 };
 
 /// Gathers the first samples, and finds a rough attitude from them, on the ground or in flight.

@@ -1,1 +1,1 @@
-godwit_module(navigation DEPENDS sensors)
+godwit_module(navigation DEPENDS sensors inertial)

@@ -1,0 +1,33 @@
+#include "inertial/compass.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "geometry/so3.hpp"
+
+namespace godwit {
+
+const Eigen::Vector3d& LocalField::at(const Geodetic& position) {
+  constexpr double kRefreshRad = 2e-5;  // about 100 m, over which the field changes by under 1 nT
+  constexpr double kRefreshM = 30;
+  if (!position_ || std::abs(position.lat_rad - position_->lat_rad) > kRefreshRad ||
+      std::abs(position.lon_rad - position_->lon_rad) > kRefreshRad ||
+      std::abs(position.alt_m - position_->alt_m) > kRefreshM) {
+    position_ = position;
+    field_n_nt_ = model_.field_n(position);
+  }
+  return field_n_nt_;
+}
+
+double CompassNoise::variance(Time time, const Eigen::Vector3d& innovation_nt,
+                              const Eigen::Vector3d& predicted_variance) {
+  constexpr double kDisturbanceS = 2;
+  constexpr double kSoftIronDensity = 60.0 * 60.0;  // nT^2 s: what no bias can stand for as the aircraft turns
+  const double dt_s = time_ ? std::clamp(to_seconds(time - *time_), 1e-3, 1.0) : 1;
+  time_ = time;
+  const double excess = (innovation_nt.squaredNorm() - predicted_variance.sum()) / 3 - white_variance_;
+  excess_variance_ = std::max(0.0, excess_variance_ + dt_s / kDisturbanceS * (excess - excess_variance_));
+  return white_variance_ + (kSoftIronDensity + 2 * kDisturbanceS * excess_variance_) / dt_s;
+}
+
+}  // namespace godwit

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "godwit/calibration.hpp"
+#include "inertial/motion_history.hpp"
+
+namespace godwit {
+
+/// A GNSS fix less the estimate at its time. A part that the fix lacks has zero residual and infinite variance.
+struct FixResidual {
+  Eigen::Vector3d position_n;
+  Eigen::Vector3d position_variance;
+  Eigen::Vector3d velocity_n;
+  Eigen::Vector3d velocity_variance;
+};
+
+[[nodiscard]] FixResidual fix_residual(const GnssSample& fix, const Motion& then, const GnssCalibration& gnss);
+
+}  // namespace godwit
