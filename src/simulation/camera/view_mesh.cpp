@@ -1,0 +1,64 @@
+#include "simulation/camera/view_mesh.hpp"
+
+#include <cmath>
+
+namespace godwit {
+
+ViewMesh::ViewMesh(const Lens& lens, int cell_px)
+    : cell_px_(cell_px),
+      cells_across_((lens.width_px + cell_px - 1) / cell_px),
+      cells_down_((lens.height_px + cell_px - 1) / cell_px),
+      weights_(4 * cell_px) {
+  // Lagrange's cubic, which unlike Catmull-Rom is exact to third order.
+  for (int i = 0; i < cell_px; ++i) {
+    const float t = static_cast<float>(i) / static_cast<float>(cell_px);
+    weights_[i] = -t * (t - 1) * (t - 2) / 6;
+    weights_[cell_px + i] = (t + 1) * (t - 1) * (t - 2) / 2;
+    weights_[2 * cell_px + i] = -(t + 1) * t * (t - 2) / 2;
+    weights_[3 * cell_px + i] = (t + 1) * t * (t - 1) / 6;
+  }
+  const CameraModel camera(lens);
+  for (int j = -1; j < cells_down_ + 2; ++j) {
+    for (int i = -1; i < cells_across_ + 2; ++i) rays_c_.push_back(camera.ray({i * cell_px, j * cell_px}));
+  }
+  nodes_m_.resize(rays_c_.size());
+}
+
+void ViewMesh::project(const Pose& T_s_c, Terrain& terrain) {
+  if (last_z_m_.empty()) last_z_m_.assign(rays_c_.size(), terrain.sample(T_s_c.t.head<2>()).z_m);
+  for (std::size_t k = 0; k < rays_c_.size(); ++k) {
+    if (const auto point_s = terrain.intersect(T_s_c.t, T_s_c.R * rays_c_[k], last_z_m_[k])) {
+      nodes_m_[k] = point_s->head<2>();
+      last_z_m_[k] = point_s->z();
+    } else {
+      nodes_m_[k].setConstant(std::nan(""));
+    }
+  }
+}
+
+double ViewMesh::footprint_m(int i, int j) const {
+  // The outer corners are the first nodes to lose the ground.
+  if (std::isnan(node_m(i, j).x() + node_m(i + 3, j).x() + node_m(i, j + 3).x() + node_m(i + 3, j + 3).x())) {
+    return std::nan("");
+  }
+  const Eigen::Vector2d& corner_m = node_m(i + 1, j + 1);
+  return std::sqrt(std::max((node_m(i + 2, j + 1) - corner_m).squaredNorm(),
+                            (node_m(i + 1, j + 2) - corner_m).squaredNorm())) /
+         cell_px_;
+}
+
+Eigen::Vector2d ViewMesh::plan_m_at(int column, int row) const {
+  const int i = column / cell_px_;
+  const int j = row / cell_px_;
+  const Eigen::Vector2d& corner_m = node_m(i + 1, j + 1);
+  Eigen::Vector2d plan_m = corner_m;
+  for (int b = 0; b < 4; ++b) {
+    for (int a = 0; a < 4; ++a) {
+      plan_m += weights_[a * cell_px_ + column % cell_px_] * weights_[b * cell_px_ + row % cell_px_] *
+                (node_m(i + a, j + b) - corner_m);
+    }
+  }
+  return plan_m;
+}
+
+}  // namespace godwit

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "geometry/camera_model.hpp"
+#include "simulation/ground/terrain.hpp"
+
+namespace godwit {
+
+/// The plan coordinates that a camera sees: exact at the corners of square cells, and bicubic inside them.
+/// Cell (i, j) starts at pixel (i, j) * cell_px(), and is shaped by nodes (i, j) to (i + 3, j + 3).
+class ViewMesh {
+ public:
+  ViewMesh(const Lens& lens, int cell_px);
+
+  void project(const Pose& T_s_c, Terrain& terrain);
+
+  [[nodiscard]] int cell_px() const { return cell_px_; }
+  [[nodiscard]] int cells_across() const { return cells_across_; }
+  [[nodiscard]] int cells_down() const { return cells_down_; }
+  /// NaN where the ray misses the ground.
+  [[nodiscard]] const Eigen::Vector2d& node_m(int i, int j) const { return nodes_m_[j * (cells_across_ + 3) + i]; }
+  /// As WarpCell takes them.
+  [[nodiscard]] const std::vector<float>& weights() const { return weights_; }
+  /// The most ground that a pixel of the cell spans. NaN if the cell sees the horizon.
+  [[nodiscard]] double footprint_m(int i, int j) const;
+  /// What a pixel shows.
+  [[nodiscard]] Eigen::Vector2d plan_m_at(int column, int row) const;
+
+ private:
+  int cell_px_;
+  int cells_across_;
+  int cells_down_;
+  std::vector<float> weights_;
+  std::vector<Eigen::Vector3d> rays_c_;
+  std::vector<Eigen::Vector2d> nodes_m_;
+  std::vector<double> last_z_m_;  // each ray's search starts where it ended in the last frame
+};
+
+}  // namespace godwit

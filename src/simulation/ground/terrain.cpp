@@ -1,0 +1,71 @@
+#include "simulation/ground/terrain.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "simulation/ground/noise.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr int kPostsAcross = 256;
+constexpr double kLowestDip = 0.1;  // the sine of a ray's angle below the horizon
+
+Eigen::Vector4d spline_slopes(double t) {
+  const double s = 1 - t;
+  return {-s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2};
+}
+
+}  // namespace
+
+Terrain::Terrain(const SiteFrame& site, double post_spacing_m, Altitude altitude)
+    : site_(site),
+      post_spacing_m_(post_spacing_m),
+      altitude_(std::move(altitude)),
+      posts_(kPostsAcross * kPostsAcross) {}
+
+inline double Terrain::post_z_m(std::int32_t i, std::int32_t j) {
+  Post& post = posts_[(j & (kPostsAcross - 1)) * kPostsAcross + (i & (kPostsAcross - 1))];
+  if (post.i != i || post.j != j) [[unlikely]] {
+    const Eigen::Vector2d plan_m = post_spacing_m_ * Eigen::Vector2d(i, j);
+    post = {i, j, site_.point_at(plan_m, altitude_(plan_m)).z()};
+  }
+  return post.z_m;
+}
+
+Terrain::Sample Terrain::sample(const Eigen::Vector2d& plan_m) {
+  const double posts_per_m = 1 / post_spacing_m_;
+  const Eigen::Vector2d position = plan_m * posts_per_m;
+  const auto i = static_cast<std::int32_t>(floor_to_int(position.x()));
+  const auto j = static_cast<std::int32_t>(floor_to_int(position.y()));
+  Eigen::Matrix4d z_m;
+  for (int b = 0; b < 4; ++b) {
+    for (int a = 0; a < 4; ++a) z_m(a, b) = post_z_m(i + a - 1, j + b - 1);
+  }
+  const Eigen::Vector4d across(spline_weights(position.x() - i).data());
+  const Eigen::Vector4d blended_m = z_m * Eigen::Vector4d(spline_weights(position.y() - j).data());
+  return {across.dot(blended_m), posts_per_m * Eigen::Vector2d(spline_slopes(position.x() - i).dot(blended_m),
+                                                               across.dot(z_m * spline_slopes(position.y() - j)))};
+}
+
+std::optional<Eigen::Vector3d> Terrain::intersect(const Eigen::Vector3d& origin_s, const Eigen::Vector3d& direction_s,
+                                                  double guess_z_m) {
+  if (!(direction_s.z() > 0 && square(direction_s.z()) > square(kLowestDip) * direction_s.squaredNorm())) {
+    return std::nullopt;
+  }
+  double range = std::max(guess_z_m - origin_s.z(), 1.0) / direction_s.z();
+  for (int i = 0; i < 20; ++i) {
+    const Eigen::Vector3d point_s = origin_s + range * direction_s;
+    const Sample ground = sample(point_s.head<2>());
+    // Newton's method, held back where a slope falls away almost as fast as the ray.
+    const double closing = std::max(direction_s.z() - ground.slope.dot(direction_s.head<2>()), 0.3 * direction_s.z());
+    const double step = (ground.z_m - point_s.z()) / closing;
+    range += step;
+    // What is left goes with the square of the step: well under a millimetre from 2500 m.
+    if (std::abs(step) < 4e-4 * range) break;
+  }
+  if (!(range > 0)) return std::nullopt;
+  return origin_s + range * direction_s;
+}
+
+}  // namespace godwit

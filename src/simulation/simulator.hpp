@@ -1,0 +1,87 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+
+#include "godwit/config.hpp"
+#include "simulation/camera/camera_rig.hpp"
+#include "simulation/ground/terrain.hpp"
+#include "simulation/sensor_models.hpp"
+
+namespace godwit {
+
+class SimulatedCamera;
+
+/// What the sensors deliver at one instant. A fix that the outage denies is not among them.
+struct Readings {
+  std::optional<GnssSample> gnss;
+  MagSample mag;
+  BaroSample baro;
+  AirspeedSample airspeed;
+  ImuSample imu;
+  std::optional<ImageSample> frame;  // its pixels last until the simulator advances
+};
+
+/// Hands all but the frame to `sink.push()`. The IMU comes last, since it completes an instant.
+template <class Sink>
+void push_sensors(const Readings& readings, Sink& sink) {
+  if (readings.gnss) sink.push(*readings.gnss);
+  sink.push(readings.mag);
+  sink.push(readings.baro);
+  sink.push(readings.airspeed);
+  sink.push(readings.imu);
+}
+
+/// One flight's aircraft, weather, ground and sensors. It knows nothing of navigation or guidance.
+class Simulator {
+ public:
+  /// Throws InputError if the scenario's ground files cannot serve.
+  Simulator(const Scenario& scenario, std::uint32_t seed, bool with_camera);
+  Simulator(const Simulator&) = delete;
+  Simulator& operator=(const Simulator&) = delete;
+  ~Simulator();
+
+  /// Flies for one kSensorStep.
+  void advance(const Controls& controls);
+
+  [[nodiscard]] const Truth& truth() const { return aircraft_.truth(); }
+  [[nodiscard]] const Readings& readings() const { return readings_; }
+  [[nodiscard]] const Mission& mission() const { return mission_; }
+  /// What a navigator may know before the flight. It names no system.
+  [[nodiscard]] const Config& config() const { return config_; }
+  [[nodiscard]] double height_above_ground_m();
+  [[nodiscard]] std::uint64_t frames() const { return frames_; }
+  [[nodiscard]] double render_cpu_s() const { return render_cpu_s_; }
+
+ private:
+  [[nodiscard]] Config make_config(std::uint32_t seed) const;
+  [[nodiscard]] Alignment draw_alignment(std::uint32_t seed) const;
+  void read_sensors();
+  void read_camera();
+
+  Scenario scenario_;
+  Mission mission_;
+  Aircraft aircraft_;
+  ImuModel imu_;
+  MagnetometerModel magnetometer_;
+  AirDataModel air_data_;
+  GnssModel gnss_;
+  CameraRig rig_;
+  SiteFrame site_;
+  Terrain terrain_;
+  std::unique_ptr<SimulatedCamera> camera_;
+  Config config_;
+  Time start_;
+  std::deque<BodyState> recent_bodies_;  // a frame that is stamped late also arrives late
+  Readings readings_;
+  std::uint64_t frames_ = 0;
+  double render_cpu_s_ = 0;
+};
+
+inline constexpr Time kFrameStep = std::chrono::milliseconds(100);
+
+/// The processor time that the calling thread has used.
+[[nodiscard]] double thread_cpu_s();
+
+}  // namespace godwit
