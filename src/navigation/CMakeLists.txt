@@ -1,1 +1,1 @@
-godwit_module(navigation DEPENDS sensors inertial)
+godwit_module(navigation DEPENDS sensors inertial vision)

@@ -1,0 +1,4 @@
+godwit_require(hwy libhwy-dev)
+godwit_module(vision DEPENDS sensors PRIVATE hwy::hwy)
+# Highway includes this file once for each instruction set.
+set_source_files_properties(kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+// The loops over pixels, in the widest vectors that the processor has.
+namespace godwit {
+
+/// An 8-bit image that lives elsewhere.
+struct ImageView {
+  const std::uint8_t* pixels = nullptr;
+  int width = 0;
+  int height = 0;
+  std::ptrdiff_t stride = 0;
+
+  [[nodiscard]] const std::uint8_t* at(int x, int y) const { return pixels + y * stride + x; }
+};
+
+/// Writes the mean of each 2 by 2 block, in rows of image.width / 2.
+void halve(const ImageView& image, std::uint8_t* out);
+
+inline constexpr int kPatchSide = 16;
+inline constexpr int kPatchArea = kPatchSide * kPatchSide;
+inline constexpr int kViewSide = 32;
+
+/// A point's surroundings in the frame that first saw it. The point lies between the four middle pixels.
+struct FirstView {
+  std::array<std::uint8_t, kViewSide * kViewSide + 4> pixels{};  // gathers read four bytes at a time
+};
+
+/// An image's sums over a patch against its three images, against 1, x and y, and against itself.
+struct PatchSums {
+  float dx = 0;
+  float dy = 0;
+  float value = 0;
+  float one = 0;
+  float x = 0;
+  float y = 0;
+  float self = 0;
+};
+
+/// A first view as the present frame should show it, less mid-grey. x and y count from the patch's middle.
+struct Patch {
+  alignas(32) std::array<float, kPatchArea> dx;
+  alignas(32) std::array<float, kPatchArea> dy;
+  alignas(32) std::array<float, kPatchArea> value;
+  PatchSums dx_sums;
+  PatchSums dy_sums;
+  PatchSums value_sums;
+};
+
+/// `map`, by rows, takes offsets in the patch to offsets in the view. Neither row may add up to more than
+/// kWidestMap in size, or the patch and its border would leave the view.
+void warp(const FirstView& view, const std::array<float, 4>& map, Patch& patch);
+inline constexpr float kWidestMap = 1.8F;
+
+/// Sums the image, less mid-grey, over the patch whose first pixel lies at (x, y). One more row and column are read.
+[[nodiscard]] PatchSums correlate(const Patch& patch, const ImageView& image, float x, float y);
+
+/// The sums of the gradient's products over one block of pixels.
+struct GradientMoments {
+  float xx = 0;
+  float xy = 0;
+  float yy = 0;
+};
+
+inline constexpr int kBlockSide = 4;
+
+/// Fills `blocks`, an even number, for the row of blocks that begins at (x, y). A border of one pixel is read.
+void gradient_moments(const ImageView& image, int x, int y, int blocks, GradientMoments* out);
+
+}  // namespace godwit
