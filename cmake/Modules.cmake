@@ -56,6 +56,12 @@ function(godwit_module name)
   target_link_libraries(godwit_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
+# For modules of many small files, which would spend most of their build reading the same headers.
+function(godwit_build_in_batches name)
+  set_target_properties(godwit_${name} PROPERTIES UNITY_BUILD ON)
+  target_compile_options(godwit_${name} PRIVATE $<$<CONFIG:Release>:-O2>)
+endfunction()
+
 macro(godwit_add_modules)
   set(GODWIT_MODULES "")
   string(REPLACE " " ";" godwit_candidates "${GODWIT_ROWS}")

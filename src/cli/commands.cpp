@@ -4,6 +4,8 @@ namespace godwit {
 
 std::vector<Command> all_commands() {
   std::vector<Command> commands;
+  commands.push_back(replay_command());
+  commands.push_back(inspect_command());
   return commands;
 }
 

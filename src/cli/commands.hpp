@@ -7,6 +7,9 @@
 // Each command has a file of its own.
 namespace godwit {
 
+[[nodiscard]] Command replay_command();
+[[nodiscard]] Command inspect_command();
+
 /// In the order of --help.
 [[nodiscard]] std::vector<Command> all_commands();
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -10,6 +11,7 @@
 namespace godwit {
 
 inline constexpr int kConfigVersion = 1;
+inline constexpr std::array kAllSystems{System::kIns, System::kVns, System::kIaVns, System::kVins};
 
 /// Changes the settings that `node` names, and leaves the rest.
 void overlay_config(const ConfigNode& node, Config& config);

@@ -8,8 +8,13 @@
 #include "files/input_error.hpp"
 
 namespace godwit {
+namespace {
 
-InputFile::InputFile(std::filesystem::path path) : path_(std::move(path)), buffer_(1 << 16) {
+constexpr std::size_t kBlockBytes = 1 << 18;
+
+}  // namespace
+
+InputFile::InputFile(std::filesystem::path path) : path_(std::move(path)) {
   std::error_code error;
   const std::filesystem::file_status status = std::filesystem::status(path_, error);
   if (status.type() == std::filesystem::file_type::not_found) throw InputError(path_, "no such file; check the path");
@@ -34,10 +39,10 @@ double InputFile::share_read() const {
 
 void InputFile::refill(std::size_t wanted) {
   if (std::feof(file_.get()) != 0) return;
-  std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
+  std::copy(buffer_.begin() + begin_, buffer_.begin() + end_, buffer_.begin());
   buffer_position_ += begin_;
   end_ -= std::exchange(begin_, 0);
-  if (buffer_.size() < 2 * wanted) buffer_.resize(2 * wanted);
+  if (buffer_.size() < wanted + kBlockBytes) buffer_.resize(wanted + kBlockBytes);
   end_ += std::fread(buffer_.data() + end_, 1, buffer_.size() - end_, file_.get());
   if (std::ferror(file_.get()) != 0) throw InputError(path_, std::string("cannot be read: ") + std::strerror(errno));
 }

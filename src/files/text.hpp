@@ -19,6 +19,7 @@ namespace godwit {
 /// A decimal number times 10^`exponent`, rounded. Exact where a double is not, as for Unix time in nanoseconds.
 [[nodiscard]] std::optional<std::int64_t> parse_scaled(std::string_view text, int exponent);
 
+[[nodiscard]] std::size_t edit_distance(std::string_view a, std::string_view b);
 /// The choice that the fewest edits turn `word` into, whatever the letter case. Empty if there are no choices.
 [[nodiscard]] std::string_view nearest(std::string_view word, std::span<const std::string_view> choices);
 

@@ -1,0 +1,40 @@
+#include "cli/flight_options.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/progress_bar.hpp"
+#include "files/config_file.hpp"
+#include "files/text.hpp"
+
+namespace godwit {
+
+std::vector<Option> flight_options() {
+  return {{"LOG", "", "A recording folder, a PX4 ULog or an ArduPilot DataFlash log", true},
+          {"--images", "FOLDER_OR_VIDEO", "The frames, where the log has none"},
+          {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+          {"--camera-offset", "SECONDS", "Added to the frames' stamps; 'auto' finds it, as is done when they need it"},
+          {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
+          {"--config", "FILE", "Settings in YAML, which override the log's and the calibrations'"}};
+}
+
+FlightFiles flight_files(const Arguments& arguments) {
+  const auto path = [&](const std::string& name) { return arguments.find(name).value_or(""); };
+  FlightFiles files{path("LOG"), path("--images"), path("--camera"), path("--imu"), path("--config")};
+  if (const auto name = arguments.find("--system")) files.system = system_named(*name);
+  if (const auto offset = arguments.find("--camera-offset")) {
+    files.must_find_camera_offset = *offset == "auto";
+    if (const auto ns = parse_scaled(*offset, 9); ns && TimeSpan{-kLatestStamp, kLatestStamp}.contains(Time(*ns))) {
+      files.camera_offset = Time(*ns);
+    } else if (!files.must_find_camera_offset) {
+      throw InputError(fmt::format("--camera-offset: {} is not a time; give seconds, or 'auto'", excerpt(*offset)));
+    }
+  }
+  return files;
+}
+
+LoggedFlight open_flight_with_progress(const FlightFiles& files) {
+  ProgressBar bar("Matching the frames to the gyro");
+  return open_flight(files, [&](double share) { bar.show(share); });
+}
+
+}  // namespace godwit

@@ -1,0 +1,32 @@
+// What every report shares. The page's figures are in `data`.
+"use strict";
+const data = JSON.parse(document.getElementById("data").textContent);
+
+// Okabe and Ito's colours, which the colour-blind can tell apart.
+const colours = {
+  blue: "#0072b2", orange: "#e69f00", green: "#009e73", red: "#d55e00",
+  sky: "#56b4e9", purple: "#cc79a7", grey: "#8a949e", black: "#1c2530",
+};
+
+Chart.defaults.animation = false;
+Chart.defaults.maintainAspectRatio = false;
+Chart.defaults.font.family = "system-ui, sans-serif";
+Chart.defaults.plugins.legend.labels.boxHeight = 1;
+
+// A line through (xs[i], ys[i]), broken where either is null.
+function line(label, colour, xs, ys, style = {}) {
+  const points = xs.map((x, i) => ({x, y: x === null ? null : ys[i]}));
+  return {label, data: points, showLine: true, borderColor: colour, backgroundColor: colour,
+          borderWidth: 2, pointRadius: 0, pointHitRadius: 6, ...style};
+}
+
+// Draws lines on the canvas with this id, leaving out those with no values. `x` and `y` are Chart.js axis options.
+function plot(id, xTitle, yTitle, lines, {x = {}, y = {}, plugins = []} = {}) {
+  const axis = (text, more) => ({type: "linear", title: {display: true, text}, ...more});
+  return new Chart(document.getElementById(id), {
+    type: "scatter",
+    data: {datasets: lines.filter(one => one.data.some(point => point.y !== null))},
+    options: {scales: {x: axis(xTitle, x), y: axis(yTitle, y)}},
+    plugins,
+  });
+}

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <initializer_list>
+#include <string_view>
+
+#include "godwit/calibration.hpp"
+#include "logs/notes.hpp"
+
+// Calibrations as other tools write them. Each reader throws InputError.
+namespace godwit {
+
+class ConfigNode;
+
+/// Where a sensor sits in the body.
+struct Mount {
+  Eigen::Matrix3d R_b_s = Eigen::Matrix3d::Identity();
+  Eigen::Vector3d position_b = Eigen::Vector3d::Zero();
+};
+
+/// EuRoC, Kalibr, OpenVINS, ROS or OpenCV. Kalibr and OpenVINS place the camera against the IMU, hence `imu_mount`.
+[[nodiscard]] CameraCalibration read_camera_calibration(const std::filesystem::path& file, const Mount& imu_mount,
+                                                        Notes& notes);
+/// EuRoC, Kalibr or OpenVINS. Changes the figures that the file gives, and returns its T_BS.
+Mount read_imu_calibration(const std::filesystem::path& file, ImuCalibration& imu, Notes& notes);
+/// The T_BS of any EuRoC sensor.yaml.
+[[nodiscard]] Mount read_mount(const std::filesystem::path& file, Notes& notes);
+
+[[nodiscard]] bool is_imu_calibration(const ConfigNode& root);
+
+/// Other tools' files may hold any key, so only one that is a slip away from a known key earns a warning.
+void warn_of_misspelt_keys(const ConfigNode& node, std::initializer_list<std::string_view> known, Notes& notes);
+
+}  // namespace godwit

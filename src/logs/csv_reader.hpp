@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "files/line_reader.hpp"
+#include "logs/notes.hpp"
+
+namespace godwit {
+
+/// A table with a header, as programs and spreadsheets save it: any of four separators, quotes, decimal commas,
+/// title lines, comments and empty rows. Anything malformed or ambiguous throws an InputError with its line.
+class CsvReader {
+ public:
+  /// The header is the first line with a column of one of these names.
+  CsvReader(const std::filesystem::path& path, std::initializer_list<std::string_view> key_names, Notes& notes);
+
+  /// Names are in lower case with underscores, and have no unit: "#Air Temperature [K]" is "air_temperature".
+  [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const;
+  [[nodiscard]] std::size_t require(std::string_view name) const;
+  [[nodiscard]] std::size_t key_column() const { return key_column_; }
+  [[nodiscard]] const std::string& name(std::size_t column) const { return columns_[column].name; }
+  /// What the header has in brackets, as written.
+  [[nodiscard]] const std::string& unit(std::size_t column) const { return columns_[column].unit; }
+
+  /// False at the end. A last row that was cut off is left out, with a warning.
+  [[nodiscard]] bool next_row();
+  [[nodiscard]] std::string_view text(std::size_t column) const { return cells_[column]; }
+  /// NaN if the cell is empty.
+  [[nodiscard]] double number(std::size_t column);
+  /// Exactly, for a cell in units of 10^`exponent` ns.
+  [[nodiscard]] Time stamp(std::size_t column, int exponent);
+
+  /// "FILE:LINE"
+  [[nodiscard]] std::string place() const;
+  [[nodiscard]] InputError error(std::string_view problem) const { return lines_.error(problem); }
+  [[nodiscard]] InputError header_error(std::string_view problem) const { return {path(), header_line_, problem}; }
+  [[nodiscard]] const std::filesystem::path& path() const { return lines_.file().path(); }
+  [[nodiscard]] std::uint64_t line_number() const { return lines_.line_number(); }
+
+ private:
+  struct Column {
+    std::string name;
+    std::string unit;
+  };
+
+  bool try_header(std::string_view line, std::initializer_list<std::string_view> key_names);
+  void split(std::string_view line);
+  [[nodiscard]] bool is_cut_off() const;
+  std::string_view with_decimal_point(std::size_t column);
+
+  LineReader lines_;
+  Notes& notes_;
+  char separator_ = ',';
+  char decimal_mark_ = 0;  // the first that a number used
+  std::uint64_t header_line_ = 1;
+  std::size_t key_column_ = 0;
+  std::vector<Column> columns_;
+  std::vector<std::string_view> cells_;
+  std::string unquoted_;
+  std::string respelt_;
+};
+
+}  // namespace godwit

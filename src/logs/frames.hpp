@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "logs/notes.hpp"
+
+namespace godwit {
+
+/// An 8-bit grey image with no padding between its rows.
+struct Frame {
+  Time time{};
+  int width_px = 0;
+  int height_px = 0;
+  std::vector<std::uint8_t> pixels;
+
+  [[nodiscard]] ImageSample sample() const { return {time, pixels.data(), width_px, height_px, width_px}; }
+};
+
+/// Frames in rising time. One that cannot be read is skipped and counted.
+class FrameStream {
+ public:
+  virtual ~FrameStream() = default;
+  /// False at the end. Reuses the frame's memory.
+  [[nodiscard]] virtual bool read(Frame& frame) = 0;
+};
+
+/// A camera's frames, which can be read any number of times. Every member throws InputError.
+class Footage {
+ public:
+  virtual ~Footage() = default;
+  /// Where the stamps come from, for messages.
+  [[nodiscard]] virtual std::string origin() const = 0;
+  /// True if the stamps merely count from the first frame.
+  [[nodiscard]] virtual bool has_own_clock() const = 0;
+  /// Visits the stamps in rising order, decoding nothing.
+  virtual void for_each_stamp(const std::function<void(Time)>& visit) const = 0;
+  /// The stream must not outlive the footage or the notes.
+  [[nodiscard]] virtual std::unique_ptr<FrameStream> read(Notes& notes) const = 0;
+};
+
+/// A folder of images, or the CSV file that lists them.
+[[nodiscard]] std::unique_ptr<Footage> open_image_folder(const std::filesystem::path& path);
+[[nodiscard]] std::unique_ptr<Footage> open_video(const std::filesystem::path& file);
+
+}  // namespace godwit

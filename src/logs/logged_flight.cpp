@@ -1,0 +1,173 @@
+#include "logs/logged_flight.hpp"
+
+#include <fmt/core.h>
+
+#include "files/config_file.hpp"
+#include "files/text.hpp"
+#include "logs/clock_checks.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr double kHarmlessCameraOffsetS = 0.015;
+
+std::unique_ptr<Footage> open_footage(const std::filesystem::path& path) {
+  std::error_code unreadable;
+  const bool is_list = is_directory(path, unreadable) || lower_case(path.extension().string()) == ".csv";
+  return is_list ? open_image_folder(path) : open_video(path);
+}
+
+void read_settings(const FlightFiles& files, const std::filesystem::path& images, LoggedFlight& flight) {
+  const LogFacts& facts = flight.log->facts();
+  Config& config = flight.config = facts.config;
+  if (!files.imu.empty()) {
+    if (!is_imu_calibration(ConfigNode::load(files.imu))) {
+      throw InputError(files.imu,
+                       "has no 'gyroscope_noise_density'; give an IMU calibration from EuRoC, Kalibr or OpenVINS");
+    }
+    const Mount mount = read_imu_calibration(files.imu, config.imu, flight.notes);
+    if (!mount.R_b_s.isIdentity(1e-6) && !mount.R_b_s.isApprox(facts.imu_mount.R_b_s)) {
+      flight.notes.warn(fmt::format("{}: T_BS is not used; the log decides the IMU's axes", files.imu.string()));
+    }
+  }
+  std::filesystem::path calibration = files.camera;
+  for (const std::filesystem::path& folder : {images, facts.images}) {
+    std::error_code unreadable;
+    if (calibration.empty() && !folder.empty() && exists(folder / "sensor.yaml", unreadable))
+      calibration = folder / "sensor.yaml";
+  }
+  if (!calibration.empty()) config.camera = read_camera_calibration(calibration, facts.imu_mount, flight.notes);
+  if (!files.config.empty()) overlay_config(ConfigNode::load(files.config), config);
+  if (files.system) config.system = files.system;
+}
+
+void diagnose_sensors(LoggedFlight& flight) {
+  const LogFacts& facts = flight.log->facts();
+  const Survey& survey = flight.survey;
+  if (!survey.has(Sensor::kImu)) {
+    flight.faults.push_back(facts.origins[Sensor::kImu] +
+                            ": there are no IMU samples; every system needs them, so have the IMU logged");
+  }
+  for (const std::vector<Finding>& findings : {check_timing(survey), survey.checks.findings()}) {
+    for (const Finding& finding : findings) {
+      const std::string message = fmt::format("{}: {}", facts.origins[finding.sensor], finding.problem);
+      finding.is_fatal ? flight.faults.push_back(message) : flight.notes.warn(message);
+    }
+  }
+  if (!survey.has(Sensor::kGnss) && !flight.config.start_position) {
+    flight.faults.push_back(facts.origins[Sensor::kGnss] +
+                            ": there is no GNSS fix to start from; set start_position in a --config file");
+  }
+  const TimeSpan& imu = survey.sensors[Sensor::kImu].span;
+  const bool is_unix_time = to_seconds(imu.from) > 1e9;
+  if (survey.has(Sensor::kMag) && !flight.config.decimal_year && !is_unix_time) {
+    flight.notes.warn(facts.path.string() +
+                      ": gives no date for the magnetic model; set decimal_year in a --config file");
+  }
+}
+
+void check_first_frame(LoggedFlight& flight, const Lens& lens) {
+  Notes skipped;
+  Frame frame;
+  const std::string origin = flight.footage->origin();
+  if (!flight.footage->read(skipped)->read(frame)) {
+    const std::vector<std::string> reasons = skipped.warnings();
+    flight.camera_faults.push_back(fmt::format("{}: no frame can be read{}; restore the images", origin,
+                                               reasons.empty() ? "" : " (" + reasons.front() + ")"));
+  } else if (frame.width_px != lens.width_px || frame.height_px != lens.height_px) {
+    flight.camera_faults.push_back(fmt::format(
+        "{}: the frames are {} by {} pixels, and the calibration is for {} by {}; give a calibration for this size",
+        origin, frame.width_px, frame.height_px, lens.width_px, lens.height_px));
+  }
+}
+
+void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera, const ShowProgress& show_progress,
+                      LoggedFlight& flight) {
+  const Survey& survey = flight.survey;
+  const CameraClockSearch search(*flight.log, *flight.footage, survey, camera, show_progress);
+  const std::string origin = flight.footage->origin();
+  const bool stamps_may_hold = !files.must_find_camera_offset && !flight.footage->has_own_clock() &&
+                               survey.sensors[Sensor::kCamera].span.overlaps(survey.sensors[Sensor::kImu].span);
+  std::optional<ClockMatch>& match = flight.camera_clock;
+  const auto is_sure = [&] { return match && match->is_sure; };
+  if (stamps_may_hold) match = search.near_the_stamps();
+
+  // A recording's own frames share its clock. Frames from elsewhere may overlap it by chance.
+  const bool is_recordings_own = files.images.empty();
+  if (!stamps_may_hold || (!is_recordings_own && !is_sure())) match = search.anywhere();
+  if (match && match->is_sure) {
+    const double offset_s = to_seconds(match->offset);
+    const bool is_off = std::abs(offset_s) > std::max(kHarmlessCameraOffsetS, 3 * match->sigma_s);
+    if (!stamps_may_hold || (is_off && !is_recordings_own)) {
+      flight.camera_offset = match->offset;
+    } else if (is_off) {
+      flight.notes.warn(fmt::format(
+          "{}: against the gyro, the frames are stamped {:.0f} ms {} (sigma {:.0f} ms); to correct it, "
+          "give --camera-offset={:.3f}",
+          origin, 1e3 * std::abs(offset_s), offset_s < 0 ? "late" : "early", 1e3 * match->sigma_s, offset_s));
+    }
+    if (const auto problem = mount_disagreement(*match, camera.R_b_c)) flight.notes.warn(origin + ": " + *problem);
+  } else if (!stamps_may_hold) {
+    const std::string guess = match
+                                  ? fmt::format(" (the best, {:.3f} s, correlates {:.2f} against {:.2f} elsewhere)",
+                                                to_seconds(match->offset), match->correlation, match->rival_correlation)
+                                  : "";
+    flight.camera_faults.push_back(
+        fmt::format("{}: no offset of the camera's clock fits the gyro for sure{}; check that the "
+                    "frames are from this flight, or give --camera-offset",
+                    origin, guess));
+  } else if (!is_recordings_own) {
+    flight.notes.warn(origin + ": the gyro cannot confirm the frames' stamps, which are used as they are");
+  }
+}
+
+void diagnose_camera(const FlightFiles& files, const std::filesystem::path& images, const ShowProgress& show_progress,
+                     LoggedFlight& flight) {
+  if (!flight.footage) {
+    flight.camera_faults.push_back(files.log.string() + ": has no frames; give --images and --camera");
+  } else if (!flight.config.camera) {
+    flight.camera_faults.push_back(
+        files.images.empty() ? (images / "sensor.yaml").string() + ": no such file; restore it, or give --camera"
+                             : images.string() + ": the frames have no calibration; give --camera");
+  } else {
+    const CameraCalibration& camera = *flight.config.camera;
+    check_first_frame(flight, camera.lens);
+    if (files.camera_offset) {
+      flight.camera_offset = *files.camera_offset;
+      const TimeSpan& frames = flight.survey.sensors[Sensor::kCamera].span;
+      if (!flight.survey.sensors[Sensor::kImu].span.overlaps(
+              {frames.from + flight.camera_offset, frames.to + flight.camera_offset})) {
+        flight.camera_faults.push_back(
+            images.string() + ": with this --camera-offset no frame falls within the log; correct it, or leave it out");
+      }
+    } else if (flight.faults.empty() && flight.camera_faults.empty()) {
+      set_camera_clock(files, camera, show_progress, flight);
+    }
+  }
+}
+
+}  // namespace
+
+bool LoggedFlight::can_run(System system) const {
+  return faults.empty() && (!needs_camera(system) || camera_faults.empty());
+}
+
+LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_progress) {
+  LoggedFlight flight;
+  flight.log = open_log(files.log, flight.notes);
+  const std::filesystem::path images = files.images.empty() ? flight.log->facts().images : files.images;
+  read_settings(files, images, flight);
+  if (!images.empty() && needs_camera(flight.config.system.value_or(System::kVins)))
+    flight.footage = open_footage(images);
+
+  flight.survey = survey_log(*flight.log, flight.footage.get(), flight.notes);
+  PerSensor<std::string> origins = flight.log->facts().origins;
+  if (flight.footage) origins[Sensor::kCamera] = flight.footage->origin();
+  check_stamp_units(flight.survey, origins);
+  diagnose_sensors(flight);
+  diagnose_camera(files, images, show_progress, flight);
+  if (!flight.footage) flight.config.camera.reset();
+  return flight;
+}
+
+}  // namespace godwit

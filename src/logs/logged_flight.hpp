@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "logs/camera_clock.hpp"
+
+namespace godwit {
+
+/// What the user names. Every path but the log's may be empty.
+struct FlightFiles {
+  std::filesystem::path log;
+  std::filesystem::path images;
+  std::filesystem::path camera;
+  std::filesystem::path imu;
+  std::filesystem::path config;
+  std::optional<System> system;       ///< Overrides the configuration's. `ins` leaves the images unread.
+  std::optional<Time> camera_offset;  ///< Added to the frames' stamps. Empty finds it if need be.
+  bool must_find_camera_offset = false;
+};
+
+/// A log with its frames and calibrations, surveyed and diagnosed.
+struct LoggedFlight {
+  std::unique_ptr<Log> log;
+  std::unique_ptr<Footage> footage;  ///< Null if there are no frames.
+  /// The defaults, then the log's own figures, then the calibration files, then the configuration file.
+  Config config;
+  Survey survey;
+  Time camera_offset{};
+  std::optional<ClockMatch> camera_clock;
+  Notes notes;
+  std::vector<std::string> faults;         ///< Why no system can run.
+  std::vector<std::string> camera_faults;  ///< Why no system that needs the camera can.
+
+  [[nodiscard]] bool can_run(System system) const;
+};
+
+/// Throws InputError for a file that cannot be read. A flight that merely cannot be navigated has faults.
+[[nodiscard]] LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_progress);
+
+}  // namespace godwit
