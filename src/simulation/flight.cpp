@@ -26,12 +26,12 @@ class TimedNavigator {
 
   /// Reading the clock is slow, so a control step's readings come together.
   void push(std::span<const Readings> batch) {
-    const double before_s = thread_cpu_s();
+    const double before_s = thread_time_s();
     for (const Readings& readings : batch) {
       push_sensors(readings, navigator_);
       if (takes_frames_ && readings.frame) navigator_.push(*readings.frame);
     }
-    cpu_s_ += thread_cpu_s() - before_s;
+    cpu_s_ += thread_time_s() - before_s;
   }
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
   [[nodiscard]] SystemOutcome outcome() const { return {navigator_.health(), cpu_s_}; }
@@ -84,6 +84,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   FlightOutcome outcome;
   std::vector<Readings> batch;
   std::vector<std::optional<Estimate>> estimates(plan.systems.size());
+  std::vector<Health> healths(plan.systems.size());
   const Truth& truth = simulator.truth();
   const Time end = from_seconds(plan.scenario.time.end_s);
   double flown_m = 0;
@@ -102,8 +103,11 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
     if (step % kStepsPerEpoch == 0) {
       outcome.failure = mishap(simulator);
       if (!outcome.failure.empty()) break;
-      for (std::size_t i = 0; i < estimates.size(); ++i) estimates[i] = navigators[i].estimate();
-      observer.on_epoch({truth, flown_m, estimates});
+      for (std::size_t i = 0; i < estimates.size(); ++i) {
+        estimates[i] = navigators[i].estimate();
+        healths[i] = navigators[i].outcome().health;
+      }
+      observer.on_epoch({truth, flown_m, estimates, healths});
       if (truth.time >= end || guidance.has_arrived()) break;
     }
     simulator.advance(controls);

@@ -25,6 +25,7 @@ struct Epoch {
   const Truth& truth;
   double flown_m;                                      // over the ground, since the start
   std::span<const std::optional<Estimate>> estimates;  // in the order of FlightPlan::systems
+  std::span<const Health> healths;
 };
 
 class FlightObserver {

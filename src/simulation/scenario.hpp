@@ -23,7 +23,7 @@ struct Draw {
 };
 
 /// A stretch of the flight's clock. Empty by default.
-struct Span {
+struct Period {
   double from_s = kNever;
   double to_s = kNever;
 
@@ -120,22 +120,22 @@ struct CoverSettings {
   double cover = 0;
   double drift_mps = 2;
   double height_m = 0;
-  Span span{.from_s = -kNever};
+  Period during{.from_s = -kNever};
 };
 
 struct Faults {
-  Span blank_frames;
+  Period blank_frames;
   double blank_grey = 0;
-  Span missing_frames;
+  Period missing_frames;
   double camera_lag_s = 0;
   bool camera_lag_declared = false;
   double mount_error_deg = 0;
   bool mount_transposed = false;
-  Span wild_gnss;
+  Period wild_gnss;
   double wild_gnss_m = 300;
-  Span flickering_gnss;
+  Period flickering_gnss;
   double velocity_spike_mps = 10;
-  Span false_gnss;
+  Period false_gnss;
   double false_gnss_slide_mps = 0;
   double false_gnss_step_m = 0;
   double compass_turn_deg = 0;

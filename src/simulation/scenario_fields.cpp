@@ -11,21 +11,21 @@ ChoiceField choice(Enum& value, std::vector<std::string_view> names, std::size_t
           [&value, first](std::size_t index) { value = static_cast<Enum>(index + first); }};
 }
 
-Fields time_fields(Timeline& time) {
+ScenarioFields time_fields(Timeline& time) {
   return {{"start_s", NumberField{&time.start_s, -kLongestS, kLongestS}},
           {"gnss_loss_s", NumberField{&time.gnss_loss_s, -kLongestS, kLongestS}, "the fix at this time is still used"},
           {"gnss_return_s", NumberField{&time.gnss_return_s, -kLongestS}, ".inf is never"},
           {"end_s", NumberField{&time.end_s, -kLongestS, kLongestS}}};
 }
 
-Fields site_fields(Site& site) {
+ScenarioFields site_fields(Site& site) {
   return {{"lat_deg", NumberField{&site.lat_deg, -85, 85}},
           {"lon_deg", NumberField{&site.lon_deg, -180, 180}},
           {"ground_alt_m", NumberField{&site.ground_alt_m, -400, 6000}},
           {"year", NumberField{&site.year, 2010, 2030}, "for the magnetic field"}};
 }
 
-Fields mission_fields(MissionLaws& m) {
+ScenarioFields mission_fields(MissionLaws& m) {
   return {{"bearing_deg", DrawField{&m.bearing_deg, -360, 360}, "of the ground track"},
           {"airspeed_mps", DrawField{&m.airspeed_mps, 20, 38}},
           {"pressure_altitude_m", DrawField{&m.pressure_altitude_m, -400, 7000}},
@@ -44,14 +44,14 @@ Fields mission_fields(MissionLaws& m) {
            "above 0, steer for a point this far from the start along the last bearing"}};
 }
 
-Fields ramp_fields(RampLaw& law, double limit) {
+ScenarioFields ramp_fields(RampLaw& law, double limit) {
   return {{"initial", DrawField{&law.initial, -limit, limit}},
           {"change", DrawField{&law.change, -limit, limit}},
           {"start_s", DrawField{&law.start_s, -kLongestS, kLongestS}},
           {"length_s", DrawField{&law.length_s, 0, kLongestS}}};
 }
 
-Fields weather_fields(WeatherLaws& w) {
+ScenarioFields weather_fields(WeatherLaws& w) {
   return {{"wind_mps", ramp_fields(w.wind_mps, 30), "the initial speed is the magnitude of its draw"},
           {"wind_bearing_deg", DrawField{&w.wind_bearing_deg, -360, 360}, "the way it blows"},
           {"wind_veer_deg", DrawField{&w.wind_veer_deg, -360, 360}, "during the wind's ramp"},
@@ -60,7 +60,7 @@ Fields weather_fields(WeatherLaws& w) {
           {"gust_mps", NumberField{&w.gust_mps, 0, 5}, "Dryden turbulence, sigma of each axis"}};
 }
 
-Fields sensor_fields(SensorGrades& s) {
+ScenarioFields sensor_fields(SensorGrades& s) {
   const std::vector<std::string_view> four{"better", "baseline", "worse", "worst"};
   const std::vector<std::string_view> no_worst{"better", "baseline", "worse"};
   const std::vector<std::string_view> no_better{"baseline", "worse", "worst"};
@@ -74,7 +74,7 @@ Fields sensor_fields(SensorGrades& s) {
           {"aligned", &s.aligned, "false makes navigation align itself in flight"}};
 }
 
-Fields camera_fields(CameraSettings& c) {
+ScenarioFields camera_fields(CameraSettings& c) {
   return {{"width_px", IntegerField{&c.width_px, 128, 2048}},
           {"height_px", IntegerField{&c.height_px, 128, 2048}},
           {"focal_px", NumberField{&c.focal_px, 100, 10'000}},
@@ -87,7 +87,7 @@ Fields camera_fields(CameraSettings& c) {
           {"exposure_drift", NumberField{&c.exposure_drift, 0, 1}, "sigma of the gain"}};
 }
 
-Fields ground_fields(GroundSettings& g) {
+ScenarioFields ground_fields(GroundSettings& g) {
   return {{"land", choice(g.land, {"mixed", "farmland", "forest", "desert", "wetland", "town"})},
           {"relief", NumberField{&g.relief, 0, 4}, "times this land's hills; 0 is flat"},
           {"rise_m", NumberField{&g.rise_m, -2000, 2000}, "along the first bearing"},
@@ -96,16 +96,16 @@ Fields ground_fields(GroundSettings& g) {
           {"dem", PathField{&g.dem}, "replaces the hills and the site's ground altitude"}};
 }
 
-Fields cover_fields(CoverSettings& c, bool has_height) {
-  Fields fields{{"cover", NumberField{&c.cover, 0, 1}, "the share of the ground that it hides"},
-                {"drift_mps", NumberField{&c.drift_mps, 0, 50}},
-                {"during", &c.span},
-                {"height_m", NumberField{&c.height_m, 0, 6000}, "over the mean ground"}};
+ScenarioFields cover_fields(CoverSettings& c, bool has_height) {
+  ScenarioFields fields{{"cover", NumberField{&c.cover, 0, 1}, "the share of the ground that it hides"},
+                        {"drift_mps", NumberField{&c.drift_mps, 0, 50}},
+                        {"during", &c.during},
+                        {"height_m", NumberField{&c.height_m, 0, 6000}, "over the mean ground"}};
   if (!has_height) fields.pop_back();
   return fields;
 }
 
-Fields fault_fields(Faults& f) {
+ScenarioFields fault_fields(Faults& f) {
   return {{"blank_frames", &f.blank_frames, "an even grey, with the camera's noise"},
           {"blank_grey", NumberField{&f.blank_grey, 0, 255}},
           {"missing_frames", &f.missing_frames},
@@ -126,7 +126,7 @@ Fields fault_fields(Faults& f) {
 
 }  // namespace
 
-Fields fields_of(Scenario& scenario) {
+ScenarioFields fields_of(Scenario& scenario) {
   return {{"name", &scenario.name},
           {"time", time_fields(scenario.time)},
           {"site", site_fields(scenario.site)},

@@ -39,16 +39,18 @@ struct PathField {
   std::string* value;
 };
 
-struct Field;
-using Fields = std::vector<Field>;
+struct ScenarioField;
+using ScenarioFields = std::vector<ScenarioField>;
 
-struct Field {
+struct ScenarioField {
   std::string_view key;
-  std::variant<NumberField, IntegerField, DrawField, ChoiceField, PathField, std::string*, bool*, Span*, Fields> value;
+  std::variant<NumberField, IntegerField, DrawField, ChoiceField, PathField, std::string*, bool*, Period*,
+               ScenarioFields>
+      value;
   std::string_view help;
 };
 
 /// The fields point into the scenario.
-[[nodiscard]] Fields fields_of(Scenario& scenario);
+[[nodiscard]] ScenarioFields fields_of(Scenario& scenario);
 
 }  // namespace godwit

@@ -19,7 +19,7 @@ double read_limit(const ConfigNode& node) {
   return text == "-.inf" ? -kNever : node.as_double();
 }
 
-void read_fields(const ConfigNode& node, const Fields& fields, const std::filesystem::path& folder,
+void read_fields(const ConfigNode& node, const ScenarioFields& fields, const std::filesystem::path& folder,
                  std::vector<std::string_view> keys = {});
 
 /// Sets a field from its node.
@@ -48,14 +48,14 @@ struct FieldReader {
   }
   void operator()(std::string* text) const { *text = printable(node.as_string()); }
   void operator()(bool* flag) const { *flag = node.as_bool(); }
-  void operator()(const Fields& fields) const { read_fields(node, fields, folder); }
+  void operator()(const ScenarioFields& fields) const { read_fields(node, fields, folder); }
 
-  void operator()(Span* span) const {
+  void operator()(Period* span) const {
     if (!node.is_map()) {
       const std::string word = node.is_list() || node.is_empty() ? "" : lower_case(node.as_string());
       if (word != "never" && word != "always")
         throw node.error("is no span; give never, always or {from_s: 200, to_s: 260}");
-      *span = word == "never" ? Span{} : Span{.from_s = -kNever};
+      *span = word == "never" ? Period{} : Period{.from_s = -kNever};
       return;
     }
     node.allow_keys({"from_s", "to_s"});
@@ -90,12 +90,12 @@ struct FieldReader {
   }
 };
 
-void read_fields(const ConfigNode& node, const Fields& fields, const std::filesystem::path& folder,
+void read_fields(const ConfigNode& node, const ScenarioFields& fields, const std::filesystem::path& folder,
                  std::vector<std::string_view> keys) {
   if (node.is_empty()) return;
-  for (const Field& field : fields) keys.push_back(field.key);
+  for (const ScenarioField& field : fields) keys.push_back(field.key);
   node.allow_keys(keys);
-  for (const Field& field : fields) {
+  for (const ScenarioField& field : fields) {
     if (const ConfigNode* value = node.find(field.key)) std::visit(FieldReader{*value, folder}, field.value);
   }
 }

@@ -31,9 +31,9 @@ struct FieldPrinter {
   std::string operator()(const PathField& field) const { return yaml_string(*field.value); }
   std::string operator()(const std::string* text) const { return yaml_string(*text); }
   std::string operator()(const bool* flag) const { return *flag ? "true" : "false"; }
-  std::string operator()(const Fields& /*section*/) const { return ""; }
+  std::string operator()(const ScenarioFields& /*section*/) const { return ""; }
 
-  std::string operator()(const Span* span) const {
+  std::string operator()(const Period* span) const {
     if (span->to_s <= span->from_s) return "never";
     if (span->from_s == -kNever && span->to_s == kNever) return "always";
     return fmt::format("{{from_s: {}, to_s: {}}}", yaml_number(span->from_s), yaml_number(span->to_s));
@@ -51,15 +51,15 @@ struct FieldPrinter {
   }
 };
 
-void print_fields(const Fields& fields, int indent, bool with_comments, std::string& yaml) {
-  for (const Field& field : fields) {
+void print_fields(const ScenarioFields& fields, int indent, bool with_comments, std::string& yaml) {
+  for (const ScenarioField& field : fields) {
     const std::string value = std::visit(FieldPrinter{}, field.value);
     yaml += fmt::format("{:{}}{}:{}{}", "", indent, field.key, value.empty() ? "" : " ", value);
     const auto* choice = std::get_if<ChoiceField>(&field.value);
     const std::string help =
         choice != nullptr ? fmt::to_string(fmt::join(choice->names, ", ")) : std::string(field.help);
     yaml += with_comments && !help.empty() ? "  # " + help + "\n" : "\n";
-    if (const auto* section = std::get_if<Fields>(&field.value))
+    if (const auto* section = std::get_if<ScenarioFields>(&field.value))
       print_fields(*section, indent + 2, with_comments, yaml);
   }
 }

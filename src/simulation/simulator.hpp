@@ -82,6 +82,6 @@ class Simulator {
 inline constexpr Time kFrameStep = std::chrono::milliseconds(100);
 
 /// The processor time that the calling thread has used.
-[[nodiscard]] double thread_cpu_s();
+[[nodiscard]] double thread_time_s();
 
 }  // namespace godwit

@@ -41,13 +41,13 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
 
   if (const CoverSettings& water = scenario.water; water.cover > 0) {
     Random random(seed, "water");
-    water_ = Cover{water.span, draw_drift_mps(water, random),
+    water_ = Cover{water.during, draw_drift_mps(water, random),
                    Renderer(make_cover_mask(random.bits(), water.cover, 1800, 0.01), settings_.blur_px),
                    Renderer(make_ripples(random.bits()), settings_.blur_px)};
   }
   if (const CoverSettings& cloud = scenario.cloud; cloud.cover > 0) {
     Random random(seed, "cloud");
-    cloud_ = Cover{cloud.span, draw_drift_mps(cloud, random),
+    cloud_ = Cover{cloud.during, draw_drift_mps(cloud, random),
                    Renderer(make_cover_mask(random.bits(), cloud.cover, 350, 0.6), settings_.blur_px),
                    Renderer(make_cloud_tops(random.bits()), settings_.blur_px)};
     cloud_deck_.emplace(
@@ -67,8 +67,8 @@ ImageSample SimulatedCamera::expose(Time time, const Pose& T_s_b) {
   } else {
     mesh_.project(T_s_c, *terrain_);
     ground_.draw(mesh_, Eigen::Vector2d::Zero(), exposure_, frame_);
-    if (water_ && water_->span.holds(time_s)) draw_cover(*water_, mesh_, false, time_s);
-    if (cloud_ && cloud_deck_ && cloud_mesh_ && cloud_->span.holds(time_s) &&
+    if (water_ && water_->during.holds(time_s)) draw_cover(*water_, mesh_, false, time_s);
+    if (cloud_ && cloud_deck_ && cloud_mesh_ && cloud_->during.holds(time_s) &&
         cloud_deck_->sample(T_s_c.t.head<2>()).z_m > T_s_c.t.z() + 1) {
       cloud_mesh_->project(T_s_c, *cloud_deck_);
       draw_cover(*cloud_, *cloud_mesh_, true, time_s);

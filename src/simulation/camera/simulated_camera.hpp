@@ -20,7 +20,7 @@ class SimulatedCamera {
 
  private:
   struct Cover {
-    Span span;
+    Period during;
     Eigen::Vector2d drift_mps;
     Renderer mask;
     Renderer surface;

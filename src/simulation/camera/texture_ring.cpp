@@ -51,7 +51,7 @@ void TextureRing::hold(const Eigen::AlignedBox2i& texels) {
 void TextureRing::paint(const Eigen::Vector2i& tile) {
   const int margin = static_cast<int>(std::ceil(3 * added_blur_texels_));
   const Eigen::Vector2i first = tile * kTileTexels;
-  const Patch patch{texel_m_ * (first.array() - margin).cast<double>(), texel_m_, kTileTexels + 1 + 2 * margin};
+  const TexelGrid patch{texel_m_ * (first.array() - margin).cast<double>(), texel_m_, kTileTexels + 1 + 2 * margin};
   cv::Mat1f sharp(patch.size, patch.size);
   texture_->paint(patch, {sharp[0], sharp.total()});
   cv::Mat blurred;

@@ -23,7 +23,7 @@ class DrapedPhoto final : public Texture {
       : site_(scenario.site), frame_(site_frame_of(site_)), photo_(load_orthophoto(scenario.ground.orthophoto)) {}
 
   // Over one patch, any map projection is affine to about a centimetre.
-  void paint(const Patch& patch, std::span<float> grey) override {
+  void paint(const TexelGrid& patch, std::span<float> grey) override {
     const Eigen::Vector2d first_px = pixel_of(patch.at(0, 0));
     const Eigen::Vector2d across_px = (pixel_of(patch.at(patch.size, 0)) - first_px) / patch.size;
     const Eigen::Vector2d down_px = (pixel_of(patch.at(0, patch.size)) - first_px) / patch.size;
@@ -51,11 +51,11 @@ class DrapedPhoto final : public Texture {
 
 class PaintedBy final : public Texture {
  public:
-  explicit PaintedBy(std::function<void(const Patch&, std::span<float>)> painter) : painter_(std::move(painter)) {}
-  void paint(const Patch& patch, std::span<float> grey) override { painter_(patch, grey); }
+  explicit PaintedBy(std::function<void(const TexelGrid&, std::span<float>)> painter) : painter_(std::move(painter)) {}
+  void paint(const TexelGrid& patch, std::span<float> grey) override { painter_(patch, grey); }
 
  private:
-  std::function<void(const Patch&, std::span<float>)> painter_;
+  std::function<void(const TexelGrid&, std::span<float>)> painter_;
 };
 
 }  // namespace
@@ -111,7 +111,7 @@ std::unique_ptr<Texture> make_ground_texture(const Scenario& scenario, std::uint
 std::unique_ptr<Texture> make_cover_mask(std::uint64_t key, double cover, double blob_m, double edge) {
   // The logistic approximation of the normal quantile. Full cover gives infinity, which hides everything.
   const auto margin = static_cast<float>(std::log(cover / (1 - cover)) / 1.7);
-  return std::make_unique<PaintedBy>([=](const Patch& patch, std::span<float> grey) {
+  return std::make_unique<PaintedBy>([=](const TexelGrid& patch, std::span<float> grey) {
     std::ranges::fill(grey, margin);
     add_noise(key, {{blob_m, 0.9}, {blob_m / 3.1, 0.38}, {blob_m / 9.7, 0.17}, {blob_m / 29, 0.07}}, patch, grey);
     for (float& value : grey) value = 255 * std::clamp(0.5F + value / static_cast<float>(edge), 0.0F, 1.0F);
@@ -119,14 +119,14 @@ std::unique_ptr<Texture> make_cover_mask(std::uint64_t key, double cover, double
 }
 
 std::unique_ptr<Texture> make_ripples(std::uint64_t key) {
-  return std::make_unique<PaintedBy>([key](const Patch& patch, std::span<float> grey) {
+  return std::make_unique<PaintedBy>([key](const TexelGrid& patch, std::span<float> grey) {
     std::ranges::fill(grey, 68);
     add_noise(key, {{90, 3}, {13, 4}, {4.7, 7}, {1.7, 7}, {0.6, 7}, {0.2, 6}}, patch, grey);
   });
 }
 
 std::unique_ptr<Texture> make_cloud_tops(std::uint64_t key) {
-  return std::make_unique<PaintedBy>([key](const Patch& patch, std::span<float> grey) {
+  return std::make_unique<PaintedBy>([key](const TexelGrid& patch, std::span<float> grey) {
     std::ranges::fill(grey, 205);
     add_noise(key, {{140, 10}, {45, 8}, {15, 5}, {5, 2.5}}, patch, grey);
   });

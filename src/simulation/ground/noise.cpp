@@ -37,7 +37,7 @@ struct AxisTaps {
   std::vector<std::array<float, 4>> weights;
 };
 
-void add_octave(std::uint64_t key, double spacing_m, float gain, const Patch& patch, std::span<float> values) {
+void add_octave(std::uint64_t key, double spacing_m, float gain, const TexelGrid& patch, std::span<float> values) {
   const int size = patch.size;
   const AxisTaps across(patch.first_texel_m.x(), patch.texel_m, size, spacing_m);
   const AxisTaps down(patch.first_texel_m.y(), patch.texel_m, size, spacing_m);
@@ -83,7 +83,8 @@ double noise_at(std::uint64_t key, std::initializer_list<Octave> octaves, const 
   return kPostGain * sum;
 }
 
-void add_noise(std::uint64_t key, std::initializer_list<Octave> octaves, const Patch& patch, std::span<float> values) {
+void add_noise(std::uint64_t key, std::initializer_list<Octave> octaves, const TexelGrid& patch,
+               std::span<float> values) {
   for (const Octave& octave : octaves) {
     const double visible = std::min(1.0, (octave.spacing_m / patch.texel_m - kFinestSpacingTexels) / 0.5);
     if (visible <= 0) continue;

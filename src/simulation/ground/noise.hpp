@@ -51,6 +51,7 @@ struct Octave {
 [[nodiscard]] double noise_at(std::uint64_t key, std::initializer_list<Octave> octaves, const Eigen::Vector2d& plan_m);
 
 /// Adds noise_at() to every texel, far faster. Octaves finer than the texels fade out.
-void add_noise(std::uint64_t key, std::initializer_list<Octave> octaves, const Patch& patch, std::span<float> values);
+void add_noise(std::uint64_t key, std::initializer_list<Octave> octaves, const TexelGrid& patch,
+               std::span<float> values);
 
 }  // namespace godwit

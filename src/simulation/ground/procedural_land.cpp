@@ -25,7 +25,7 @@ float strip_cover(float offset_m, float half_width_m, float texels_per_m) {
 
 /// The noise that a patch is drawn from, a value for each texel.
 struct LandLayers {
-  LandLayers(std::uint64_t key, const Patch& patch) {
+  LandLayers(std::uint64_t key, const TexelGrid& patch) {
     int index = 0;
     const auto layer = [&](std::initializer_list<Octave> octaves) {
       std::vector<float> values(patch.size * patch.size);
@@ -41,7 +41,7 @@ struct LandLayers {
     pond = layer({{420, 0.8}, {110, 0.55}});
     crown = layer({{5.3, 1}});
     // The same crowns a step towards the sun give their lit sides and their shadows.
-    Patch sunward = patch;
+    TexelGrid sunward = patch;
     sunward.first_texel_m += Eigen::Vector2d(-3.4, 1.9);
     sunward_crown.resize(crown.size());
     add_noise(subkey(key, index), {{5.3, 1}}, sunward, sunward_crown);
@@ -126,7 +126,7 @@ void add_parcel(const Plot& plot, const LandStyle& style, float texels_per_m, Pa
 }
 
 /// Fields, towns and roads.
-void paint_works(std::uint64_t key, const LandStyle& style, const Patch& patch, const LandLayers& layers,
+void paint_works(std::uint64_t key, const LandStyle& style, const TexelGrid& patch, const LandLayers& layers,
                  std::span<Surface> surfaces) {
   const auto texels_per_m = static_cast<float>(1 / patch.texel_m);
   const auto bent = [&](int column, int row) -> Eigen::Vector2d {
@@ -150,7 +150,7 @@ void paint_works(std::uint64_t key, const LandStyle& style, const Patch& patch, 
 
 }  // namespace
 
-void ProceduralLand::paint(const Patch& patch, std::span<float> grey) {
+void ProceduralLand::paint(const TexelGrid& patch, std::span<float> grey) {
   const LandLayers layers(key_, patch);
   const LandStyle style = style_;
   std::vector<Surface> surfaces(grey.size());

@@ -12,7 +12,7 @@ class ProceduralLand final : public Texture {
  public:
   ProceduralLand(Land land, std::uint64_t key) : style_(style_of(land)), key_(key) {}
 
-  void paint(const Patch& patch, std::span<float> grey) override;
+  void paint(const TexelGrid& patch, std::span<float> grey) override;
 
  private:
   LandStyle style_;

@@ -7,7 +7,7 @@
 namespace godwit {
 
 /// A square grid of texels. Its columns run along x and its rows along y.
-struct Patch {
+struct TexelGrid {
   Eigen::Vector2d first_texel_m = Eigen::Vector2d::Zero();  // the centre of that texel
   double texel_m = 1;
   int size = 0;
@@ -22,7 +22,7 @@ class Texture {
  public:
   virtual ~Texture() = default;
   /// Sets each texel, row by row, to about the mean grey of its area, from 0 to 255.
-  virtual void paint(const Patch& patch, std::span<float> grey) = 0;
+  virtual void paint(const TexelGrid& patch, std::span<float> grey) = 0;
 };
 
 }  // namespace godwit
