@@ -3,10 +3,14 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 CXX_FILES = $(shell find src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build test lint format clean configure
+.PHONY: demo build test lint format clean configure
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
+
+demo: build
+	rm -rf build/demo
+	build/bin/godwit campaign turns --systems ins,vins --seeds 1-2 --out build/demo
 
 configure:
 	scripts/install-packages packages/build.txt

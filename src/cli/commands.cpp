@@ -6,6 +6,9 @@ std::vector<Command> all_commands() {
   std::vector<Command> commands;
   commands.push_back(replay_command());
   commands.push_back(inspect_command());
+  commands.push_back(simulate_command());
+  commands.push_back(campaign_command());
+  commands.push_back(scenario_command());
   return commands;
 }
 

@@ -9,6 +9,9 @@ namespace godwit {
 
 [[nodiscard]] Command replay_command();
 [[nodiscard]] Command inspect_command();
+[[nodiscard]] Command simulate_command();
+[[nodiscard]] Command campaign_command();
+[[nodiscard]] Command scenario_command();
 
 /// In the order of --help.
 [[nodiscard]] std::vector<Command> all_commands();

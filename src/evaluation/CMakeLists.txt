@@ -3,7 +3,16 @@ find_file(GODWIT_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js DOC 
 if(NOT GODWIT_CHART_JS)
   godwit_missing(Chart.js libjs-chart.js)
 endif()
-godwit_module(evaluation DEPENDS logs PRIVATE nlohmann_json::nlohmann_json)
+godwit_module(evaluation DEPENDS logs simulation PRIVATE nlohmann_json::nlohmann_json)
+
+option(GODWIT_MPI "Let campaigns spread over MPI ranks, if MPI is installed" ON)
+if(GODWIT_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+set(has_mpi $<AND:$<BOOL:${GODWIT_MPI}>,$<BOOL:${MPI_CXX_FOUND}>>)
+target_link_libraries(godwit_evaluation PRIVATE $<${has_mpi}:MPI::MPI_CXX>)
+target_compile_definitions(godwit_evaluation PRIVATE GODWIT_HAS_MPI=${has_mpi} GODWIT_VERSION="${PROJECT_VERSION}")
 
 # Makes a file's text available as a string literal: #include "<file name>.inc".
 function(godwit_embed file)

@@ -51,6 +51,7 @@ std::string run_summary_json(const RunRecord& record, const RunFacts& facts) {
     summary["outage"] = score_json(*score, !record.outage());
   if (facts.camera_clock)
     summary["camera_clock"] = clock_json(*facts.camera_clock, facts.camera_offset.value_or(Time{}));
+  if (facts.home_miss_m) summary["home_miss_m"] = *facts.home_miss_m;
   summary["resets"] = record.resets();
   summary["vision_restarts"] = facts.health.vision_restarts;
   for (const Sensor sensor : kAllSensors) {

@@ -6,6 +6,7 @@
 
 #include "evaluation/run_output.hpp"
 #include "evaluation/truth_track.hpp"
+#include "files/cpu_time.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
 #include "godwit/navigator.hpp"

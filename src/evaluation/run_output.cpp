@@ -1,6 +1,5 @@
 #include "evaluation/run_output.hpp"
 
-#include <ctime>
 #include <list>
 
 #include "evaluation/json_outputs.hpp"
@@ -62,12 +61,6 @@ void RunOutput::finish(const RunFacts& facts) {
   for (OutputFile& page : pages) files.push_back(&page);
   for (OutputFile* file : files) file->finish();
   for (OutputFile* file : files) file->commit();
-}
-
-double thread_cpu_s() {
-  timespec used{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-  return static_cast<double>(used.tv_sec) + 1e-9 * static_cast<double>(used.tv_nsec);
 }
 
 }  // namespace godwit

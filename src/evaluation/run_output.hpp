@@ -34,7 +34,4 @@ class RunOutput {
   std::optional<LocalAxes> axes_;
 };
 
-/// The CPU time that the calling thread has used. It costs a system call, so time samples in batches.
-[[nodiscard]] double thread_cpu_s();
-
 }  // namespace godwit

@@ -20,6 +20,7 @@ struct RunFacts {
   double navigation_cpu_s = 0;
   double render_cpu_s = 0;
   std::vector<std::string> warnings;
+  std::optional<double> home_miss_m;       ///< How far from its recovery point the aircraft really ended.
   std::optional<Time> camera_offset;       ///< What was added to the frames' stamps.
   std::optional<ClockMatch> camera_clock;  ///< What the gyro says of those stamps.
 };

@@ -135,6 +135,8 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
   if (score && !facts.truth_source.empty())
     body += html_element("p", fmt::format("The truth is {}.", facts.truth_source));
   if (score) body += html_headlines(run_headlines(*score));
+  if (facts.home_miss_m)
+    body += html_headlines({{fmt::format("{:.1f} m", *facts.home_miss_m), "from the recovery point at the end"}});
   body += html_warnings(facts.warnings);
   body += html_element("h2", "Track") + html_chart("track", "The estimated and true tracks", true);
   body += html_element("h2", "Error against time");

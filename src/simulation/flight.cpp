@@ -6,6 +6,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "files/cpu_time.hpp"
 #include "godwit/navigator.hpp"
 #include "simulation/autopilot.hpp"
 
@@ -26,12 +27,12 @@ class TimedNavigator {
 
   /// Reading the clock is slow, so a control step's readings come together.
   void push(std::span<const Readings> batch) {
-    const double before_s = thread_time_s();
+    const double before_s = thread_cpu_s();
     for (const Readings& readings : batch) {
       push_sensors(readings, navigator_);
       if (takes_frames_ && readings.frame) navigator_.push(*readings.frame);
     }
-    cpu_s_ += thread_time_s() - before_s;
+    cpu_s_ += thread_cpu_s() - before_s;
   }
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
   [[nodiscard]] SystemOutcome outcome() const { return {navigator_.health(), cpu_s_}; }

@@ -1,8 +1,8 @@
 #include "simulation/simulator.hpp"
 
 #include <cmath>
-#include <ctime>
 
+#include "files/cpu_time.hpp"
 #include "simulation/camera/simulated_camera.hpp"
 #include "simulation/ground/ground.hpp"
 
@@ -17,12 +17,6 @@ Uncertain3 perturbed(const Eigen::Vector3d& truth, double share, Random& random)
 }
 
 }  // namespace
-
-double thread_time_s() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_camera)
     : scenario_(placed_on_its_ground(scenario)),
@@ -126,9 +120,9 @@ void Simulator::read_camera() {
   const Time exposed = truth().time - steps_late * kSensorStep;
   if ((exposed - start_) % kFrameStep != Time::zero()) return;
   if (scenario_.faults.missing_frames.holds(to_seconds(exposed))) return;
-  const double before_s = thread_time_s();
+  const double before_s = thread_cpu_s();
   ImageSample frame = camera_->expose(exposed, site_.pose_of(body.position, body.R_n_b));
-  render_cpu_s_ += thread_time_s() - before_s;
+  render_cpu_s_ += thread_cpu_s() - before_s;
   frame.time += lag;
   readings_.frame = frame;
   ++frames_;

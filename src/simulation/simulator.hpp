@@ -81,7 +81,4 @@ class Simulator {
 
 inline constexpr Time kFrameStep = std::chrono::milliseconds(100);
 
-/// The processor time that the calling thread has used.
-[[nodiscard]] double thread_time_s();
-
 }  // namespace godwit

@@ -31,7 +31,7 @@ struct WarpCell {
 
 /// Uses the best vector instructions that this processor has.
 void warp_cell(const WarpCell& cell);
-/// The reference for warp_cell(), which may round a pixel the other way.
+/// The reference for warp_cell(), which places its samples to within a two-hundredth of a texel.
 void warp_cell_scalar(const WarpCell& cell);
 
 }  // namespace godwit

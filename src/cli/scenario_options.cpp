@@ -1,0 +1,44 @@
+#include "cli/scenario_options.hpp"
+
+#include <fmt/core.h>
+
+#include "files/input_error.hpp"
+#include "files/text.hpp"
+#include "simulation/ground/ground.hpp"
+#include "simulation/scenario_file.hpp"
+
+namespace godwit {
+
+Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, or a YAML file", true}; }
+
+std::vector<Option> simulation_options(const std::vector<Option>& own) {
+  std::vector<Option> options{scenario_option(), {"--out", "DIR", "Where the results and the report go", true}};
+  options.insert(options.end(), own.begin(), own.end());
+  options.push_back({"--ground", "ORTHOPHOTO", "Fly over this georeferenced photo, mirrored past its edges"});
+  options.push_back({"--dem", "DEM", "The elevation model under it"});
+  return options;
+}
+
+Scenario chosen_scenario(const Arguments& arguments) {
+  Scenario scenario = load_scenario(arguments.at("SCENARIO"));
+  for (const char* name : {"--ground", "--dem", "--out", "--record"}) {
+    if (arguments.find(name) == "") throw InputError(fmt::format("{} is empty; give a path", name));
+  }
+  if (const auto file = arguments.find("--ground")) scenario.ground.orthophoto = *file;
+  if (const auto file = arguments.find("--dem")) scenario.ground.dem = *file;
+  return placed_on_its_ground(scenario);
+}
+
+std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name, std::int64_t lowest,
+                                         std::int64_t highest) {
+  const std::optional<std::string> text = arguments.find(name);
+  if (!text) return std::nullopt;
+  const std::optional<std::int64_t> value = parse_integer(*text);
+  if (!value || *value < lowest || *value > highest) {
+    throw InputError(
+        fmt::format("{}: {} will not do; give a whole number from {} to {}", name, excerpt(*text), lowest, highest));
+  }
+  return value;
+}
+
+}  // namespace godwit

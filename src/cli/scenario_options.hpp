@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+
+#include "cli/command.hpp"
+#include "simulation/scenario.hpp"
+
+// What the commands that fly a scenario share.
+namespace godwit {
+
+[[nodiscard]] Option scenario_option();
+/// SCENARIO, --out, then `own`, then --ground and --dem.
+[[nodiscard]] std::vector<Option> simulation_options(const std::vector<Option>& own);
+/// Throws InputError, also if a ground file cannot serve.
+[[nodiscard]] Scenario chosen_scenario(const Arguments& arguments);
+
+/// Throws InputError unless the option is absent or a whole number within the limits.
+[[nodiscard]] std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name,
+                                                       std::int64_t lowest, std::int64_t highest);
+
+}  // namespace godwit
