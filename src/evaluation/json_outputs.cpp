@@ -24,7 +24,7 @@ OrderedJson score_json(const OutageScore& score, bool is_whole_flight) {
           {"distance_m", score.distance_m},
           {"horizontal_m", score.final_error.horizontal_m},
           {"horizontal_percent", number_or_null(score.horizontal_percent())},
-          {"vertical_m", number_or_null(score.final_error.vertical_m)},
+          {"vertical_m", number_or_null(score.final_error.vertical_size_m())},
           {"attitude_deg", number_or_null(score.final_error.attitude_deg)},
           {"worst_horizontal_m", score.worst_horizontal_m},
           {"radius95_m", number_or_null(score.final_radius95_m)},
@@ -43,7 +43,7 @@ OrderedJson clock_json(const ClockMatch& match, Time applied) {
 std::string run_summary_json(const RunRecord& record, const RunFacts& facts) {
   OrderedJson summary{{"version", 1},
                       {"system", to_string(facts.system)},
-                      {"frames", facts.health.camera.received},
+                      {"frames", facts.health.camera.received - facts.health.camera.skipped},
                       {"navigation_cpu_s", facts.navigation_cpu_s},
                       {"render_cpu_s", facts.render_cpu_s},
                       {"warnings", facts.warnings}};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "godwit/estimate.hpp"
@@ -18,6 +19,10 @@ struct PoseError {
   double horizontal_m = 0;
   std::optional<double> vertical_m;  ///< The estimate's altitude minus the truth's.
   std::optional<double> attitude_deg;
+
+  [[nodiscard]] std::optional<double> vertical_size_m() const {
+    return vertical_m ? std::optional(std::abs(*vertical_m)) : std::nullopt;
+  }
 };
 
 [[nodiscard]] PoseError error_between(const Estimate& estimate, const TruePose& truth);

@@ -84,7 +84,7 @@ std::vector<Headline> run_headlines(const OutageScore& score) {
   add(score.horizontal_percent(), 2, "%", "of the distance flown");
   add(score.worst_horizontal_m, 1, "m", "worst horizontal error");
   add(score.final_radius95_m, 1, "m", "final 95 % radius");
-  add(score.final_error.vertical_m, 1, "m", "final vertical error");
+  add(score.final_error.vertical_size_m(), 1, "m", "final vertical error");
   add(score.final_error.attitude_deg, 2, "deg", "final attitude error");
   return headlines;
 }

@@ -42,7 +42,7 @@ void describe(auto& visit, AirspeedCalibration& airspeed) {
 }
 
 void describe(auto& visit, GnssCalibration& gnss) {
-  visit.number("delay_s", gnss.delay_s, -2, 2);
+  visit.number("delay_s", gnss.delay_s, -1, 1);
   visit.number("delay_sigma_s", gnss.delay_sigma_s, 0, 2);
   visit.number("sigma_horizontal_m", gnss.sigma_horizontal_m, kTiny, 1e4);
   visit.number("sigma_vertical_m", gnss.sigma_vertical_m, kTiny, 1e4);
@@ -62,7 +62,7 @@ void describe(auto& visit, CameraCalibration& camera) {
   visit.value("coefficients", lens.coefficients);
   visit.value("R_b_c", camera.R_b_c);
   visit.value("position_b_m", camera.position_b);
-  visit.number("delay_s", camera.delay_s, -2, 2);
+  visit.number("delay_s", camera.delay_s, -1, 1);
 }
 
 void describe(auto& visit, Geodetic& position) {

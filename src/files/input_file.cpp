@@ -42,7 +42,9 @@ void InputFile::refill(std::size_t wanted) {
   std::copy(buffer_.begin() + begin_, buffer_.begin() + end_, buffer_.begin());
   buffer_position_ += begin_;
   end_ -= std::exchange(begin_, 0);
-  if (buffer_.size() < wanted + kBlockBytes) buffer_.resize(wanted + kBlockBytes);
+  // One byte more than the file holds lets the read reach its end.
+  const std::size_t room = std::min<std::uint64_t>(wanted + kBlockBytes, size_ + 1);
+  if (buffer_.size() < room) buffer_.resize(room);
   end_ += std::fread(buffer_.data() + end_, 1, buffer_.size() - end_, file_.get());
   if (std::ferror(file_.get()) != 0) throw InputError(path_, std::string("cannot be read: ") + std::strerror(errno));
 }

@@ -97,7 +97,7 @@ class BinaryStream : public SampleStream {
       waiting += queues_[sensor].size();
       is_settled = is_settled && (!choices_[sensor].source || queues_[sensor].is_settled());
     }
-    return !is_settled && waiting < kMaxWaitingSamples;
+    return waiting == 0 || (!is_settled && waiting < kMaxWaitingSamples);
   }
 
   void read_until_a_sample() {

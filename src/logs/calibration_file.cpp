@@ -157,7 +157,7 @@ CameraCalibration read_camera_calibration(const std::filesystem::path& file, con
   read_distortion(node, camera.lens, notes);
   read_camera_mount(node, imu_mount, camera, notes);
   // Kalibr: t_imu = t_cam + timeshift_cam_imu.
-  if (const ConfigNode* shift = node.find("timeshift_cam_imu")) camera.delay_s = 0 - shift->as_double(-2, 2);
+  if (const ConfigNode* shift = node.find("timeshift_cam_imu")) camera.delay_s = 0 - shift->as_double(-1, 1);
   return camera;
 }
 

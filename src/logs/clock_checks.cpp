@@ -62,6 +62,11 @@ void check_stamp_units(const Survey& survey, const PerSensor<std::string>& origi
 std::vector<Finding> check_timing(const Survey& survey) {
   std::vector<Finding> findings;
   const Cadence& imu = survey.sensors[Sensor::kImu];
+  if (imu.samples > 0 && imu.span.length_s() < 0.5) {
+    findings.push_back(
+        {Sensor::kImu, true,
+         "the IMU's samples span less than the half second that navigation needs to start; give a longer log"});
+  }
   if (imu.samples < 2) return findings;
   if (imu.rate_hz < kSlowImuHz) {
     const bool is_fatal = imu.rate_hz < kSlowestImuHz;

@@ -116,8 +116,10 @@ void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera,
         fmt::format("{}: no offset of the camera's clock fits the gyro for sure{}; check that the "
                     "frames are from this flight, or give --camera-offset",
                     origin, guess));
-  } else if (!is_recordings_own) {
-    flight.notes.warn(origin + ": the gyro cannot confirm the frames' stamps, which are used as they are");
+  } else {
+    match.reset();
+    if (!is_recordings_own)
+      flight.notes.warn(origin + ": the gyro cannot confirm the frames' stamps, which are used as they are");
   }
 }
 

@@ -125,7 +125,7 @@ std::optional<Finding> SensorChecks::check_gyro() const {
   }
   // Only brisk turning lifts the change of the field above a compass's noise.
   if (rate_radps_.value() > 0.05 && force_mps2_.count > 1000 && ratio > 0.5 && ratio < 2 &&
-      gyro_and_compass_.correlation() < 0.5) {
+      gyro_and_compass_.correlation() < 0.35) {
     return Finding{Sensor::kMag, false,
                    fmt::format("the compass does not turn as the gyro does (correlation {:.2f}); check that both have "
                                "forward-right-down axes and one clock",

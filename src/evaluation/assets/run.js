@@ -60,7 +60,7 @@ function drawHealth() {
       xs.push(from, to, to);
       ys.push(row, row, null);
     }));
-    return line(state, colour, xs, ys, {borderWidth: 14});
+    return line(state, colour, xs, ys, {segment: {borderWidth: () => 14}});
   });
   const y = {reverse: true, min: -1, max: sensors.length, ticks: {stepSize: 1, callback: row => sensors[row] ?? ""}};
   plot("health", timeTitle, "", lines, {x: timeAxis, y, plugins: [outageShade]});

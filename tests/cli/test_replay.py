@@ -1,0 +1,195 @@
+import json
+import os
+import pty
+import resource
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from support.program import BIN, Replay, godwit, metres_apart, refusal, shared
+from support.recordings import write_frames, write_tables
+
+
+def test_the_trajectory_and_summary_follow_the_interface(denied):
+    assert (
+        denied.lines[0] == "t_s,lat_deg,lon_deg,alt_m,vn_mps,ve_mps,vd_mps,roll_deg,pitch_deg,yaw_deg,radius95_m,aiding"
+    )
+    assert denied.lines[-1].startswith("160.000000,")
+    assert np.diff(denied.rows["t_s"]).max() < 0.1
+    aiding = {float(line.split(",")[0]): line.split(",")[-1] for line in denied.lines[1:]}
+    assert (aiding[129], aiding[140]) == ("gnss", "air")
+    assert denied.summary["frames"] == 0
+    assert denied.summary["navigation_cpu_s"] > 0
+    assert denied.summary["warnings"] == []
+    assert denied.summary["health"]["gnss"]["received"] == 150
+
+
+def test_denied_fixes_are_the_truth(flight, denied):
+    outage = denied.summary["outage"]
+    end = {"lat_deg": flight.geodetic[-1, 0], "lon_deg": flight.geodetic[-1, 1]}
+    assert outage["horizontal_m"] == pytest.approx(metres_apart(denied.rows[-1], end), rel=0.01)
+    assert outage["distance_m"] == pytest.approx(np.linalg.norm(flight.velocity[3001:], axis=1).sum() / 100, rel=0.002)
+    assert outage["horizontal_m"] < 50
+
+
+def test_a_truth_file_beside_the_log_scores_a_real_outage_and_changes_no_row(flight, denied, tmp_path):
+    tables = flight.tables()
+    tables["gnss0"] = tables["gnss0"].rows(tables["gnss0"].ns < 130e9)
+    flight.write_truth(tmp_path / "log.truth.csv")
+    run = Replay(write_tables(tmp_path / "log", tables), tmp_path / "out")
+    assert run.lines == denied.lines
+    assert run.summary["outage"]["from_s"] == 129.8
+    assert 0 < run.summary["outage"]["attitude_deg"] < 5
+
+
+def test_the_score_agrees_with_the_outside_tool(tmp_path):
+    log = shared("data/flights/x8_aerobatic")
+    outage = Replay(log, tmp_path, "--deny-gnss", "322.3:582.5").summary["outage"]
+    command = [shared("tools/score"), tmp_path / "trajectory.csv", f"{log}.truth.csv", "322.3", "582.5"]
+    outside = json.loads(subprocess.check_output(command))
+    assert outage["horizontal_m"] == pytest.approx(outside["final_m"], abs=1)
+    assert outage["distance_m"] == pytest.approx(outside["distance_m"], rel=0.002)
+
+
+@pytest.mark.parametrize("system", ["ins", "vins"])
+def test_no_row_depends_on_a_denied_fix_or_a_later_sample(flight, frames, tmp_path, system):
+    def rows(name, tables, end_ns):
+        write_tables(tmp_path / name, {key: table.rows(table.ns <= end_ns) for key, table in tables.items()})
+        write_frames(tmp_path / name / "mav0/cam0", [frame for frame in frames if frame[0] <= end_ns])
+        return Replay(tmp_path / name, tmp_path / f"{name}.out", "--deny-gnss", "+20:+30", "--system", system).lines
+
+    tables = flight.tables()
+    whole = rows("whole", tables, 140e9)
+    cut = rows("cut", tables, 125.03e9)
+    assert cut[-1].startswith("125.000000,")
+    assert cut == whole[: len(cut)]
+
+    gnss = tables["gnss0"]
+    gnss.values[(gnss.ns >= 120e9) & (gnss.ns <= 130e9)] += [1e-5, 1e-5, 1, 0.1, 0.1, 0.1]
+    assert rows("moved", tables, 140e9) == whole
+    gnss.values[gnss.ns == 119.8e9] += [1e-5, 1e-5, 1, 0.1, 0.1, 0.1]
+    assert rows("moved_earlier", tables, 140e9) != whole
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("imu0/data.csv", None, "no such file"),
+        ("imu0/data.csv", "", "is empty"),
+        ("imu0/data.csv", "\0" * 5000, "no header"),
+        ("mag0/data.csv", "#timestamp [ns],m_x [nT],m_y [nT]\n", "has no column 'm_z'"),
+        ("gnss0/data.csv", "#timestamp [ns],lat [deg],lon [deg],alt [m]\n1,48N,11,0\n", ":2: lat '48N' is not a"),
+        ("imu0/sensor.yaml", "T_BS: [1, 2", "is not valid YAML"),
+        ("body.yaml", "date: 01/02/2024", "YYYY-MM-DD"),
+        ("cam0/data.csv", "#timestamp [ns],name\n", "has no column 'filename'"),
+    ],
+)
+def test_a_missing_or_malformed_file_is_named(recording, tmp_path, name, text, message):
+    file = shutil.copytree(recording, tmp_path / "log") / "mav0" / name
+    file.parent.mkdir(exist_ok=True)
+    file.unlink() if text is None else file.write_text(text)
+    stderr = refusal(tmp_path / "log", tmp_path / "out")
+    assert str(file) in stderr
+    assert message in stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--system", "best"], "'best' is not a system"),
+        (["--system", "vins"], "has no frames; give --images"),
+        (["--deny-gnss", "soon"], "is not FROM[:TO]"),
+        (["--deny-gnss", "+30:+20"], "TO is not after FROM"),
+        (["--deny-gnss", "30"], "the log runs from 100.000 to 160.000 s"),
+        (["--config", "absent.yaml"], "absent.yaml: no such file"),
+        (["--truth", "absent.csv"], "absent.csv: no such file"),
+        (["--images", "absent.mp4"], "absent.mp4: no such file"),
+        (["--frobnicate"], "--frobnicate"),
+    ],
+)
+def test_bad_usage_is_explained(recording, tmp_path, arguments, message):
+    assert message in refusal(recording, tmp_path / "out", *arguments)
+
+
+def test_a_configuration_reaches_navigation(recording, denied, tmp_path):
+    (tmp_path / "plane.yaml").write_text("gnss:\n  delay_s: 0.3\n")
+    run = Replay(recording, tmp_path / "out", "--deny-gnss", "+30", "--config", tmp_path / "plane.yaml")
+    assert metres_apart(run.rows[20], denied.rows[20]) > 3
+
+
+def test_an_input_is_never_replaced(flight, recording, tmp_path):
+    truth = flight.write_truth(tmp_path / "trajectory.csv")
+    before = truth.read_text()
+    assert "is an input" in godwit("replay", recording, "--out", tmp_path, "--truth", truth, status=2).stderr
+    assert truth.read_text() == before
+
+
+@pytest.mark.parametrize("room_bytes", [10_000, 250_000])  # too little for the trajectory; for the report
+def test_a_full_disk_is_reported_and_leaves_the_last_run(recording, denied, tmp_path, room_bytes):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
+
+    out = shutil.copytree(denied.out, tmp_path / "out")
+    before = {file.name: file.read_bytes() for file in out.iterdir()}
+    assert "the disk is full" in godwit("replay", recording, "--out", out, status=1, preexec_fn=limit).stderr
+    assert {file.name: file.read_bytes() for file in out.iterdir()} == before
+
+
+def test_a_terminal_gets_a_progress_bar(recording, tmp_path):
+    ours, theirs = pty.openpty()
+    subprocess.run([BIN / "godwit", "replay", recording, "--out", tmp_path], stderr=theirs, check=True)
+    assert b"\rReplaying [" in os.read(ours, 1 << 16)
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_evo_reads_the_tum_files_and_finds_the_same_errors(flight, recording, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))  # evo writes its settings there when imported
+    from evo.core import metrics
+    from evo.tools.file_interface import read_tum_trajectory_file
+
+    run = Replay(recording, tmp_path / "out", "--deny-gnss", "+30", "--truth", flight.write_truth(tmp_path / "t.csv"))
+    truth, estimate = (read_tum_trajectory_file(run.out / name) for name in ("truth.tum", "trajectory.tum"))
+    assert estimate.check()[0]
+    assert truth.positions_xyz[-1] - truth.positions_xyz[0] == pytest.approx(
+        flight.position[-1] - flight.position[round(100 * truth.timestamps[0]) - 10_000], abs=1
+    )
+    outage = run.summary["outage"]
+    for relation, expected in [
+        (metrics.PoseRelation.translation_part, np.hypot(outage["horizontal_m"], outage["vertical_m"])),
+        (metrics.PoseRelation.rotation_angle_deg, outage["attitude_deg"]),
+    ]:
+        error = metrics.APE(relation)
+        error.process_data((truth, estimate))
+        assert error.error[-1] == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["track.geojson", "track.kml"])
+def test_gdal_reads_the_map_tracks(denied, name):
+    from osgeo import ogr
+
+    source = ogr.Open(str(denied.out / name))
+    lines = {(each.GetField("name")): each.GetGeometryRef().GetPoints() for each in source.GetLayer(0)}
+    assert list(lines) == ["estimate", "outage", "truth"]
+    last = denied.rows[-1]
+    assert lines["outage"][-1][:2] == pytest.approx((last["lon_deg"], last["lat_deg"]), abs=1e-7)
+    assert lines["outage"][-1][2] == pytest.approx(last["alt_m"], abs=0.01)
+
+
+def test_the_report_draws_offline_and_keeps_a_name_as_text(flight, frames, tmp_path):
+    name = "<img src=x id=injected>&'"
+    tables = flight.tables()
+    tables["mag0"].values[5] = np.nan  # for a warning that holds the name
+    write_frames(write_tables(tmp_path / name, tables) / "mav0/cam0", frames[:100])
+    run = Replay(tmp_path / name, tmp_path / "out", "--deny-gnss", "+30")
+    assert name in run.warnings
+    assert ElementTree.parse(run.out / "track.kml").find(".//{*}name").text == name
+
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'browser'}"]
+    browser = subprocess.run(["chromium", *flags, run.out / "report.html"], capture_output=True, text=True, timeout=180)
+    assert '<body data-charts="4">' in browser.stdout
+    assert "<h1>Godwit: &lt;img src=x id=injected&gt;&amp;'</h1>" in browser.stdout
+    assert "<img" not in browser.stdout

@@ -1,0 +1,117 @@
+#include <gmock/gmock.h>
+
+#include "logs/log_bytes.hpp"
+
+namespace godwit {
+namespace {
+
+using namespace std::chrono_literals;
+using test::packed;
+using test::read_log_bytes;
+using testing::HasSubstr;
+
+std::string ulog_message(char type, const std::string& body) {
+  return packed<std::uint16_t>(body.size()) + type + body;
+}
+std::string ulog_topic(std::uint8_t instance, std::uint16_t id, const std::string& name) {
+  return ulog_message('A', packed(instance, id) + name);
+}
+std::string ulog_parameter(const std::string& key, auto value) {
+  return ulog_message('P', packed<std::uint8_t>(key.size()) + key + packed(value));
+}
+std::string ulog_data(std::uint16_t id, std::uint64_t time_us, const std::string& rest) {
+  return ulog_message('D', packed(id, time_us) + rest);
+}
+std::string ulog_imu(std::uint64_t time_us) {
+  return ulog_data(0, time_us, packed(0, 0.5F, 0.F, 0.F, 0.F, 0.F, -9.5F));
+}
+
+// The IMU's layout has a nested type before the fields that matter, and padding that the logger leaves out.
+std::string ulog_head(std::uint64_t incompatible = 0, std::uint64_t appended_at = 0) {
+  return "ULog\x01\x12\x35\x01" + packed(0ULL) +
+         ulog_message('B', packed(0ULL, incompatible, appended_at, 0ULL, 0ULL)) +
+         ulog_message('F',
+                      "sensor_combined:uint64_t timestamp;pair[2] extra;float[3] gyro_rad;"
+                      "float[3] accelerometer_m_s2;uint8_t[4] _padding0;") +
+         ulog_message('F', "pair:uint8_t a;uint8_t[1] _padding0;") +
+         ulog_message('F', "airspeed:uint64_t timestamp;float indicated_airspeed_m_s;") +
+         ulog_message('F',
+                      "airspeed_validated:uint64_t timestamp;float indicated_airspeed_m_s;int8_t airspeed_source;") +
+         ulog_topic(0, 0, "sensor_combined");
+}
+
+TEST(Ulog, ReadsPastNestedTypesAndUnknownMessages) {
+  const auto log = read_log_bytes(ulog_head() + ulog_imu(1000) + ulog_message('X', "later") + ulog_imu(2000));
+  ASSERT_EQ(log.samples.size(), 2);
+  EXPECT_EQ(log.all<ImuSample>()[1].time, 2ms);
+  EXPECT_EQ(log.all<ImuSample>()[1].rate_b.x(), 0.5);
+  EXPECT_EQ(log.all<ImuSample>()[1].specific_force_b.z(), -9.5);
+  EXPECT_EQ(log.warnings(), "");
+}
+
+TEST(Ulog, CutOffAtAnyByteGivesTheGoodPartOrAPlainError) {
+  const std::size_t head = ulog_head().size();
+  const std::size_t each = ulog_imu(0).size();
+  const std::string whole = ulog_head() + ulog_imu(1000) + ulog_imu(2000) + ulog_imu(3000);
+  for (std::size_t size = 0; size <= whole.size(); ++size) {
+    if (size < 16) {
+      EXPECT_THROW(read_log_bytes(whole.substr(0, size)), InputError) << size;
+      continue;
+    }
+    const auto log = read_log_bytes(whole.substr(0, size));
+    EXPECT_EQ(log.samples.size(), (std::max(size, head) - head) / each) << size;
+    if (size < head) continue;
+    EXPECT_EQ(log.warnings().find("cut off") != std::string::npos, (size - head) % each != 0) << size;
+  }
+}
+
+TEST(Ulog, JunkBetweenMessagesCostsNoSample) {
+  for (const std::string& junk : {std::string(700, '\0'), std::string("\x10\x27Qjunk"), std::string("\xFF")}) {
+    const auto log = read_log_bytes(ulog_head() + ulog_imu(1000) + junk + ulog_imu(2000) + ulog_imu(3000));
+    EXPECT_EQ(log.samples.size(), 3);
+    EXPECT_THAT(log.warnings(), HasSubstr("skipped a damaged stretch"));
+  }
+}
+
+TEST(Ulog, AnAppendedSectionMayStartInsideAMessage) {
+  const std::string before = ulog_imu(1000) + ulog_imu(2000).substr(0, 20);
+  const auto log = read_log_bytes(ulog_head(1, ulog_head().size() + before.size()) + before + ulog_imu(3000));
+  ASSERT_EQ(log.samples.size(), 2);
+  EXPECT_EQ(time_of(log.samples[1]), 3ms);
+  EXPECT_EQ(log.warnings(), "");
+}
+
+TEST(Ulog, RefusesAnIncompatibleFeatureAndReportsADropout) {
+  EXPECT_THAT(test::refusal([] { return read_log_bytes(ulog_head(2)); }), HasSubstr("update Godwit"));
+  EXPECT_THAT(read_log_bytes(ulog_head() + ulog_message('O', packed<std::uint16_t>(30))).warnings(),
+              HasSubstr("dropout of 30 ms"));
+}
+
+TEST(Ulog, ParametersChooseTheAirspeedSensorAndItsDelay) {
+  const auto log = read_log_bytes(ulog_head() + ulog_parameter("int32_t ASPD_PRIMARY", 2) +
+                                  ulog_parameter("float EKF2_ASP_DELAY", 100.F) + ulog_topic(0, 1, "airspeed") +
+                                  ulog_topic(1, 2, "airspeed") + ulog_data(1, 500'000, packed(11.F)) +
+                                  ulog_data(2, 500'000, packed(22.F)) + ulog_imu(450'000));
+  ASSERT_EQ(log.samples.size(), 2);
+  // It is stamped earlier than the IMU's sample, but the autopilot had it later.
+  ASSERT_EQ(sensor_of(log.samples[1]), Sensor::kAirspeed);
+  EXPECT_EQ(log.all<AirspeedSample>()[0].airspeed_mps, 22);
+  EXPECT_EQ(log.all<AirspeedSample>()[0].time, 400ms);
+}
+
+TEST(Ulog, AirspeedMadeFromGnssIsNotRead) {
+  const auto log = read_log_bytes(ulog_head() + ulog_topic(0, 1, "airspeed_validated") +
+                                  ulog_data(1, 1000, packed(11.F, '\0')) + ulog_data(1, 2000, packed(22.F, '\1')));
+  ASSERT_EQ(log.samples.size(), 1);
+  EXPECT_EQ(log.all<AirspeedSample>()[0].airspeed_mps, 22);
+}
+
+TEST(Ulog, ALayoutThatContainsItselfIsSkipped) {
+  const auto log =
+      read_log_bytes(ulog_head() + ulog_message('F', "loop:loop[9] again;") + ulog_topic(0, 1, "loop") + ulog_imu(1));
+  EXPECT_EQ(log.samples.size(), 1);
+  EXPECT_THAT(log.warnings(), HasSubstr("skipped a topic"));
+}
+
+}  // namespace
+}  // namespace godwit
