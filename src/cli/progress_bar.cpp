@@ -24,7 +24,8 @@ void ProgressBar::show(double share) {
 
   share = std::clamp(share, 0.0, 1.0);
   const double elapsed_s = std::chrono::duration<double>(now - start_).count();
-  const std::string left = share > 0.01 && elapsed_s > 1 ? fmt::format(", {:.0f} s left", elapsed_s * (1 - share) / share) : "";
+  const std::string left =
+      share > 0.01 && elapsed_s > 1 ? fmt::format(", {:.0f} s left", elapsed_s * (1 - share) / share) : "";
   const std::string bar(static_cast<std::size_t>(share * kWidth), '#');
   const std::string line = is_terminal_
                                ? fmt::format("\r{} [{:<{}}] {:3.0f} %{}\033[K", label_, bar, kWidth, 100 * share, left)

@@ -49,6 +49,7 @@ bool read_packet(const std::filesystem::path& file, AVPacket& packet) {
     av_packet_unref(&packet);
     if (bytes.empty() || av_new_packet(&packet, static_cast<int>(bytes.size())) < 0) return false;
     std::memcpy(packet.data, bytes.data(), bytes.size());
+    packet.flags |= AV_PKT_FLAG_KEY;  // or a PNG is taken as a difference from the last
     return true;
   } catch (const InputError&) {
     return false;

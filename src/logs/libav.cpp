@@ -27,8 +27,8 @@ Owned<AVCodecContext> open_decoder(AVCodecID codec_id, const AVCodecParameters* 
   Owned<AVCodecContext> decoder = own(avcodec_alloc_context3(codec));
   if (parameters != nullptr && avcodec_parameters_to_context(decoder.get(), parameters) < 0) return nullptr;
   decoder->max_pixels = kMaxImagePixels;
-  // A patched-up picture would pass for the ground.
-  decoder->err_recognition = AV_EF_EXPLODE;
+  // A patched-up picture would pass for the ground. The TIFF decoder would also refuse any tag that it does not know.
+  if (codec_id != AV_CODEC_ID_TIFF) decoder->err_recognition = AV_EF_EXPLODE;
   return avcodec_open2(decoder.get(), codec, nullptr) < 0 ? nullptr : std::move(decoder);
 }
 
