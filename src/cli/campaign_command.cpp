@@ -38,6 +38,7 @@ int run_campaign_command(const Arguments& arguments) {
     fmt::print(stderr, "{} of {} results were in the folder already.\n", results.reused,
                plan.systems.size() * plan.seeds.size());
   }
+  if (cluster.size() > 1) fmt::print(stderr, "{} flights were flown by other ranks.\n", results.flown_by_other_ranks);
   fmt::print(stderr, "{}The report is {}\n", campaign_table_text(results), (plan.folder / "report.html").string());
   return 0;
 }

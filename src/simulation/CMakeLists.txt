@@ -7,3 +7,5 @@ godwit_module(simulation DEPENDS navigation files PUBLIC godwit_dep::opencv_core
               PRIVATE hwy::hwy godwit_dep::gdal godwit_dep::opencv_imgproc)
 # Highway includes this file again for each instruction set, which a unity build would break.
 set_source_files_properties(camera/warp_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Lets GCC vectorise loops with clamps. It changes no result.
+set_source_files_properties(ground/procedural_land.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

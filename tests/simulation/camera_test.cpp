@@ -50,7 +50,8 @@ double deviation_of(const cv::Mat& image) {
   return deviation[0];
 }
 
-// The texture is white noise, in which two grey levels are a hundredth of a texel.
+// The texture is white noise, in which two grey levels are a hundredth of a texel. AVX-512 is straight over
+// four rows, so it strays a little in a cell that is bent far more than any real view.
 TEST(WarpKernel, EveryInstructionSetMatchesTheScalarOne) {
   std::vector<std::uint8_t> ring(kRingTexels * kRingRowBytes);
   for (int i = 0; i < std::ssize(ring); ++i) {
@@ -59,9 +60,10 @@ TEST(WarpKernel, EveryInstructionSetMatchesTheScalarOne) {
   }
   Random random(1, "kernel");
   std::vector<float> gains(kLargestCellPx);
-  std::vector<float> noise(kLargestCellPx * kLargestCellPx);
+  std::vector<std::int16_t> noise(kLargestCellPx * kLargestCellPx);
   for (float& gain : gains) gain = static_cast<float>(0.5 + random.normal(0.03));
-  for (float& value : noise) value = static_cast<float>(random.normal(20));  // enough to clip at both ends
+  for (std::int16_t& value : noise)
+    value = static_cast<std::int16_t>(random.normal(20 * kNoiseSteps));  // enough to clip at both ends
 
   for (int trial = 0; trial < 120; ++trial) {
     const int size = trial % 2 == 0 ? 32 : 16;
@@ -83,8 +85,10 @@ TEST(WarpKernel, EveryInstructionSetMatchesTheScalarOne) {
       std::vector<std::uint8_t> pixels(expected.size());
       cell.out = pixels.data();
       warp_cell(cell);
-      EXPECT_LE(cv::norm(pixels, expected, cv::NORM_INF), 2) << hwy::TargetName(target) << " " << trial;
-      EXPECT_LE(cv::norm(pixels, expected, cv::NORM_L1), 0.25 * size * size) << hwy::TargetName(target) << " " << trial;
+      EXPECT_LE(cv::norm(pixels, expected, cv::NORM_INF), 2.5 + 8 * bend_texels)
+          << hwy::TargetName(target) << " " << trial;
+      EXPECT_LE(cv::norm(pixels, expected, cv::NORM_L1), (0.3 + bend_texels) * size * size)
+          << hwy::TargetName(target) << " " << trial;
     }
     hwy::SetSupportedTargetsForTest(0);
   }

@@ -147,8 +147,9 @@ std::string answer_rank(const std::string& request, JobBoard& board, const Resul
   return order;
 }
 
-void fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStore& store, Cluster& cluster,
-              const std::function<void(double)>& on_progress) {
+/// Returns how many flights the other ranks flew.
+std::size_t fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStore& store, Cluster& cluster,
+                     const std::function<void(double)>& on_progress) {
   Crew crew(std::min<std::size_t>(plan.jobs, board.size()), [&](const std::atomic<bool>& stop) {
     for (std::size_t index = board.take(); index < board.size(); index = board.take()) {
       const auto show = [&](double share) {
@@ -160,10 +161,14 @@ void fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStore& stor
     }
   });
   int ranks_at_work = cluster.size() - 1;
+  std::size_t flown_by_others = 0;
   const auto answer = [&](const std::string& request) {
-    if (request != kRankIsDone) return answer_rank(request, board, store);
-    --ranks_at_work;
-    return std::string();
+    if (request == kRankIsDone) {
+      --ranks_at_work;
+      return std::string();
+    }
+    if (!request.empty()) ++flown_by_others;
+    return answer_rank(request, board, store);
   };
   while (!crew.has_failed() && (ranks_at_work > 0 || !crew.is_done())) {
     if (cluster.answer_one(answer)) continue;
@@ -171,6 +176,7 @@ void fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStore& stor
     std::this_thread::sleep_for(kPollStep);
   }
   crew.join();
+  return flown_by_others;
 }
 
 }  // namespace
@@ -188,7 +194,7 @@ CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
   JobBoard board(missing_jobs(plan, store));
   results.reused = plan.systems.size() * plan.seeds.size();
   for (std::size_t i = 0; i < board.size(); ++i) results.reused -= board.job(i).systems.size();
-  fly_jobs(plan, board, store, cluster, on_progress);
+  results.flown_by_other_ranks = fly_jobs(plan, board, store, cluster, on_progress);
 
   // Reading all back makes a resumed campaign identical to an unbroken one.
   for (const System system : plan.systems) {

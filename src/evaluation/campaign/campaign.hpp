@@ -23,6 +23,7 @@ struct CampaignResults {
   std::string fingerprint;
   std::vector<std::vector<FlightResult>> by_system;  // in the plan's order of systems, and then of seeds
   std::size_t reused = 0;                            // how many were in the folder already
+  std::size_t flown_by_other_ranks = 0;
 };
 
 /// Such as "1-100" or "3,7,20-29". Sorted, without repeats. Throws InputError.

@@ -120,7 +120,7 @@ std::string campaign_report_html(const CampaignResults& results) {
   body += html_chart("horizontal", "Horizontal error against time");
   body += html_chart("logarithmic", "Mean horizontal error against time, on a logarithmic scale");
   body += html_element("h2", "Against the distance flown");
-  body += html_element("p", "The paper's percentages count the distance from the start, with the part that had GNSS.");
+  body += html_element("p", "The paper's percentages count the distance from time zero, with the part that had GNSS.");
   body += compared_table(systems, "Error, % of the distance from the start", &FinalSpreads::percent_from_start, 2);
   body += compared_table(systems, "Distance from the start, m", &FinalSpreads::distance_from_start_m, 0);
   body += own_table(systems, "Error, % of the distance from the loss", &SystemStatistics::percent_from_loss, 2);

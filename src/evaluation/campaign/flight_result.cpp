@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "evaluation/pose_error.hpp"
@@ -32,6 +33,8 @@ class FlightScorer final : public FlightObserver {
       next_history_ +=
           (std::chrono::round<std::chrono::seconds>(from_seconds(time_.gnss_loss_s)) - next_history_) % history_step_;
     }
+    // The time before zero only lets the filters and the autopilot settle, and the paper does not count it.
+    if (time_s <= std::min(0.0, time_.gnss_loss_s)) flown_at_zero_m_ = epoch.flown_m;
     if (time_s <= time_.gnss_loss_s) flown_at_loss_m_ = epoch.flown_m;
     const bool is_denied = time_s > time_.gnss_loss_s && time_s < time_.gnss_return_s;
     const bool is_kept = truth.time >= next_history_;
@@ -71,7 +74,7 @@ class FlightScorer final : public FlightObserver {
   void score_outage(const Epoch& epoch, const FlightErrors& errors, std::optional<double> radius95_m,
                     FlightResult& result) const {
     result.final = errors;
-    result.distance_from_start_m = epoch.flown_m;
+    result.distance_from_start_m = epoch.flown_m - flown_at_zero_m_;
     result.distance_from_loss_m = epoch.flown_m - flown_at_loss_m_;
     if (!radius95_m) return;
     ++result.epochs_with_radius;
@@ -83,6 +86,7 @@ class FlightScorer final : public FlightObserver {
   const std::function<void(double)>& on_progress_;
   std::optional<SiteFrame> start_;
   Time next_history_{};
+  double flown_at_zero_m_ = 0;
   double flown_at_loss_m_ = 0;
 };
 

@@ -22,8 +22,8 @@ double texel_m_of(int level) { return std::exp2(static_cast<double>(level) / kLe
 void fill_with_haze(const WarpCell& cell) {
   for (int row = 0; row < cell.size_px; ++row) {
     for (int column = 0; column < cell.size_px; ++column) {
-      const float grey =
-          kHazeGrey * (cell.column_gain[column] + cell.row_gain[row]) + cell.noise[row * cell.size_px + column];
+      const float grey = kHazeGrey * (cell.column_gain[column] + cell.row_gain[row]) +
+                         static_cast<float>(cell.noise[noise_index(column, row, cell.size_px)]) / kNoiseSteps;
       cell.out[row * cell.out_stride + column] = static_cast<std::uint8_t>(std::clamp(grey, 0.0F, 255.0F));
     }
   }
@@ -53,7 +53,7 @@ Eigen::AlignedBox2i place_cell(const ViewMesh& mesh, int i, int j, const Eigen::
 Exposure::Exposure(const Lens& lens)
     : column_gain(padded_px(lens.width_px), 1),
       row_gain(padded_px(lens.height_px), 0),
-      noise(kLargestCellPx * kLargestCellPx, 0.5F) {}
+      noise(kLargestCellPx * kLargestCellPx, kNoiseSteps / 2) {}
 
 Renderer::Renderer(std::unique_ptr<Texture> texture, double blur_px)
     : texture_(std::move(texture)), blur_px_(blur_px) {}
@@ -68,7 +68,7 @@ void Renderer::draw(const ViewMesh& mesh, const Eigen::Vector2d& drift_m, const 
     for (int i = 0; i < mesh.cells_across(); ++i) {
       cell.column_gain = &exposure.column_gain[i * size];
       cell.row_gain = &exposure.row_gain[j * size];
-      cell.noise = &exposure.noise[subkey(exposure.noise_key, i, j) % noise_starts];
+      cell.noise = &exposure.noise[(subkey(exposure.noise_key, i, j) >> 32) * noise_starts >> 32];
       cell.out = &canvas.pixels[j * size * canvas.stride + i * size];
       const double footprint_m = mesh.footprint_m(i, j);
       if (std::isnan(footprint_m)) {

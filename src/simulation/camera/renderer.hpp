@@ -30,8 +30,8 @@ struct Exposure {
 
   std::vector<float> column_gain;
   std::vector<float> row_gain;
-  /// Each cell takes a stretch that `noise_key` picks. The values include a half, for rounding.
-  std::vector<float> noise;
+  /// Each cell takes a stretch that `noise_key` picks. In the steps of WarpCell.
+  std::vector<std::int16_t> noise;
   std::uint64_t noise_key = 0;
 };
 

@@ -14,7 +14,7 @@ constexpr std::size_t kNoiseValues = 1 << 15;
 constexpr double kExposureWanderS = 12;
 
 // A real elevation model is rougher than the procedural hills, and needs a finer mesh.
-int cell_px_for(const Scenario& scenario) { return scenario.ground.dem.empty() ? kLargestCellPx : kWarpLanes; }
+int cell_px_for(const Scenario& scenario) { return scenario.ground.dem.empty() ? kLargestCellPx : kSmallestCellPx; }
 
 Eigen::Vector2d draw_drift_mps(const CoverSettings& settings, Random& random) {
   const double bearing_rad = 2 * kPi * random.uniform();
@@ -37,7 +37,9 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
       frame_(lens_) {
   Random noise(seed, "pixel noise");
   exposure_.noise.resize(kNoiseValues);
-  for (float& value : exposure_.noise) value = static_cast<float>(0.5 + noise.normal(settings_.noise_grey));
+  for (std::int16_t& value : exposure_.noise) {
+    value = static_cast<std::int16_t>(std::lround(kNoiseSteps * (0.5 + noise.normal(settings_.noise_grey))));
+  }
 
   if (const CoverSettings& water = scenario.water; water.cover > 0) {
     Random random(seed, "water");
@@ -78,7 +80,8 @@ ImageSample SimulatedCamera::expose(Time time, const Pose& T_s_b) {
 }
 
 void SimulatedCamera::set_exposure(double time_s) {
-  const double gain = std::exp(noise_at(exposure_key_, {{kExposureWanderS, settings_.exposure_drift}}, {time_s, 0.5}));
+  const double wander = noise_at(exposure_key_, {{kExposureWanderS, settings_.exposure_drift}}, {time_s, 0.5});
+  const double gain = std::min<double>(std::exp(wander), kLargestGain);
   // Vignetting is set for the default lens, and scales with the image so that a wider lens's corners stay lit.
   const double reach_px = 1.746 * std::hypot(lens_.cx_px, lens_.cy_px);
   const auto loss = [&](std::size_t pixel, double centre_px) {
@@ -111,7 +114,7 @@ void SimulatedCamera::draw_blank() {
     const std::size_t first = subkey(exposure_.noise_key, row) % kNoiseValues;
     for (int column = 0; column < lens_.width_px; ++column) {
       const double grey = faults_.blank_grey * (exposure_.column_gain[column] + exposure_.row_gain[row]) +
-                          exposure_.noise[(first + column) % kNoiseValues];
+                          1.0 * exposure_.noise[(first + column) % kNoiseValues] / kNoiseSteps;
       frame_.pixels[row * frame_.stride + column] = static_cast<std::uint8_t>(std::clamp(grey, 0.0, 255.0));
     }
   }

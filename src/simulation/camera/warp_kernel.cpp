@@ -14,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace godwit::HWY_NAMESPACE {  // NOLINT(readability-identifier-naming)
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Floats = hn::CappedTag<float, kWarpLanes>;
+using Floats = hn::CappedTag<float, 8>;
 using FloatVector = hn::Vec<Floats>;
 
 HWY_INLINE FloatVector weighted(const float* factors, int stride, FloatVector a, FloatVector b, FloatVector c,
@@ -56,6 +56,7 @@ void warp_cell_vector(const WarpCell& given) {
   const Floats f;
   const hn::RebindToSigned<Floats> n;
   const hn::Rebind<std::uint8_t, Floats> bytes;
+  const hn::Rebind<std::int16_t, Floats> shorts;
   const int size = cell.size_px;
   for (int column = 0; column < size; column += static_cast<int>(hn::Lanes(f))) {
     const auto w0 = hn::LoadU(f, cell.weights + column);
@@ -74,8 +75,9 @@ void warp_cell_vector(const WarpCell& given) {
     for (int row = 0; row < size; ++row) {
       const auto grey = sample_ring(cell.ring, weighted(cell.weights + row, size, x0, x1, x2, x3),
                                     weighted(cell.weights + row, size, y0, y1, y2, y3));
+      const auto noise = hn::PromoteTo(n, hn::LoadU(shorts, cell.noise + noise_index(column, row, size)));
       const auto exposed = hn::MulAdd(grey, hn::Add(column_gain, hn::Set(f, cell.row_gain[row])),
-                                      hn::LoadU(f, cell.noise + row * size + column));
+                                      hn::Mul(hn::ConvertTo(f, noise), hn::Set(f, 1.0F / kNoiseSteps)));
       hn::StoreU(hn::DemoteTo(bytes, hn::ConvertTo(n, exposed)), bytes, cell.out + row * cell.out_stride + column);
     }
   }
@@ -108,7 +110,8 @@ void warp_cell_scalar(const WarpCell& cell) {
       const double upper = quad[0] + (x - i) * (quad[2] - quad[0]);
       const double lower = quad[1] + (x - i) * (quad[3] - quad[1]);
       const double grey = upper + (y - j) * (lower - upper);
-      const double exposed = grey * (cell.column_gain[column] + cell.row_gain[row]) + cell.noise[row * size + column];
+      const double exposed = grey * (cell.column_gain[column] + cell.row_gain[row]) +
+                             1.0 * cell.noise[noise_index(column, row, size)] / kNoiseSteps;
       cell.out[row * cell.out_stride + column] = static_cast<std::uint8_t>(std::clamp(exposed, 0.0, 255.0));
     }
   }

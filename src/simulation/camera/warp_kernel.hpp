@@ -12,8 +12,17 @@ namespace godwit {
 inline constexpr int kRingTexels = 4096;
 inline constexpr int kRingRowBytes = 2 * kRingTexels + 64;  // not a power of two, or rows would share cache sets
 
-/// The widest vector, in floats. A cell's side is a multiple of it.
-inline constexpr int kWarpLanes = 16;
+/// A cell's side is a multiple of this.
+inline constexpr int kSmallestCellPx = 16;
+inline constexpr float kLargestGain = 3.5F;
+
+/// Noise comes in steps of a 32nd of a grey level, and includes a half for rounding.
+inline constexpr int kNoiseBits = 5;
+inline constexpr int kNoiseSteps = 1 << kNoiseBits;
+/// A cell's noise lies in blocks of 8 by 4 pixels.
+[[nodiscard]] constexpr int noise_index(int column, int row, int size_px) {
+  return row / 4 * 4 * size_px + column / 8 * 32 + row % 4 * 8 + column % 8;
+}
 
 struct WarpCell {
   const std::uint8_t* ring = nullptr;
@@ -24,14 +33,14 @@ struct WarpCell {
   const float* weights = nullptr;      // for each of four nodes, its weight at each pixel along a side
   const float* column_gain = nullptr;  // a pixel's gain is the sum of these two
   const float* row_gain = nullptr;
-  const float* noise = nullptr;  // for each pixel, with a half added for rounding
+  const std::int16_t* noise = nullptr;
   std::uint8_t* out = nullptr;
   std::ptrdiff_t out_stride = 0;
 };
 
 /// Uses the best vector instructions that this processor has.
 void warp_cell(const WarpCell& cell);
-/// The reference for warp_cell(), which places its samples to within a two-hundredth of a texel.
+/// The reference for warp_cell(), which places its samples to within about a hundredth of a texel.
 void warp_cell_scalar(const WarpCell& cell);
 
 }  // namespace godwit

@@ -25,25 +25,24 @@ float strip_cover(float offset_m, float half_width_m, float texels_per_m) {
 
 /// The noise that a patch is drawn from, a value for each texel.
 struct LandLayers {
-  LandLayers(std::uint64_t key, const TexelGrid& patch) {
+  void fill(std::uint64_t key, const TexelGrid& patch) {
     int index = 0;
-    const auto layer = [&](std::initializer_list<Octave> octaves) {
-      std::vector<float> values(patch.size * patch.size);
+    const auto layer = [&](std::vector<float>& values, std::initializer_list<Octave> octaves) {
+      values.assign(patch.size * patch.size, 0);
       add_noise(subkey(key, ++index), octaves, patch, values);
-      return values;
     };
-    bend_x_m = layer({{620, kBendM}});
-    bend_y_m = layer({{620, kBendM}});
-    mottle = layer({{170, 0.7}, {53, 0.55}, {17, 0.45}});
-    grain = layer({{6.1, 0.75}, {2.3, 0.7}, {0.9, 0.7}, {0.37, 0.7}, {0.15, 0.7}, {0.06, 0.7}});
-    wood = layer({{640, 0.75}, {190, 0.55}, {47, 0.3}});
-    river = layer({{2300, 1}, {310, 0.085}, {83, 0.016}});
-    pond = layer({{420, 0.8}, {110, 0.55}});
-    crown = layer({{5.3, 1}});
+    layer(bend_x_m, {{620, kBendM}});
+    layer(bend_y_m, {{620, kBendM}});
+    layer(mottle, {{170, 0.7}, {53, 0.55}, {17, 0.45}});
+    layer(grain, {{6.1, 0.75}, {2.3, 0.7}, {0.9, 0.7}, {0.37, 0.7}, {0.15, 0.7}, {0.06, 0.7}});
+    layer(wood, {{640, 0.75}, {190, 0.55}, {47, 0.3}});
+    layer(river, {{2300, 1}, {310, 0.085}, {83, 0.016}});
+    layer(pond, {{420, 0.8}, {110, 0.55}});
+    layer(crown, {{5.3, 1}});
     // The same crowns a step towards the sun give their lit sides and their shadows.
     TexelGrid sunward = patch;
     sunward.first_texel_m += Eigen::Vector2d(-3.4, 1.9);
-    sunward_crown.resize(crown.size());
+    sunward_crown.assign(crown.size(), 0);
     add_noise(subkey(key, index), {{5.3, 1}}, sunward, sunward_crown);
   }
 
@@ -151,9 +150,14 @@ void paint_works(std::uint64_t key, const LandStyle& style, const TexelGrid& pat
 }  // namespace
 
 void ProceduralLand::paint(const TexelGrid& patch, std::span<float> grey) {
-  const LandLayers layers(key_, patch);
+  // Kept between patches, since fresh memory costs as much as some of the drawing.
+  thread_local LandLayers kept_layers;
+  thread_local std::vector<Surface> kept_surfaces;
+  kept_layers.fill(key_, patch);
+  kept_surfaces.resize(grey.size());
+  const LandLayers& layers = kept_layers;
+  const std::span<Surface> surfaces = kept_surfaces;
   const LandStyle style = style_;
-  std::vector<Surface> surfaces(grey.size());
   for (std::size_t i = 0; i < grey.size(); ++i) {
     const float riverside = saturate(1 - std::abs(layers.river[i]) * (kRiverMPerSigma / 70));
     surfaces[i] = {style.soil_grey + style.mottle_grey * layers.mottle[i] + style.grain_grey * layers.grain[i],
