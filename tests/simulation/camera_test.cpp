@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <iostream>
 #include <opencv2/imgproc.hpp>
 
 #include "simulation/camera/camera_rig.hpp"
@@ -266,13 +267,14 @@ TEST(CameraRig, NavigationIsToldTheMountWithItsErrors) {
   EXPECT_EQ(draw_camera_rig({.faults = {.camera_lag_s = 0.1, .camera_lag_declared = true}}, 1).stated.delay_s, 0.1);
 }
 
-/// What a tracker lives on: the median, over blocks of 32 px, of the strongest corner's weaker gradient.
-double corner_strength(const Scenario& scenario) {
+/// What a tracker lives on: in each block of 32 px, the strongest corner's weaker gradient. Gives the median and the
+/// 90th percentile over views far apart, which on a mirrored photo fall all over it.
+Eigen::Array2d corner_strengths(const Scenario& scenario) {
   std::vector<double> strengths;
   Studio studio(scenario);
-  for (int view = 0; view < (scenario.ground.orthophoto.empty() ? 8 : 1); ++view) {
+  for (int view = 0; view < 12; ++view) {
     cv::Mat eigenvalues;
-    cv::cornerMinEigenVal(studio.picture(0, {5000 * view, 0}, 2570), eigenvalues, 7);
+    cv::cornerMinEigenVal(studio.picture(0, {5000 * view, 3100 * view}, 2570), eigenvalues, 7);
     for (int row = 0; row < eigenvalues.rows; row += 32) {
       for (int column = 0; column < eigenvalues.cols; column += 32) {
         strengths.push_back(std::sqrt(cv::norm(eigenvalues(cv::Rect(column, row, 32, 32)), cv::NORM_INF)));
@@ -280,17 +282,18 @@ double corner_strength(const Scenario& scenario) {
     }
   }
   std::ranges::sort(strengths);
-  return strengths[strengths.size() / 2];
+  return {strengths[strengths.size() / 2], strengths[strengths.size() * 9 / 10]};
 }
 
-TEST(ProceduralLand, OffersWeakerCornersThanRealGround) {
+TEST(ProceduralLand, OffersWeakerCornersThanRealFarmland) {
   if (!exists(test::shared_path("data/maps"))) GTEST_SKIP() << "needs ../shared/data/maps";
   Scenario scenario{.camera = {.exposure_drift = 0}};
-  const double procedural = corner_strength(scenario);
+  const Eigen::Array2d procedural = corner_strengths(scenario);
   scenario.ground.orthophoto = test::shared_path("data/maps/chateaugiron_fr/ortho_0.85m.tif").string();
-  const double real = corner_strength(scenario);
-  EXPECT_LT(procedural, real);
-  EXPECT_GT(procedural, real / 3);
+  const Eigen::Array2d real = corner_strengths(scenario);
+  std::cout << "procedural " << procedural.transpose() << ", real " << real.transpose() << "\n";
+  EXPECT_TRUE((procedural < real).all());
+  EXPECT_TRUE((procedural > real / 4).all());
 }
 
 }  // namespace
