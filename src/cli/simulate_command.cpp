@@ -12,14 +12,12 @@
 namespace godwit {
 namespace {
 
-System best_system() { return parse_system("tight").value_or(System::kVins); }
-
 int run_simulate(const Arguments& arguments) {
   const std::optional<std::string> system = arguments.find("--system");
   const auto seed = whole_number(arguments, "--seed", 0, std::numeric_limits<std::uint32_t>::max());
   const SimulationOptions options{.scenario = chosen_scenario(arguments),
                                   .seed = static_cast<std::uint32_t>(seed.value_or(1)),
-                                  .system = system ? system_named(*system) : best_system(),
+                                  .system = system ? system_named(*system) : System::kTight,
                                   .out = arguments.at("--out"),
                                   .recording = arguments.find("--record").value_or("")};
   const SimulatedRun run = [&] {

@@ -48,7 +48,8 @@ class NavigatorFeed {
 
 NavigatorFeed feed_for(const LoggedFlight& flight, const FlightFiles& files) {
   std::vector<std::string> faults = flight.faults;
-  if (flight.config.system ? needs_camera(*flight.config.system) : flight.footage != nullptr) {
+  if (const System system = flight.config.system.value_or(System::kTight);
+      needs_camera(system) || (uses_camera(system) && flight.footage != nullptr)) {
     faults.insert(faults.end(), flight.camera_faults.begin(), flight.camera_faults.end());
   }
   if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
@@ -193,6 +194,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   facts.health = feed.navigator().health();
   add_skipped(notes, facts.health);
   facts.navigation_cpu_s = feed.cpu_s();
+  facts.calibration = feed.navigator().calibration();
+  for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
   facts.warnings = notes.warnings();
   facts.camera_offset = flight.camera_offset;
   facts.camera_clock = flight.camera_clock;

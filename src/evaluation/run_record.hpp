@@ -16,6 +16,7 @@ struct RunFacts {
   std::string truth_source;  ///< Completes "The truth is ...".
   System system = System::kIns;
   Config config;
+  Config calibration;  ///< The same with what the flight taught.
   Health health;
   double navigation_cpu_s = 0;
   double render_cpu_s = 0;

@@ -150,6 +150,13 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
                        "with the estimate. Jumps of the estimate: {}.",
                        record.resets()));
   if (facts.health.camera.received > 0) body += camera_section(facts);
+  if (facts.system == System::kTight) {
+    body += html_element("h2", "Calibration") +
+            html_element("p",
+                         "What this flight taught, ready to paste into a configuration. A flight with turns and "
+                         "GNSS teaches the most.") +
+            html_element("pre", calibration_yaml(facts.calibration));
+  }
   Config used = facts.config;
   used.system = facts.system;
   body += "<details>" + html_element("summary", "Configuration") + html_element("pre", to_yaml(used)) + "</details>\n";

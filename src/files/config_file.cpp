@@ -28,6 +28,7 @@ void describe(auto& visit, ImuCalibration& imu) {
 
 void describe(auto& visit, MagCalibration& mag) {
   visit.number("noise_nt", mag.noise_nt, kTiny, 1e5);
+  visit.value("bias_b_nt", mag.bias_b_nt);
   visit.number("bias_sigma_nt", mag.bias_sigma_nt, 0, 1e5);
   visit.number("bias_random_walk", mag.bias_random_walk, 0, 1e4);
   visit.number("model_sigma_nt", mag.model_sigma_nt, 0, 1e5);
@@ -38,6 +39,7 @@ void describe(auto& visit, BaroCalibration& baro) { visit.number("noise_pa", bar
 void describe(auto& visit, AirspeedCalibration& airspeed) {
   visit.number("noise_mps", airspeed.noise_mps, kTiny, 100);
   visit.number("flow_angle_noise_rad", airspeed.flow_angle_noise_rad, kTiny, 1);
+  visit.number("scale", airspeed.scale, 0.1, 10);
   visit.number("scale_sigma", airspeed.scale_sigma, 0, 1);
 }
 
@@ -47,6 +49,8 @@ void describe(auto& visit, GnssCalibration& gnss) {
   visit.number("sigma_horizontal_m", gnss.sigma_horizontal_m, kTiny, 1e4);
   visit.number("sigma_vertical_m", gnss.sigma_vertical_m, kTiny, 1e4);
   visit.number("sigma_velocity_mps", gnss.sigma_velocity_mps, kTiny, 1e3);
+  visit.number("offset_sigma_m", gnss.offset_sigma_m, 0, 1e3);
+  visit.number("offset_random_walk", gnss.offset_random_walk, 0, 10);
 }
 
 void describe(auto& visit, CameraCalibration& camera) {
@@ -63,6 +67,9 @@ void describe(auto& visit, CameraCalibration& camera) {
   visit.value("R_b_c", camera.R_b_c);
   visit.value("position_b_m", camera.position_b);
   visit.number("delay_s", camera.delay_s, -1, 1);
+  visit.number("mount_sigma_rad", camera.mount_sigma_rad, 0, 1);
+  visit.number("delay_sigma_s", camera.delay_sigma_s, 0, 1);
+  visit.number("focal_sigma", camera.focal_sigma, 0, 1);
 }
 
 void describe(auto& visit, Geodetic& position) {
@@ -233,9 +240,24 @@ std::string to_yaml(const Config& config) {
   return writer.text();
 }
 
+std::string calibration_yaml(const Config& config) {
+  const Eigen::Vector3d& bias_nt = config.mag.bias_b_nt;
+  std::string text = fmt::format(
+      "version: {}\nmag:\n  bias_b_nt: [{:.0f}, {:.0f}, {:.0f}]\nairspeed:\n  scale: {:.4f}\ngnss:\n  delay_s: "
+      "{:.3f}\n",
+      kConfigVersion, bias_nt.x(), bias_nt.y(), bias_nt.z(), config.airspeed.scale, config.gnss.delay_s);
+  if (!config.camera) return text;
+  const CameraCalibration& camera = *config.camera;
+  text += fmt::format("camera:\n  fx_px: {:.2f}\n  fy_px: {:.2f}\n  delay_s: {:.4f}\n  R_b_c:\n", camera.lens.fx_px,
+                      camera.lens.fy_px, camera.delay_s);
+  for (const auto& row : camera.R_b_c.rowwise())
+    text += fmt::format("    - [{:.7f}, {:.7f}, {:.7f}]\n", row[0], row[1], row[2]);
+  return text;
+}
+
 System system_named(std::string_view name) {
   if (const std::optional<System> system = parse_system(lower_case(name))) return *system;
-  throw InputError(fmt::format("{} is not a system; use ins, vns, ia-vns or vins", excerpt(name)));
+  throw InputError(fmt::format("{} is not a system; use ins, vns, ia-vns, vins or tight", excerpt(name)));
 }
 
 }  // namespace godwit

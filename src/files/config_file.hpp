@@ -11,12 +11,14 @@
 namespace godwit {
 
 inline constexpr int kConfigVersion = 1;
-inline constexpr std::array kAllSystems{System::kIns, System::kVns, System::kIaVns, System::kVins};
+inline constexpr std::array kAllSystems{System::kIns, System::kVns, System::kIaVns, System::kVins, System::kTight};
 
 /// Changes the settings that `node` names, and leaves the rest.
 void overlay_config(const ConfigNode& node, Config& config);
 /// Text that overlay_config() reads back to the same settings.
 [[nodiscard]] std::string to_yaml(const Config& config);
+/// The same for only those settings that a flight can refine.
+[[nodiscard]] std::string calibration_yaml(const Config& config);
 
 /// Throws an InputError that lists the systems. Any letter case will do.
 [[nodiscard]] System system_named(std::string_view name);

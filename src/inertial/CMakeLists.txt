@@ -1,1 +1,2 @@
 godwit_module(inertial DEPENDS sensors)
+set_target_properties(godwit_inertial PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -39,10 +39,12 @@ void MotionHistory::add(const Motion& now) {
 
 MotionHistory::Entry MotionHistory::at(Time time) const {
   if (time >= newest_.time) return extrapolated(newest_, time);
-  const std::size_t oldest = count_ > kEntries ? count_ - kEntries : 0;
-  std::size_t i = count_ - 1;
-  while (i > oldest && ring_[i % kEntries].time > time) --i;
-  return extrapolated(ring_[i % kEntries], time);
+  std::size_t before = count_ > kEntries ? count_ - kEntries : 0;
+  for (std::size_t after = count_; after - before > 1;) {
+    const std::size_t middle = (before + after) / 2;
+    (ring_[middle % kEntries].time > time ? after : before) = middle;
+  }
+  return extrapolated(ring_[before % kEntries], time);
 }
 
 Motion MotionHistory::carry(const Motion& now, Time time) const {

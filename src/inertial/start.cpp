@@ -5,6 +5,7 @@
 
 #include "earth/ellipsoid.hpp"
 #include "geometry/so3.hpp"
+#include "inertial/heading_check.hpp"
 
 namespace godwit {
 namespace {
@@ -80,9 +81,13 @@ void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const
     const Eigen::Vector3d level_nt = to_rotation(angles) * mag_->field_b_nt;
     angles.yaw_rad = std::atan2(model_field_n_nt.y(), model_field_n_nt.x()) - std::atan2(level_nt.y(), level_nt.x());
     start.heading_sigma_rad = 0.4;
-  } else if (ground_speed_mps > kCourseSpeedMps) {
-    angles.yaw_rad = std::atan2(velocity_n->value.y(), velocity_n->value.x());
-    start.heading_sigma_rad = 0.5;
+  }
+  if (ground_speed_mps > kCourseSpeedMps) {
+    const Motion by_compass{.velocity_n = velocity_n->value, .R_n_b = to_rotation(angles)};
+    if (!mag_ || gross_heading_error_rad(by_compass, airspeed_ ? airspeed_->airspeed_mps : 0)) {
+      angles.yaw_rad = std::atan2(velocity_n->value.y(), velocity_n->value.x());
+      start.heading_sigma_rad = 0.5;
+    }
   }
 
   const auto unknown = [](double sigma) { return Uncertain3{.sigma = Eigen::Vector3d::Constant(sigma)}; };

@@ -159,7 +159,7 @@ LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_prog
   flight.log = open_log(files.log, flight.notes);
   const std::filesystem::path images = files.images.empty() ? flight.log->facts().images : files.images;
   read_settings(files, images, flight);
-  if (!images.empty() && needs_camera(flight.config.system.value_or(System::kVins)))
+  if (!images.empty() && uses_camera(flight.config.system.value_or(System::kTight)))
     flight.footage = open_footage(images);
 
   flight.survey = survey_log(*flight.log, flight.footage.get(), flight.notes);

@@ -1,1 +1,2 @@
 godwit_module(navigation DEPENDS sensors inertial vision)
+set_target_properties(godwit_navigation PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

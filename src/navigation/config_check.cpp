@@ -38,7 +38,10 @@ void check_camera(const CameraCalibration& camera) {
   for (const double k : lens.coefficients) require(std::isfinite(k), "camera.lens.coefficients", "give numbers");
   require_rotation(camera.R_b_c, "camera.R_b_c");
   require(camera.position_b.norm() < 100, "camera.position_b", "give the distance from the IMU in metres");
-  require(std::abs(camera.delay_s) <= 1, "camera.delay_s", "give at most one second either way");
+  require(std::abs(camera.delay_s) <= 2, "camera.delay_s", "give at most two seconds either way");
+  require_not_negative(camera.mount_sigma_rad, "camera.mount_sigma_rad");
+  require_not_negative(camera.delay_sigma_s, "camera.delay_sigma_s");
+  require_not_negative(camera.focal_sigma, "camera.focal_sigma");
 }
 
 }  // namespace
@@ -59,7 +62,11 @@ void check_config(const Config& config) {
   require_positive(config.airspeed.noise_mps, "airspeed.noise_mps");
   require_positive(config.airspeed.flow_angle_noise_rad, "airspeed.flow_angle_noise_rad");
   require_not_negative(config.airspeed.scale_sigma, "airspeed.scale_sigma");
-  require(std::abs(config.gnss.delay_s) <= 1, "gnss.delay_s", "give at most one second either way");
+  require(std::abs(config.gnss.delay_s) <= 2, "gnss.delay_s", "give at most two seconds either way");
+  require_not_negative(config.gnss.offset_sigma_m, "gnss.offset_sigma_m");
+  require_not_negative(config.gnss.offset_random_walk, "gnss.offset_random_walk");
+  require(config.mag.bias_b_nt.allFinite(), "mag.bias_b_nt", "give three numbers");
+  require_positive(config.airspeed.scale, "airspeed.scale");
   require_not_negative(config.gnss.delay_sigma_s, "gnss.delay_sigma_s");
   require_positive(config.gnss.sigma_horizontal_m, "gnss.sigma_horizontal_m");
   require_positive(config.gnss.sigma_vertical_m, "gnss.sigma_vertical_m");

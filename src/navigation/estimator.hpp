@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
+#include <vector>
 
+#include "godwit/config.hpp"
 #include "godwit/estimate.hpp"
 #include "inertial/air_data_filter.hpp"
 
@@ -25,6 +28,8 @@ class Estimator {
   [[nodiscard]] virtual Estimate estimate() const = 0;
   /// Fills in the figures of vision.
   virtual void report(Health& /*health*/) const {}
+  virtual void calibrate(Config& /*config*/) const {}
+  virtual void warn(std::vector<std::string>& /*warnings*/) const {}
 };
 
 [[nodiscard]] inline AirData air_data_at(const AirDataFilter& air, Time time) {

@@ -3,8 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "inertial/heading_check.hpp"
-
 namespace godwit {
 
 InertialSystem::InertialSystem(const Config& config, const Start& start, LocalField field)
@@ -60,21 +58,14 @@ Outcome InertialSystem::add(const GnssSample& sample) {
   return Outcome::kUsed;
 }
 
-// A compass that is far out at the start leaves a heading error too large for a linear filter to mend.
 void InertialSystem::check_heading() {
-  const std::optional<double> error_rad = gross_heading_error_rad(motion_of(filter_), air_.air_data());
-  if (!error_rad) {
-    askew_since_.reset();
-    return;
-  }
-  if (!askew_since_) askew_since_ = now();
-  if (to_seconds(now() - *askew_since_) < kAskewForS) return;
+  const std::optional<double> error_rad = heading_check_.lasting_error_rad(motion_of(filter_), air_.air_data());
+  if (!error_rad) return;
   so3::State x = filter_.state();
   x.R_n_b = so3_exp({0, 0, -*error_rad}) * x.R_n_b;
   filter_.replace(x);
   filter_.reset();
   filter_.forget(so3::kAttitude, {0.01, 0.01, 0.25});
-  askew_since_.reset();
   ++realignments_;
 }
 

@@ -4,6 +4,7 @@
 #include "inertial/air_aiding.hpp"
 #include "inertial/compass.hpp"
 #include "inertial/gnss_aiding.hpp"
+#include "inertial/heading_check.hpp"
 #include "navigation/estimator.hpp"
 
 namespace godwit {
@@ -42,7 +43,7 @@ class InertialSystem : public Estimator {
   CompassNoise compass_noise_;
   GnssAiding gnss_;
   AirAiding air_;
-  std::optional<Time> askew_since_;
+  HeadingCheck heading_check_;
   std::uint32_t realignments_ = 0;
 };
 

@@ -8,7 +8,7 @@ namespace godwit {
 namespace {
 
 // Each in the order of its enumeration.
-constexpr auto kSystemNames = std::to_array<std::string_view>({"ins", "vns", "ia-vns", "vins"});
+constexpr auto kSystemNames = std::to_array<std::string_view>({"ins", "vns", "ia-vns", "vins", "tight"});
 constexpr auto kAidingNames = std::to_array<std::string_view>({"none", "air", "vision", "map", "gnss"});
 constexpr auto kStateNames = std::to_array<std::string_view>({"absent", "starting", "good", "faulty", "silent"});
 
@@ -25,6 +25,7 @@ std::optional<System> parse_system(std::string_view name) {
   return std::nullopt;
 }
 
-bool needs_camera(System system) { return system != System::kIns; }
+bool needs_camera(System system) { return system != System::kIns && system != System::kTight; }
+bool uses_camera(System system) { return system != System::kIns; }
 
 }  // namespace godwit

@@ -46,9 +46,15 @@ class Navigator::Impl {
     imu_.record(estimator_ ? Outcome::kUsed : Outcome::kWaiting);
   }
 
-  void push(const MagSample& sample) { pass_on(sample, is_plausible(sample), mag_); }
+  void push(MagSample sample) {
+    sample.field_b_nt -= config_.mag.bias_b_nt;
+    pass_on(sample, is_plausible(sample), mag_);
+  }
   void push(const BaroSample& sample) { pass_on(sample, is_plausible(sample), baro_); }
-  void push(const AirspeedSample& sample) { pass_on(sample, is_plausible(sample), airspeed_); }
+  void push(AirspeedSample sample) {
+    sample.airspeed_mps *= config_.airspeed.scale;
+    pass_on(sample, is_plausible(sample), airspeed_);
+  }
   void push(const GnssSample& sample) { pass_on(sample, is_plausible(sample), gnss_); }
   void push(const ImageSample& sample) {
     const bool fits = !config_.camera || (sample.width_px == config_.camera->lens.width_px &&
@@ -71,6 +77,18 @@ class Navigator::Impl {
   }
 
   [[nodiscard]] System system() const { return chosen_system(config_); }
+
+  [[nodiscard]] Config calibration() const {
+    Config config = config_;
+    if (estimator_) estimator_->calibrate(config);
+    return config;
+  }
+
+  [[nodiscard]] std::vector<std::string> warnings() const {
+    std::vector<std::string> warnings;
+    if (estimator_) estimator_->warn(warnings);
+    return warnings;
+  }
 
  private:
   [[nodiscard]] bool is_believable(Time time) {
@@ -142,5 +160,7 @@ void Navigator::push(const ImageSample& sample) { impl_->push(sample); }
 std::optional<Estimate> Navigator::estimate() const { return impl_->estimate(); }
 Health Navigator::health() const { return impl_->health(); }
 System Navigator::system() const { return impl_->system(); }
+Config Navigator::calibration() const { return impl_->calibration(); }
+std::vector<std::string> Navigator::warnings() const { return impl_->warnings(); }
 
 }  // namespace godwit

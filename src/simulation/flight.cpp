@@ -35,7 +35,10 @@ class TimedNavigator {
     cpu_s_ += thread_cpu_s() - before_s;
   }
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
-  [[nodiscard]] SystemOutcome outcome() const { return {navigator_.health(), cpu_s_}; }
+  [[nodiscard]] Health health() const { return navigator_.health(); }
+  [[nodiscard]] SystemOutcome outcome() const {
+    return {health(), cpu_s_, navigator_.calibration(), navigator_.warnings()};
+  }
 
  private:
   Navigator navigator_;
@@ -45,7 +48,7 @@ class TimedNavigator {
 
 Config config_for(System system, Config config) {
   config.system = system;
-  if (!needs_camera(system)) config.camera.reset();
+  if (!uses_camera(system)) config.camera.reset();
   return config;
 }
 
@@ -71,7 +74,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   if (!std::ranges::all_of(plan.systems, [&](System system) { return pilot_for(system) == pilot; })) {
     throw std::invalid_argument("systems that share a flight need the same pilot");
   }
-  Simulator simulator(plan.scenario, plan.seed, plan.always_render || std::ranges::any_of(plan.systems, needs_camera));
+  Simulator simulator(plan.scenario, plan.seed, plan.always_render || std::ranges::any_of(plan.systems, uses_camera));
   std::vector<TimedNavigator> navigators;
   navigators.reserve(plan.systems.size() + 1);
   for (const System system : plan.systems) navigators.emplace_back(config_for(system, simulator.config()));
@@ -106,7 +109,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
       if (!outcome.failure.empty()) break;
       for (std::size_t i = 0; i < estimates.size(); ++i) {
         estimates[i] = navigators[i].estimate();
-        healths[i] = navigators[i].outcome().health;
+        healths[i] = navigators[i].health();
       }
       observer.on_epoch({truth, flown_m, estimates, healths});
       if (truth.time >= end || guidance.has_arrived()) break;

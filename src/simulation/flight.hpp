@@ -40,6 +40,8 @@ class FlightObserver {
 struct SystemOutcome {
   Health health;
   double navigation_cpu_s = 0;
+  Config calibration;
+  std::vector<std::string> warnings;
 };
 
 struct FlightOutcome {

@@ -70,7 +70,9 @@ Config Simulator::make_config(std::uint32_t seed) const {
   config.gnss = {.delay_sigma_s = 0,
                  .sigma_horizontal_m = kGnssHorizontalM,
                  .sigma_vertical_m = kGnssVerticalM,
-                 .sigma_velocity_mps = kGnssVelocityMps};
+                 .sigma_velocity_mps = kGnssVelocityMps,
+                 .offset_sigma_m = kIonosphereM,
+                 .offset_random_walk = kIonosphereStepM / std::sqrt(kIonosphereHoldS)};
   if (camera_) config.camera = rig_.stated;
   config.decimal_year = scenario_.site.year;
   if (grades.aligned) config.alignment = draw_alignment(seed);

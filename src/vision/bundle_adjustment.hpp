@@ -1,7 +1,9 @@
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <vector>
 
+#include "vision/point_block.hpp"
 #include "vision/pose_refinement.hpp"
 
 namespace godwit {
@@ -24,30 +26,25 @@ class BundleAdjuster {
 
  private:
   static constexpr int kSize = 6 * kFreeKeyframes;
-  using Coupling = Eigen::Matrix<double, 6, 3>;
 
-  /// What is needed to find a point's step from the keyframes'.
-  struct Eliminated {
+  struct Entry {
     MapPoint* point = nullptr;
-    Eigen::Matrix3d root_covariance;
-    Eigen::Vector3d gradient;  // like the couplings, scaled by root_covariance
-    int count = 0;
-    std::array<int, kFreeKeyframes> rows{};
-    std::array<Coupling, kFreeKeyframes> couplings;
+    PointBlock block;
   };
 
   void measure(const LocalMap& map);
   void add_priors(const LocalMap& map);
-  void eliminate(const LocalMap& map, Eliminated& entry);
+  void eliminate(const LocalMap& map, Entry& entry);
   /// Returns the fall in cost that the step should bring.
   double step(LocalMap& map);
   void cull(const LocalMap& map);
 
   std::int64_t first_free_ = 0;
   double variance_ = 1;
-  Eigen::Matrix<double, kSize, kSize> normal_;  // its lower half
-  Eigen::Matrix<double, kSize, 1> gradient_;
-  std::vector<Eliminated> entries_;
+  PoseEquations equations_;
+  Eigen::LLT<Eigen::MatrixXd> factors_;
+  Eigen::VectorXd steps_;
+  std::vector<Entry> entries_;
   std::vector<double> squared_;
 };
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 namespace godwit {
 namespace {
@@ -91,13 +90,7 @@ std::optional<Corner> CellGrid::best_corner(const Pyramid& frame, int cell) cons
 
 FirstView first_view(const Pyramid& frame, const Corner& corner) {
   const Eigen::Vector2d first = to_level(corner.pixel, corner.level).array() - (kViewSide - 1) / 2.0;
-  const int left = static_cast<int>(std::lround(first.x()));
-  const int top = static_cast<int>(std::lround(first.y()));
-  FirstView view;
-  for (int row = 0; row < kViewSide; ++row) {
-    std::memcpy(&view.pixels[row * kViewSide], frame[corner.level].at(left, top + row), kViewSide);
-  }
-  return view;
+  return {frame[corner.level], static_cast<int>(std::lround(first.x())), static_cast<int>(std::lround(first.y()))};
 }
 
 }  // namespace godwit

@@ -21,8 +21,8 @@ class CellGrid {
   [[nodiscard]] int size() const { return columns_ * rows_; }
   [[nodiscard]] int side_px() const { return side_px_; }
   [[nodiscard]] int cell_of(const Eigen::Vector2d& pixel) const;
-  /// One number for each 2 by 2 cells, below size().
-  [[nodiscard]] int group_of(int cell) const { return cell / columns_ / 2 * columns_ + cell % columns_ / 2; }
+  /// One number for each 3 by 3 cells, below size().
+  [[nodiscard]] int group_of(int cell) const { return cell / columns_ / 3 * columns_ + cell % columns_ / 3; }
 
   [[nodiscard]] std::optional<Corner> best_corner(const Pyramid& frame, int cell) const;
 

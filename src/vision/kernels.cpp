@@ -89,12 +89,9 @@ PatchSums sum_own(const Patch& patch, const std::array<float, kPatchArea>& image
   return sum_over(patch, [&](int x, int y) HWY_ATTR { return hn::Load(Floats(), &image[y * kPatchSide + x]); });
 }
 
-/// The two pixels at each offset, blended.
-HWY_INLINE FloatVector gather_pair(const std::uint8_t* pixels, hn::Vec<Ints> offset, FloatVector share) {
-  const auto bytes = hn::GatherOffset(Ints(), reinterpret_cast<const std::int32_t*>(pixels), offset);
-  const auto mask = hn::Set(Ints(), 255);
-  return blend(hn::ConvertTo(Floats(), hn::And(bytes, mask)),
-               hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8>(bytes), mask)), share);
+template <int kByte>
+HWY_INLINE FloatVector byte_of(hn::Vec<Ints> quads) {
+  return hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8 * kByte>(quads), hn::Set(Ints(), 255)));
 }
 
 void warp_view(const FirstView& view, const std::array<float, 4>& map, Patch& patch) {
@@ -111,6 +108,9 @@ void warp_view(const FirstView& view, const std::array<float, 4>& map, Patch& pa
     return offsets;
   }();
 
+  // The view has rarely stayed in the cache since the last frame, and a gather waits for each line in turn.
+  for (std::size_t i = 0; i < view.pairs.size(); i += 64) __builtin_prefetch(&view.pairs[i]);
+
   const Floats d;
   const FloatVector middle = hn::Set(d, (kViewSide - 1) / 2.0F);
   alignas(32) std::array<float, kCount> bordered;
@@ -121,9 +121,10 @@ void warp_view(const FirstView& view, const std::array<float, 4>& map, Patch& pa
     const FloatVector v = hn::MulAdd(hn::Set(d, map[2]), x, hn::MulAdd(hn::Set(d, map[3]), y, middle));
     const FloatVector left = hn::Floor(u);
     const FloatVector top = hn::Floor(v);
-    const auto offset = hn::ConvertTo(Ints(), hn::MulAdd(top, hn::Set(d, kViewSide), left));
-    const FloatVector upper = gather_pair(view.pixels.data(), offset, hn::Sub(u, left));
-    const FloatVector lower = gather_pair(view.pixels.data() + kViewSide, offset, hn::Sub(u, left));
+    const auto offset = hn::ShiftLeft<1>(hn::ConvertTo(Ints(), hn::MulAdd(top, hn::Set(d, kViewSide), left)));
+    const auto quads = hn::GatherOffset(Ints(), reinterpret_cast<const std::int32_t*>(view.pairs.data()), offset);
+    const FloatVector upper = blend(byte_of<0>(quads), byte_of<2>(quads), hn::Sub(u, left));
+    const FloatVector lower = blend(byte_of<1>(quads), byte_of<3>(quads), hn::Sub(u, left));
     hn::Store(hn::Sub(blend(upper, lower, hn::Sub(v, top)), hn::Set(d, kMidGrey)), d, &bordered[i]);
   }
 

@@ -26,7 +26,20 @@ inline constexpr int kViewSide = 32;
 
 /// A point's surroundings in the frame that first saw it. The point lies between the four middle pixels.
 struct FirstView {
-  std::array<std::uint8_t, kViewSide * kViewSide + 4> pixels{};  // gathers read four bytes at a time
+  // Each pixel is followed by the one below it, so that one four-byte read gives all that interpolation needs.
+  std::array<std::uint8_t, 2 * kViewSide * kViewSide> pairs{};
+
+  FirstView() = default;
+  /// Copies the square whose first pixel is (x, y).
+  FirstView(const ImageView& image, int x, int y) {
+    for (int row = 0; row + 1 < kViewSide; ++row) {
+      const std::uint8_t* upper = image.at(x, y + row);
+      for (int column = 0; column < kViewSide; ++column) {
+        pairs[2 * (row * kViewSide + column)] = upper[column];
+        pairs[2 * (row * kViewSide + column) + 1] = upper[column + image.stride];
+      }
+    }
+  }
 };
 
 /// An image's sums over a patch against its three images, against 1, x and y, and against itself.

@@ -27,20 +27,22 @@ struct Keyframe {
 };
 
 /// A seed while its depth filter runs, and a mapped point from its second sighting in a keyframe.
-struct MapPoint {
+struct alignas(64) MapPoint {  // each frame reads the first cache line of every point
   static constexpr int kMostSightings = 16;
 
   Eigen::Vector3d position_m = Eigen::Vector3d::Zero();
-  std::int64_t host = 0;  // the keyframe that holds its first view
-  Eigen::Vector3d host_ray_c = Eigen::Vector3d::Zero();
-  Eigen::Matrix2d host_pixel_jacobian = Eigen::Matrix2d::Zero();
   int level = 0;
-  DepthFilter depth;
-  double measured_parallax_px = 0;
   int misses = 0;  // in a row
+  int sighting_count = 0;
+  bool is_in_view = true;  // of the newest keyframe
   bool is_retired = false;
   bool is_dead = false;
-  int sighting_count = 0;
+  double measured_parallax_px = 0;
+  std::int64_t host = 0;          // the keyframe that holds its first view
+  std::int64_t spent_until = -1;  // sightings up to this keyframe have gone into a filter
+  Eigen::Vector3d host_ray_c = Eigen::Vector3d::Zero();
+  Eigen::Matrix2d host_pixel_jacobian = Eigen::Matrix2d::Zero();
+  DepthFilter depth;
   std::array<Sighting, kMostSightings> sightings;
   FirstView view;
 
@@ -63,7 +65,6 @@ class LocalMap {
   /// Null if the map is full.
   [[nodiscard]] MapPoint* add_point();
 
-  [[nodiscard]] bool is_empty() const { return next_ == first_; }
   [[nodiscard]] std::int64_t first() const { return first_; }
   [[nodiscard]] std::int64_t oldest() const { return std::max(first_, next_ - kKeyframes); }
   [[nodiscard]] std::int64_t newest() const { return next_ - 1; }

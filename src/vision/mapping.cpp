@@ -61,13 +61,17 @@ bool Odometry::wants_keyframe() const {
 void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
   // This moves points about, so the frame is matched anew, now from a refined pose.
   map_.add({guess.time, fit_.T_m_c, guess.T_d_c});
-  list_visible(fit_.T_m_c);
+  list_visible(fit_.T_m_c, true);
   matches_.clear();
   match_where({frame_, fit_.T_m_c, guess.down_c}, 0, [](const Visible&) { return true; });
   fit_ = refiner_.refine(matches_, fit_.T_m_c, prior);
   map_.keyframe(map_.newest()).T_m_c = fit_.T_m_c;
 
-  for (const Visible& visible : visible_) ++visible.point->misses;
+  for (MapPoint& point : map_.points()) point.is_in_view = false;
+  for (const Visible& visible : visible_) {
+    visible.point->is_in_view = true;
+    ++visible.point->misses;
+  }
   for (const Match& match : matches_) {
     MapPoint& point = *match.point;
     if (!match.is_inlier) continue;

@@ -24,7 +24,7 @@ Odometry::Odometry(const Lens& lens)
       cell_holders_(grid_.size()) {
   visible_.reserve(LocalMap::kMostPoints);
   matches_.reserve(LocalMap::kMostPoints);
-  leaders_m_.reserve(LocalMap::kMostPoints);
+  points_m_.reserve(LocalMap::kMostPoints);
   values_.reserve(LocalMap::kMostPoints);
 }
 
@@ -36,7 +36,7 @@ Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
 }
 
 Tracking Odometry::start(const FrameGuess& guess) {
-  if (!map_.is_empty()) {
+  if (has_seeds()) {
     const PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c);
     const std::optional<double> height_m =
         sweep_.height_m(aligner_, camera_, map_.points(), {earlier_frame_, earlier_.T_m_c, earlier_down_c_},
@@ -96,8 +96,6 @@ Tracking Odometry::give_up_frame(const FrameGuess& guess) {
   if (failing_s_ < kLongestFailingS) return Tracking::kLost;
   ++restarts_;
   is_started_ = false;
-  map_.clear();
-  start(guess);
   return Tracking::kLost;
 }
 

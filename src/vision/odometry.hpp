@@ -33,6 +33,11 @@ class Odometry {
   [[nodiscard]] const PoseFit& fit() const { return fit_; }
   [[nodiscard]] double height() const { return height_; }
   [[nodiscard]] const LocalMap& map() const { return map_; }
+  [[nodiscard]] LocalMap& map() { return map_; }
+  /// False once the map has been given up. It stays readable until the next frame.
+  [[nodiscard]] bool has_map() const { return is_started_; }
+  /// True while it sees ground, and waits for the motion to show in it.
+  [[nodiscard]] bool has_seeds() const { return map_.newest() == map_.first(); }
   [[nodiscard]] const CameraModel& camera() const { return camera_; }
   /// The variance of the whitened residuals at the last keyframe.
   [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
@@ -56,7 +61,8 @@ class Odometry {
 
   // frame_tracking.cpp
   [[nodiscard]] bool find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
-  void list_visible(const Pose& T_m_c);
+  /// Unless it `is_thorough`, it leaves out the points that the newest keyframe did not have in view.
+  void list_visible(const Pose& T_m_c, bool is_thorough);
   [[nodiscard]] Pose align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
   void match_where(const PosedFrame& frame, double doubt_px, bool (*is_wanted)(const Visible&));
 
@@ -95,7 +101,7 @@ class Odometry {
   std::vector<Visible> visible_;
   std::vector<Match> matches_;
   std::vector<int> cell_holders_;
-  std::vector<Eigen::Vector3d> leaders_m_;
+  std::vector<Eigen::Vector3d> points_m_;
   std::vector<double> values_;
 };
 

@@ -73,7 +73,7 @@ class JobBoard {
     double total = 0;
     for (std::size_t i = 0; i < jobs_.size(); ++i) {
       // Rough costs: rendering, then each system that reads the frames, against a flight without them.
-      const auto readers = static_cast<double>(std::ranges::count_if(jobs_[i].systems, needs_camera));
+      const auto readers = static_cast<double>(std::ranges::count_if(jobs_[i].systems, uses_camera));
       const double cost = 1 + (readers > 0 ? 12 + 12 * readers : 0);
       done += cost * shares_[i].load(std::memory_order_relaxed);
       total += cost;

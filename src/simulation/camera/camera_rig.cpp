@@ -26,6 +26,7 @@ CameraRig draw_camera_rig(const Scenario& scenario, std::uint32_t seed) {
   stated.R_b_c *= so3_exp(random.normal3(radians(0.01)));
   stated.position_b += random.normal3(0.002);
   stated.R_b_c *= so3_exp(radians(faults.mount_error_deg) * random.direction());
+  stated.mount_sigma_rad = radians(std::hypot(0.01, faults.mount_error_deg));
   if (faults.mount_transposed) stated.R_b_c.transposeInPlace();
   if (!faults.camera_lag_declared) stated.delay_s = 0;
   return {real, stated};

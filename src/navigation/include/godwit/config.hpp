@@ -14,15 +14,18 @@ enum class System : std::uint8_t {
   kVns,    ///< Visual odometry alone.
   kIaVns,  ///< Visual odometry held to the inertial pitch, bank and altitude.
   kVins,   ///< The SO(3) filter and the odometry, each feeding the other.
+  kTight,  ///< One filter over all sensors, which calibrates them, doubts them and bounds its own error.
 };
 
-/// "ins", "vns", "ia-vns" or "vins".
+/// "ins", "vns", "ia-vns", "vins" or "tight".
 [[nodiscard]] std::string_view to_string(System system);
 [[nodiscard]] std::optional<System> parse_system(std::string_view name);
 [[nodiscard]] bool needs_camera(System system);
+/// `tight` uses a camera if there is one, and does not need it.
+[[nodiscard]] bool uses_camera(System system);
 
 struct Config {
-  /// Empty picks the best that the sensors allow.
+  /// Empty picks the best, which is `tight`.
   std::optional<System> system;
 
   ImuCalibration imu;

@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "godwit/config.hpp"
 #include "godwit/estimate.hpp"
@@ -33,6 +35,11 @@ class Navigator {
   [[nodiscard]] std::optional<Estimate> estimate() const;
   [[nodiscard]] Health health() const;
   [[nodiscard]] System system() const;
+  /// The configuration with what the flight has taught of the camera's mount, clock and focal length, the compass's
+  /// bias, the airspeed's scale and the GNSS delay. Only `tight` changes it.
+  [[nodiscard]] Config calibration() const;
+  /// What a user should be told so far, as sentences.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
   class Impl;

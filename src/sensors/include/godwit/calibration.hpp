@@ -20,6 +20,7 @@ struct ImuCalibration {
 
 struct MagCalibration {
   double noise_nt = 300;  ///< Of one sample. The filter raises it by itself when the compass is disturbed.
+  Eigen::Vector3d bias_b_nt = Eigen::Vector3d::Zero();  ///< Taken from each sample.
   double bias_sigma_nt = 2000;
   double bias_random_walk = 10;  ///< nT / s^0.5
   double model_sigma_nt = 200;   ///< How far the real field may be from the World Magnetic Model.
@@ -32,6 +33,7 @@ struct BaroCalibration {
 struct AirspeedCalibration {
   double noise_mps = 0.5;  ///< Of one sample.
   double flow_angle_noise_rad = 0.006;
+  double scale = 1;          ///< Each sample is multiplied by it.
   double scale_sigma = 0.1;  ///< Zero trusts the scale.
 };
 
@@ -42,6 +44,9 @@ struct GnssCalibration {
   double sigma_horizontal_m = 2.5;
   double sigma_vertical_m = 5;
   double sigma_velocity_mps = 0.3;
+  // The part of the position's error that does not average away.
+  double offset_sigma_m = 2;
+  double offset_random_walk = 0.03;  ///< m / s^0.5
 };
 
 struct CameraCalibration {
@@ -50,6 +55,10 @@ struct CameraCalibration {
   Eigen::Matrix3d R_b_c = (Eigen::Matrix3d() << 0, -1, 0, 1, 0, 0, 0, 0, 1).finished();
   Eigen::Vector3d position_b = Eigen::Vector3d::Zero();  ///< From the IMU.
   double delay_s = 0;                                    ///< How much later than its exposure a frame is stamped.
+  // How well the above are known. `tight` refines each that is not zero.
+  double mount_sigma_rad = 0.03;
+  double delay_sigma_s = 0.05;
+  double focal_sigma = 0.01;  ///< As a share of the focal length.
 };
 
 /// A three-axis value with the sigma of each axis.

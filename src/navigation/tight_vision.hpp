@@ -1,0 +1,50 @@
+#pragma once
+
+#include "inertial/pace.hpp"
+#include "navigation/camera_clock.hpp"
+#include "navigation/camera_mount.hpp"
+#include "navigation/solution_bank.hpp"
+#include "navigation/track_update.hpp"
+
+namespace godwit {
+
+/// The camera as a source for `tight`: the odometry follows points, each keyframe becomes a clone, and each track goes
+/// into the filter when it ends.
+class TightVision {
+ public:
+  explicit TightVision(const CameraCalibration& camera);
+
+  Outcome add(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank);
+  /// Call at each IMU sample: a keyframe that was stamped early waits for the IMU to catch up.
+  void catch_up(const MotionHistory& history, SolutionBank& bank);
+  /// For a jump of the estimate that the clones did not share.
+  void forget_clones() { cloned_.fill(-1); }
+
+  /// True while frames are tracked and their tracks accepted.
+  [[nodiscard]] bool is_live(Time now) const { return tracked_.is_live(now) && is_accepted_; }
+  void report(Health& health) const;
+  void warn(const tight::State& x, std::vector<std::string>& warnings) const;
+
+ private:
+  void set_clock(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank);
+  void clone(Time stamp, const MotionHistory& history, tight::Solution& solution) const;
+  void use_tracks(SolutionBank& bank, bool is_ending);
+
+  CameraCalibration camera_;
+  Odometry odometry_;
+  TrackEvidence evidence_;
+  TrackUpdate update_;
+  std::optional<CameraClock> clock_;  // empty once it has done its work
+  std::optional<Time> first_tracked_;
+  std::optional<Time> waiting_stamp_;
+  std::array<std::int64_t, TrackEvidence::kWindow> cloned_{};  // the keyframe in each slot
+  Pace tracked_{0.5};
+  bool is_accepted_ = false;
+  bool has_open_tracks_ = false;
+  std::uint32_t accepted_ = 0;
+  std::uint32_t refused_ = 0;
+  double untracked_m_ = 0;  // flown with ground in view, and no map to show for it
+  std::optional<Time> last_stamp_;
+};
+
+}  // namespace godwit

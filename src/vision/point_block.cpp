@@ -1,0 +1,65 @@
+#include "vision/point_block.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/LU>
+
+#include "geometry/camera_model.hpp"
+#include "vision/pose_refinement.hpp"
+#include "vision/robust.hpp"
+
+namespace godwit {
+
+LinearSighting linearise(const Pose& T_m_c, const Eigen::Vector3d& point_m, const Sighting& sighting, double variance) {
+  const Eigen::Vector3d point_c = T_m_c.to_local(point_m);
+  if (!(point_c.z() > 0)) return {};
+  const Eigen::Vector2d residual = whitened_residual(point_c, sighting.normalised, sighting.whitening);
+  const double root_weight = std::sqrt(robust_weight(residual.squaredNorm(), variance));
+  const Eigen::Matrix<double, 3, 2> by_local =
+      root_weight * (sighting.whitening * normalise_jacobian(point_c)).transpose();
+  return {root_weight * residual, T_m_c.R * by_local, local_point_jacobian(point_c).transpose() * by_local,
+          root_weight};
+}
+
+void PointBlock::begin(double damping) {
+  information_ = damping * Eigen::Matrix3d::Identity();
+  gradient_.setZero();
+  count_ = 0;
+}
+
+void PointBlock::add(const LinearSighting& sighting, int row, PoseEquations& equations) {
+  information_.noalias() += sighting.by_point * sighting.by_point.transpose();
+  gradient_.noalias() += sighting.by_point * sighting.residual;
+  if (row < 0) return;
+  equations.normal.block<6, 6>(row, row).noalias() += sighting.by_pose * sighting.by_pose.transpose();
+  equations.gradient.segment<6>(row).noalias() += sighting.by_pose * sighting.residual;
+  rows_[count_] = row;
+  couplings_[count_++].noalias() = sighting.by_pose * sighting.by_point.transpose();
+}
+
+void PointBlock::eliminate(PoseEquations& equations) {
+  root_covariance_ = Eigen::Matrix3d(information_.llt().matrixU()).inverse();
+  gradient_ = root_covariance_.transpose() * gradient_;
+  for (int i = 0; i < count_; ++i) {
+    couplings_[i] *= root_covariance_;
+    equations.gradient.segment<6>(rows_[i]).noalias() -= couplings_[i] * gradient_;
+    for (int j = 0; j <= i; ++j) {
+      equations.normal.block<6, 6>(rows_[i], rows_[j]).noalias() -= couplings_[i] * couplings_[j].transpose();
+    }
+  }
+}
+
+void PointBlock::eliminate_last_row(const Eigen::Vector3d& coupling, PoseEquations& equations) const {
+  const Eigen::Index last = equations.gradient.size() - 1;
+  const Eigen::Vector3d scaled = root_covariance_.transpose() * coupling;
+  equations.normal(last, last) -= scaled.squaredNorm();
+  equations.gradient[last] -= scaled.dot(gradient_);
+  for (int i = 0; i < count_; ++i) equations.normal.block<1, 6>(last, rows_[i]) -= (couplings_[i] * scaled).transpose();
+}
+
+Eigen::Vector3d PointBlock::step(const Eigen::VectorXd& pose_steps) const {
+  Eigen::Vector3d left = gradient_;
+  for (int i = 0; i < count_; ++i) left -= couplings_[i].transpose() * pose_steps.segment<6>(rows_[i]);
+  return root_covariance_ * left;
+}
+
+}  // namespace godwit
