@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "files/config_file.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
 #include "simulation/ground/ground.hpp"
@@ -14,6 +15,8 @@ Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, or a 
 std::vector<Option> simulation_options(const std::vector<Option>& own) {
   std::vector<Option> options{scenario_option(), {"--out", "DIR", "Where the results and the report go", true}};
   options.insert(options.end(), own.begin(), own.end());
+  options.push_back(
+      {"--pilot", "SYSTEM", "Let this system fly and all others ride along, so that they share one rendering"});
   options.push_back({"--ground", "ORTHOPHOTO", "Fly over this georeferenced photo, mirrored past its edges"});
   options.push_back({"--dem", "DEM", "The elevation model under it"});
   return options;
@@ -26,6 +29,7 @@ Scenario chosen_scenario(const Arguments& arguments) {
   }
   if (const auto file = arguments.find("--ground")) scenario.ground.orthophoto = *file;
   if (const auto file = arguments.find("--dem")) scenario.ground.dem = *file;
+  if (const auto name = arguments.find("--pilot")) scenario.pilot = system_named(*name);
   return placed_on_its_ground(scenario);
 }
 

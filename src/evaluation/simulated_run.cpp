@@ -106,7 +106,7 @@ SimulatedRun simulate(const SimulationOptions& options, const std::function<void
                  .navigation_cpu_s = outcome.systems.front().navigation_cpu_s,
                  .render_cpu_s = outcome.render_cpu_s,
                  .warnings = outcome.systems.front().warnings};
-  if (pilot_for(options.system) == options.system) facts.home_miss_m = outcome.home_miss_m;
+  if (pilot_for(options.system, options.scenario) == options.system) facts.home_miss_m = outcome.home_miss_m;
   if (!outcome.failure.empty()) facts.warnings.push_back("The flight failed: " + outcome.failure + ".");
   if (writer.recording) writer.recording->commit();
   writer.output.finish(facts);

@@ -67,14 +67,17 @@ std::string mishap(Simulator& simulator) {
 
 }  // namespace
 
-System pilot_for(System system) { return system == System::kVns || system == System::kIaVns ? System::kIns : system; }
+System pilot_for(System system, const Scenario& scenario) {
+  return scenario.pilot.value_or(system == System::kVns || system == System::kIaVns ? System::kIns : system);
+}
 
 FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
-  const System pilot = pilot_for(plan.systems.at(0));
-  if (!std::ranges::all_of(plan.systems, [&](System system) { return pilot_for(system) == pilot; })) {
+  const System pilot = pilot_for(plan.systems.at(0), plan.scenario);
+  if (!std::ranges::all_of(plan.systems, [&](System system) { return pilot_for(system, plan.scenario) == pilot; })) {
     throw std::invalid_argument("systems that share a flight need the same pilot");
   }
-  Simulator simulator(plan.scenario, plan.seed, plan.always_render || std::ranges::any_of(plan.systems, uses_camera));
+  Simulator simulator(plan.scenario, plan.seed,
+                      plan.always_render || uses_camera(pilot) || std::ranges::any_of(plan.systems, uses_camera));
   std::vector<TimedNavigator> navigators;
   navigators.reserve(plan.systems.size() + 1);
   for (const System system : plan.systems) navigators.emplace_back(config_for(system, simulator.config()));

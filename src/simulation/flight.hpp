@@ -10,8 +10,9 @@
 
 namespace godwit {
 
-/// The system whose estimate the autopilot uses when `system` is judged. `vns` and `ia-vns` ride along with `ins`.
-[[nodiscard]] System pilot_for(System system);
+/// The system whose estimate the autopilot uses when `system` is judged. Unless the scenario names one, `vns` and
+/// `ia-vns` ride along with `ins`, and the others fly themselves.
+[[nodiscard]] System pilot_for(System system, const Scenario& scenario);
 
 struct FlightPlan {
   Scenario scenario;

@@ -2,7 +2,10 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string>
+
+#include "godwit/config.hpp"
 
 // A scenario, in the units of its YAML file. The defaults are the first scenario of Gallo and Barrientos.
 // scenario_fields.cpp explains each setting.
@@ -144,6 +147,7 @@ struct Faults {
 
 struct Scenario {
   std::string name = "recovery";
+  std::optional<System> pilot;
   Timeline time;
   Site site;
   MissionLaws mission;

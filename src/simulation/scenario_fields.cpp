@@ -11,6 +11,14 @@ ChoiceField choice(Enum& value, std::vector<std::string_view> names, std::size_t
           [&value, first](std::size_t index) { value = static_cast<Enum>(index + first); }};
 }
 
+ChoiceField pilot_choice(std::optional<System>& pilot) {
+  return {{"usual", "ins", "vns", "ia-vns", "vins", "tight"},
+          [&pilot] { return pilot ? static_cast<std::size_t>(*pilot) + 1 : 0; },
+          [&pilot](std::size_t index) {
+            pilot = index > 0 ? std::optional(static_cast<System>(index - 1)) : std::nullopt;
+          }};
+}
+
 ScenarioFields time_fields(Timeline& time) {
   return {{"start_s", NumberField{&time.start_s, -kLongestS, kLongestS}},
           {"gnss_loss_s", NumberField{&time.gnss_loss_s, -kLongestS, kLongestS}, "the fix at this time is still used"},
@@ -128,6 +136,7 @@ ScenarioFields fault_fields(Faults& f) {
 
 ScenarioFields fields_of(Scenario& scenario) {
   return {{"name", &scenario.name},
+          {"pilot", pilot_choice(scenario.pilot), "one that flies for all systems"},
           {"time", time_fields(scenario.time)},
           {"site", site_fields(scenario.site)},
           {"mission", mission_fields(scenario.mission)},

@@ -93,7 +93,7 @@ std::vector<FlightJob> missing_jobs(const CampaignPlan& plan, const ResultStore&
     std::map<System, FlightJob> by_pilot;
     for (const System system : plan.systems) {
       if (store.load(system, seed)) continue;
-      by_pilot.try_emplace(pilot_for(system), FlightJob{seed}).first->second.systems.push_back(system);
+      by_pilot.try_emplace(pilot_for(system, plan.scenario), FlightJob{seed}).first->second.systems.push_back(system);
     }
     for (auto& [pilot, job] : by_pilot) jobs.push_back(std::move(job));
   }

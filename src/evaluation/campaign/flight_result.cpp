@@ -100,7 +100,7 @@ std::vector<FlightResult> fly_and_score(const Scenario& scenario, const FlightJo
     FlightResult& result = scorer.results[i];
     if (result.failure.empty()) result.failure = outcome.failure;
     if (result.failure.empty() && !(result.distance_from_loss_m > 0)) result.failure = "the flight had no outage";
-    if (pilot_for(result.system) == result.system) result.home_miss_m = outcome.home_miss_m;
+    if (pilot_for(result.system, scenario) == result.system) result.home_miss_m = outcome.home_miss_m;
     result.navigation_cpu_s = outcome.systems[i].navigation_cpu_s;
     if (uses_camera(result.system)) {
       result.frames = outcome.frames;
