@@ -1,9 +1,10 @@
 # A thin front for the CMake presets, which also installs what is missing.
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
+FUZZ_SECONDS ?= 60
 CXX_FILES = $(shell find src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo build test lint format clean configure
+.PHONY: demo build test sanitize fuzz bench-logs lint format clean configure
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
@@ -21,6 +22,24 @@ test: configure .venv/installed
 	cmake --build --preset release -j $(JOBS)
 	ctest --preset release -j $(JOBS)
 	.venv/bin/pytest tests
+
+sanitize:
+	scripts/install-packages packages/build.txt packages/sanitize.txt
+	cmake --preset sanitize $(CMAKE_FLAGS)
+	cmake --build build-sanitize -j $(JOBS) --target unit_tests
+	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure
+
+fuzz: .venv/installed
+	scripts/install-packages packages/build.txt packages/sanitize.txt
+	cmake --preset sanitize $(CMAKE_FLAGS)
+	cmake --build build-sanitize -j $(JOBS) --target fuzz_parsers
+	PYTHONPATH=tests .venv/bin/python tests/fuzz/write_seeds.py build-sanitize/corpus
+	build-sanitize/bin/fuzz_parsers -max_total_time=$(FUZZ_SECONDS) -timeout=10 -artifact_prefix=tests/fuzz/findings/ \
+		build-sanitize/corpus tests/fuzz/findings
+
+bench-logs: configure .venv/installed
+	cmake --build --preset release -j $(JOBS) --target godwit time_reading
+	PYTHONPATH=tests .venv/bin/python tests/logs/benchmark.py
 
 lint: .venv/installed
 	scripts/install-packages packages/build.txt packages/lint.txt

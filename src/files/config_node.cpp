@@ -18,6 +18,15 @@ namespace {
 
 bool same_key(std::string_view a, std::string_view b) { return a.size() == b.size() && lower_case(a) == lower_case(b); }
 
+// Text pasted from a web page has no-break spaces.
+std::string with_plain_spaces(std::string_view line) {
+  std::string plain;
+  for (std::size_t at = 0; (at = line.find("\u00A0")) != std::string_view::npos; line.remove_prefix(at + 2)) {
+    plain.append(line.substr(0, at)) += ' ';
+  }
+  return plain.append(line);
+}
+
 std::string too_deep() { return fmt::format("is nested more than {} deep; flatten it", kMaxYamlDepth); }
 
 }  // namespace
@@ -27,11 +36,15 @@ ConfigNode ConfigNode::load(const std::filesystem::path& file) {
   if (lines.file().size() > kMaxYamlBytes) {
     throw InputError(file, fmt::format("is larger than {} bytes; check that it is the YAML file", kMaxYamlBytes));
   }
+  if (lines.file().size() == 0) throw InputError(file, "is empty; save it again, or do without it");
   std::string text;
   while (const auto line = lines.next()) {
     if (line->find('\0') != std::string_view::npos) throw lines.error("holds zero bytes; check that the file is text");
+    if (line->starts_with('\t') && line->find(':') < line->find_first_of("#\"")) {
+      throw lines.error("is indented with a tab, which YAML forbids; indent with spaces");
+    }
     // OpenCV writes a directive that is not YAML.
-    if (!line->starts_with("%YAML")) text += *line;
+    if (!line->starts_with("%YAML")) text += with_plain_spaces(*line);
     text += '\n';
   }
   return parse(text, file);

@@ -190,8 +190,10 @@ class BinaryLog : public Log {
     Offer offer;
     ChannelTable table(dialect_);
     while (const std::optional<Record> record = records.next()) {
+      std::vector<Channel>& channels = table.of(*record);
+      if (channels.empty()) continue;
       // A channel is decoded only until it has shown what it has.
-      std::erase_if(table.of(*record), [&](const Channel& channel) {
+      std::erase_if(channels, [&](const Channel& channel) {
         if (channel.is_supplement) return true;
         offer.is_logged[channel.sensor] = true;
         const std::optional<Sample> sample = channel.decode(record->bytes);

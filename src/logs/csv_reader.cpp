@@ -33,6 +33,13 @@ bool means_missing(std::string_view cell) {
   return word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null" || word == "none";
 }
 
+// A spreadsheet's errors, such as #DIV/0! and #NAME?, start as comments do.
+bool is_comment(std::string_view first_cell) {
+  constexpr auto kErrors =
+      std::to_array<std::string_view>({"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"});
+  return first_cell.starts_with('#') && std::ranges::find(kErrors, first_cell) == kErrors.end();
+}
+
 }  // namespace
 
 CsvReader::CsvReader(const std::filesystem::path& path, std::initializer_list<std::string_view> key_names, Notes& notes)
@@ -79,6 +86,7 @@ std::optional<std::size_t> CsvReader::find(std::string_view name) const {
     if (columns_[i].name != name) continue;
     if (found) throw header_error(fmt::format("has two columns named '{}'; keep one", name));
     found = i;
+    columns_[i].is_sought = true;
   }
   return found;
 }
@@ -86,6 +94,14 @@ std::optional<std::size_t> CsvReader::find(std::string_view name) const {
 std::size_t CsvReader::require(std::string_view name) const {
   if (const std::optional<std::size_t> column = find(name)) return *column;
   throw header_error(fmt::format("has no column '{}'; add it, or correct the header", name));
+}
+
+void CsvReader::warn_of_unused_columns() {
+  for (const Column& column : columns_) {
+    if (column.is_sought || column.name.empty()) continue;
+    notes_.count("unused " + path().string(),
+                 header_error(fmt::format("column {} is not used", excerpt(column.name))).what());
+  }
 }
 
 void CsvReader::split(std::string_view line) {
@@ -128,7 +144,7 @@ bool CsvReader::next_row() {
   while (const std::optional<std::string_view> line = lines_.next()) {
     split(*line);
     if (std::ranges::all_of(cells_, is_blank)) continue;
-    if (cells_.front().starts_with('#') && !means_missing(cells_.front())) continue;
+    if (is_comment(cells_.front())) continue;
     if (is_cut_off()) {
       notes_.warn(fmt::format("{}: the file is cut off inside this row, which is left out", place()));
       return false;

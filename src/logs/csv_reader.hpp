@@ -28,6 +28,9 @@ class CsvReader {
   /// What the header has in brackets, as written.
   [[nodiscard]] const std::string& unit(std::size_t column) const { return columns_[column].unit; }
 
+  /// Warns of the columns that find() was never asked for, as one may be a misspelt optional column.
+  void warn_of_unused_columns();
+
   /// False at the end. A last row that was cut off is left out, with a warning.
   [[nodiscard]] bool next_row();
   [[nodiscard]] std::string_view text(std::size_t column) const { return cells_[column]; }
@@ -47,6 +50,7 @@ class CsvReader {
   struct Column {
     std::string name;
     std::string unit;
+    mutable bool is_sought = false;
   };
 
   bool try_header(std::string_view line, std::initializer_list<std::string_view> key_names);

@@ -1,32 +1,29 @@
 #include "logs/records.hpp"
 
-#include <limits>
-
 namespace godwit {
 
-double RecordField::read(std::string_view record, std::size_t item) const {
-  const std::size_t at = offset + item * item_bytes;
-  switch (item < items && at + item_bytes <= record.size() ? type : FieldType::kOpaque) {
+double load_number(FieldType type, std::string_view bytes, std::size_t offset) {
+  switch (type) {
     case FieldType::kI8:
-      return scale * load<std::int8_t>(record, at);
+      return load<std::int8_t>(bytes, offset);
     case FieldType::kU8:
-      return scale * load<std::uint8_t>(record, at);
+      return load<std::uint8_t>(bytes, offset);
     case FieldType::kI16:
-      return scale * load<std::int16_t>(record, at);
+      return load<std::int16_t>(bytes, offset);
     case FieldType::kU16:
-      return scale * load<std::uint16_t>(record, at);
+      return load<std::uint16_t>(bytes, offset);
     case FieldType::kI32:
-      return scale * load<std::int32_t>(record, at);
+      return load<std::int32_t>(bytes, offset);
     case FieldType::kU32:
-      return scale * load<std::uint32_t>(record, at);
+      return load<std::uint32_t>(bytes, offset);
     case FieldType::kI64:
-      return scale * static_cast<double>(load<std::int64_t>(record, at));
+      return static_cast<double>(load<std::int64_t>(bytes, offset));
     case FieldType::kU64:
-      return scale * static_cast<double>(load<std::uint64_t>(record, at));
+      return static_cast<double>(load<std::uint64_t>(bytes, offset));
     case FieldType::kF32:
-      return scale * load<float>(record, at);
+      return load<float>(bytes, offset);
     case FieldType::kF64:
-      return scale * load<double>(record, at);
+      return load<double>(bytes, offset);
     default:
       return std::numeric_limits<double>::quiet_NaN();
   }

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
@@ -24,6 +25,9 @@ template <typename Number>
 
 enum class FieldType : std::uint8_t { kI8, kU8, kI16, kU16, kI32, kU32, kI64, kU64, kF32, kF64, kOpaque };
 
+/// NaN for an opaque type.
+[[nodiscard]] double load_number(FieldType type, std::string_view bytes, std::size_t offset);
+
 struct RecordField {
   FieldType type = FieldType::kOpaque;
   std::size_t offset = 0;
@@ -32,7 +36,11 @@ struct RecordField {
   double scale = 1;
 
   /// NaN if the record is too short, or the field holds no such number.
-  [[nodiscard]] double read(std::string_view record, std::size_t item = 0) const;
+  [[nodiscard]] double read(std::string_view record, std::size_t item = 0) const {
+    const std::size_t at = offset + item * item_bytes;
+    if (item >= items || at + item_bytes > record.size()) return std::numeric_limits<double>::quiet_NaN();
+    return scale * (type == FieldType::kF32 ? load<float>(record, at) : load_number(type, record, at));
+  }
 };
 
 struct RecordFormat {

@@ -111,7 +111,9 @@ SensorTable::SensorTable(const std::filesystem::path& file, Sensor sensor, const
       notes_(notes),
       table_(file, {"timestamp"}, notes),
       stamps_(table_),
-      parse_(parser_for(sensor, table_, R_b_s)) {}
+      parse_(parser_for(sensor, table_, R_b_s)) {
+  table_.warn_of_unused_columns();
+}
 
 std::optional<Time> SensorTable::next_time() {
   while (!has_ended_ && !queue_.is_settled()) read_row();

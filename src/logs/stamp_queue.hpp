@@ -1,10 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
-#include <deque>
 #include <optional>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "godwit/samples.hpp"
 
@@ -18,46 +19,60 @@ template <typename Item>
 class StampQueue {
  public:
   /// False if this item or the one before it was dropped.
-  bool push(Time time, Item item) {
+  bool push(Time time, const Item& item) {
     using namespace std::chrono_literals;
-    if (!items_.empty()) {
+    if (!empty()) {
       const bool newest_leapt = *newest_ - time > 1s && (!before_newest_ || time > *before_newest_);
       const bool first_was_wild = !before_newest_ && time - *newest_ > kWildLeap;
       if (newest_leapt || first_was_wild) {
-        items_.back() = {time, std::move(item)};
         newest_ = time;
+        set_newest(time, item);
         return false;
       }
     }
     if (newest_ && time <= *newest_) return false;
     before_newest_ = std::exchange(newest_, time);
-    items_.emplace_back(time, std::move(item));
+    if (size_ == ring_.size()) grow();
+    ++size_;
+    set_newest(time, item);
     return true;
   }
 
   /// Call once, after the last push. False if the last item was dropped.
   bool close() {
-    if (items_.empty() || !before_newest_ || *newest_ - *before_newest_ <= kWildLeap) return true;
-    items_.pop_back();
+    if (empty() || !before_newest_ || *newest_ - *before_newest_ <= kWildLeap) return true;
+    --size_;
     return false;
   }
 
   /// Whether a later stamp has borne out the front one.
-  [[nodiscard]] bool is_settled() const { return items_.size() > 1; }
-  [[nodiscard]] bool empty() const { return items_.empty(); }
-  [[nodiscard]] std::size_t size() const { return items_.size(); }
-  [[nodiscard]] Time front_time() const { return items_.front().first; }
-  [[nodiscard]] Item& newest() { return items_.back().second; }
+  [[nodiscard]] bool is_settled() const { return size_ > 1; }
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] Time front_time() const { return ring_[front_].first; }
+  [[nodiscard]] Item& newest() { return ring_[(front_ + size_ - 1) & mask_].second; }
   Item pop() {
-    Item item = std::move(items_.front().second);
-    items_.pop_front();
-    return item;
+    --size_;
+    return std::move(ring_[std::exchange(front_, (front_ + 1) & mask_)].second);
   }
 
  private:
   static constexpr std::chrono::hours kWildLeap{24};
 
-  std::deque<std::pair<Time, Item>> items_;
+  void set_newest(Time time, const Item& item) {
+    ring_[(front_ + size_ - 1) & mask_].first = time;
+    newest() = item;
+  }
+  void grow() {
+    std::rotate(ring_.begin(), ring_.begin() + std::exchange(front_, 0), ring_.end());
+    mask_ = 2 * mask_ + 1;
+    ring_.resize(mask_ + 1);
+  }
+
+  std::vector<std::pair<Time, Item>> ring_;  // a deque would allocate for every third sample
+  std::size_t mask_ = 0;
+  std::size_t front_ = 0;
+  std::size_t size_ = 0;
   std::optional<Time> newest_;
   std::optional<Time> before_newest_;
 };

@@ -43,7 +43,8 @@ class UlogRecords : public RecordStream {
         continue;
       }
       const std::size_t size = kUlogHeaderBytes + load<std::uint16_t>(ahead);
-      if (size > ahead.size() || !(is_lost_ ? can_resume(ahead, size) : is_sound(ahead, size))) {
+      if (size > ahead.size() ||
+          !(is_known_data(ahead, size) || (is_lost_ ? can_resume(ahead, size) : is_sound(ahead, size)))) {
         pass_over_a_byte();
         continue;
       }
@@ -74,12 +75,12 @@ class UlogRecords : public RecordStream {
     return id < subscriptions_.size() && subscriptions_[id].layout != nullptr ? &subscriptions_[id] : nullptr;
   }
 
-  // `message` holds at least a header and an id.
-  bool is_known_data(std::string_view message) {
-    const Subscription* topic = message[2] == 'D' ? subscription_of(message.substr(kUlogHeaderBytes)) : nullptr;
-    const std::size_t size = load<std::uint16_t>(message);
-    return topic != nullptr && size >= topic->layout->shortest_bytes + kUlogIdBytes &&
-           size <= topic->layout->full_bytes + kUlogIdBytes;
+  bool is_known_data(std::string_view ahead, std::size_t size) {
+    constexpr std::size_t kBeforeFields = kUlogHeaderBytes + kUlogIdBytes;
+    if (ahead[2] != 'D' || size < kBeforeFields) return false;
+    const Subscription* topic = subscription_of(ahead.substr(kUlogHeaderBytes));
+    return topic != nullptr && size >= kBeforeFields + topic->layout->shortest_bytes &&
+           size <= kBeforeFields + topic->layout->full_bytes;
   }
 
   static bool is_type(char type) { return type >= 'A' && type <= 'Z'; }
@@ -89,8 +90,8 @@ class UlogRecords : public RecordStream {
     const std::string_view body = ahead.substr(kUlogHeaderBytes, size - kUlogHeaderBytes);
     switch (ahead[2]) {
       case 'D':
-        if (body.size() < kUlogIdBytes) return false;
-        if (subscription_of(body) != nullptr) return is_known_data(ahead);
+        // of the wrong size, if its topic is known
+        if (body.size() < kUlogIdBytes || subscription_of(body) != nullptr) return false;
         break;
       case 'F':
         return starts_with_a_name(body);
@@ -119,7 +120,7 @@ class UlogRecords : public RecordStream {
     if (size < kUlogHeaderBytes + kUlogIdBytes) return false;
     if (ahead[2] == 'A') return is_sound(ahead, size) && formats_.find(ahead.substr(6, size - 6)) != nullptr;
     if (ahead[2] == 'F') return subscriptions_.empty() && is_sound(ahead, size) && ahead[size - 1] == ';';
-    return is_known_data(ahead) || (ahead[2] == 'S' && is_sound(ahead, size));
+    return ahead[2] == 'S' && is_sound(ahead, size);
   }
 
   void pass_over_a_byte() {

@@ -59,6 +59,15 @@ TEST(ConfigFile, AFaultNamesFileLineKeyAndRemedy) {
   }
 }
 
+TEST(ConfigFile, PastedSpacesAreReadAndTabsAndEmptyFilesAreNamed) {
+  test::Scratch scratch;
+  const auto load = [&](std::string_view text) { return ConfigNode::load(scratch.write("plane.yaml", text)); };
+  EXPECT_EQ(load("gnss:\r\n\u00A0 delay_s:\u00A00.25").at("gnss").at("delay_s").as_double(), 0.25);
+  EXPECT_THAT(test::refusal([&] { return load("gnss:\n\tdelay_s: 1"); }),
+              testing::HasSubstr("plane.yaml:2: is indented with a tab"));
+  EXPECT_THAT(test::refusal([&] { return load(""); }), testing::HasSubstr("plane.yaml: is empty"));
+}
+
 TEST(ConfigFile, AliasesCannotMultiplyWithoutBound) {
   std::string yaml = "a0: &a0 [1, 1, 1, 1]\n";
   for (int i = 1; i < 20; ++i) {

@@ -1,10 +1,12 @@
 set_target_properties(${test_target} PROPERTIES UNITY_BUILD ON)
 
-# Lets the end-to-end tests compare every sample with what pyulog and pymavlink read.
-add_executable(log_to_folder ${CMAKE_CURRENT_LIST_DIR}/tools/log_to_folder.cpp)
-godwit_compile_options(log_to_folder)
-target_compile_options(log_to_folder PRIVATE -O1)
-target_link_libraries(log_to_folder PRIVATE godwit::logs)
+# These let tests and benchmarks hold the readers against pyulog and pymavlink.
+foreach(tool log_to_folder time_reading)
+  add_executable(${tool} ${CMAKE_CURRENT_LIST_DIR}/tools/${tool}.cpp)
+  godwit_compile_options(${tool})
+  target_compile_options(${tool} PRIVATE -O1)
+  target_link_libraries(${tool} PRIVATE godwit::logs)
+endforeach()
 
 if(GODWIT_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   add_executable(fuzz_parsers ${PROJECT_SOURCE_DIR}/tests/fuzz/fuzz_parsers.cpp)

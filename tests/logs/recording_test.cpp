@@ -56,6 +56,7 @@ TEST(SensorTable, WhatIsMalformedOrAmbiguousNamesItsLine) {
       {head + "1\n2,1e5\n", "data.csv:2: has 1 values"},
       {head + "1,1e5\n2,high\n", "data.csv:3: pressure 'high' is not a number"},
       {head + "1,98765.5\n2,\"98,765\"\n", "data.csv:3: pressure '98,765' is ambiguous"},
+      {head + "#DIV/0!,1e5\n", "data.csv:2: timestamp '#DIV/0!' is not a time"},
       {head + "12:00:01,1e5\n", "data.csv:2: timestamp '12:00:01' is not a time"},
   };
   for (const auto& fault : cases) {
@@ -71,6 +72,11 @@ TEST(SensorTable, BadSamplesAndACutOffRowAreSkippedAndCounted) {
   EXPECT_THAT(log.warnings(),
               HasSubstr("data.csv:3: skipped one baro sample with a missing or infinite value (2 in all)"));
   EXPECT_THAT(log.warnings(), HasSubstr("data.csv:6: the file is cut off"));
+}
+
+TEST(SensorTable, AMisspeltOptionalColumnIsPointedOut) {
+  EXPECT_THAT(read_baro_table("#timestamp [ns],pressure [Pa],air_temp [K]\n1,1e5,280\n").warnings(),
+              HasSubstr("data.csv:1: column 'air_temp' is not used"));
 }
 
 TEST(SensorTable, OneWildStampCostsOneSample) {
