@@ -103,12 +103,13 @@ Notes navigate_log(const LoggedFlight& flight, const std::optional<TimeSpan>& de
   const std::unique_ptr<SampleStream> samples = flight.log->read(told_already);
   const auto frames = flight.footage ? std::make_unique<FrameQueue>(*flight.footage) : nullptr;
   const Time start = flight.survey.sensors[Sensor::kImu].span.from;
-  // A frame follows the first IMU sample that is not before it, so that navigation knows the attitude at its time.
+  // A frame follows the first IMU sample that is before neither its stamp nor its exposure.
+  const Time early = from_seconds(flight.config.camera ? std::max(0.0, -flight.config.camera->delay_s) : 0);
   const auto push_frames_until = [&](Time time) {
     for (const Frame* frame = nullptr; (frame = frames->front()) != nullptr; frames->pop()) {
       ImageSample image = frame->sample();
       image.time += flight.camera_offset;
-      if (image.time > time) return;
+      if (image.time + early > time) return;
       if (image.time >= start) feed.push(image);
     }
   };

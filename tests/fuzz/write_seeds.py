@@ -8,14 +8,17 @@ from pathlib import Path
 from support.autopilot_logs import dataflash_bytes, ulog_bytes
 from support.recordings import CAMERA_YAML, MadeUpFlight, write_tables
 
-TEXTS = {
-    "camera": CAMERA_YAML,
-    "kalibr": "cam0: {T_cam_imu: [[0,1,0,0],[-1,0,0,0],[0,0,1,0]], timeshift_cam_imu: 0.1, resolution: [64, 48], "
-    "camera_matrix: [50,0,32,0,50,24,0,0,1], fisheye_model: 1, distortion_coeffs: [0,0,0,0]}\n",
-    "body": "version: 1\ndate: 2013-11-29\ngyroscope_noise_density: 1e-4\n",
-    "config": "system: ins\ngnss: {delay_s: 0.2}\nalignment: {R_n_b: [1,0,0,0,1,0,0,0,1]}\n",
-    "frames": 'Title\n"t_s";filename\r\n1,5;"a""b.png"\r\n1,6;c.png\r\n',
-}
+# In the order of feed_parsers.hpp.
+PARSERS = ["log", "camera", "config", "body", "sensor", "imu0", "mag0", "baro0", "airspeed0", "gnss0", "cam0"]
+TEXTS = [
+    ("camera", CAMERA_YAML),
+    ("camera", "cam0: {T_cam_imu: [[0,1,0,0],[-1,0,0,0],[0,0,1,0]], timeshift_cam_imu: 0.1, resolution: [64, 48], "
+    "camera_matrix: [50,0,32,0,50,24,0,0,1], fisheye_model: 1, distortion_coeffs: [0,0,0,0]}\n"),
+    ("config", "system: ins\ngnss: {delay_s: 0.2}\nalignment: {R_n_b: [1,0,0,0,1,0,0,0,1]}\n"),
+    ("body", "version: 1\ndate: 2013-11-29\n"),
+    ("sensor", "gyroscope_noise_density: 1e-4\n"),
+    ("cam0", 'Title\n"t_s";filename\r\n1,5;"a""b.png"\r\n1,6;c.png\r\n'),
+]
 
 
 def ulog_extras():
@@ -45,17 +48,19 @@ def dataflash_extras():
 
 
 def main():
-    seeds = Path(sys.argv[1])
-    seeds.mkdir(parents=True, exist_ok=True)
     tables = {name: table.rows(slice(3)) for name, table in MadeUpFlight(1).tables().items()}
-    (seeds / "ulog").write_bytes(ulog_bytes(tables, "2026-06-01") + ulog_extras())
-    (seeds / "dataflash").write_bytes(dataflash_bytes(tables, "2026-06-01") + dataflash_extras())
-    with tempfile.TemporaryDirectory() as folder:
-        for table in write_tables(Path(folder), tables).glob("mav0/*/data.csv"):
-            (seeds / table.parent.name).write_bytes(table.read_bytes())
-    for name, text in TEXTS.items():
-        (seeds / name).write_text(text)
-    (seeds / "utf16").write_text(TEXTS["frames"], encoding="utf-16")
+    seeds = [
+        ("log", ulog_bytes(tables, "2026-06-01") + ulog_extras()),
+        ("log", dataflash_bytes(tables, "2026-06-01") + dataflash_extras()),
+        *((parser, text.encode(encoding)) for parser, text in TEXTS for encoding in ("utf-8", "utf-16")),
+    ]
+    with tempfile.TemporaryDirectory() as name:
+        files = write_tables(Path(name), tables).glob("mav0/*/data.csv")
+        seeds += [(file.parent.name, file.read_bytes()) for file in files]
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, (parser, data) in enumerate(seeds):
+        (folder / f"seed-{number}").write_bytes(bytes([PARSERS.index(parser)]) + data)
 
 
 if __name__ == "__main__":
