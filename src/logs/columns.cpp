@@ -109,7 +109,9 @@ StampColumn::StampColumn(const CsvReader& table) {
 
 Time StampColumn::read(CsvReader& table) {
   const Time time = table.stamp(table.key_column(), exponent_);
-  if (rows_++ > 0 && time == last_ && repeats_++ == 0) {
+  // A slow sensor logged at a fast rate repeats its stamps too, but they are seldom round.
+  const bool is_round = time % std::chrono::milliseconds(10) == Time::zero();
+  if (rows_++ > 0 && time == last_ && is_round && repeats_++ == 0) {
     first_repeat_line_ = table.line_number();
     first_repeat_ = table.text(table.key_column());
   }

@@ -12,8 +12,11 @@ from support.recordings import CAMERA_YAML, MadeUpFlight, write_tables
 PARSERS = ["log", "camera", "config", "body", "sensor", "imu0", "mag0", "baro0", "airspeed0", "gnss0", "cam0"]
 TEXTS = [
     ("camera", CAMERA_YAML),
-    ("camera", "cam0: {T_cam_imu: [[0,1,0,0],[-1,0,0,0],[0,0,1,0]], timeshift_cam_imu: 0.1, resolution: [64, 48], "
-    "camera_matrix: [50,0,32,0,50,24,0,0,1], fisheye_model: 1, distortion_coeffs: [0,0,0,0]}\n"),
+    (
+        "camera",
+        "cam0: {T_cam_imu: [[0,1,0,0],[-1,0,0,0],[0,0,1,0]], timeshift_cam_imu: 0.1, resolution: [64, 48], "
+        "camera_matrix: [50,0,32,0,50,24,0,0,1], fisheye_model: 1, distortion_coeffs: [0,0,0,0]}\n",
+    ),
     ("config", "system: ins\ngnss: {delay_s: 0.2}\nalignment: {R_n_b: [1,0,0,0,1,0,0,0,1]}\n"),
     ("body", "version: 1\ndate: 2013-11-29\n"),
     ("sensor", "gyroscope_noise_density: 1e-4\n"),

@@ -82,6 +82,7 @@ TEST(SensorTable, AMisspeltOptionalColumnIsPointedOut) {
 TEST(SensorTable, OneWildStampCostsOneSample) {
   constexpr std::int64_t kFar = 1'000'000'000;
   EXPECT_THAT(kept_stamps({10, 30, 20, 40, 40, 50}), testing::ElementsAre(10, 30, 40, 50));
+  EXPECT_THAT(kept_stamps({13, 13, 13, 27, 27, 27}), testing::ElementsAre(13, 27));
   EXPECT_THAT(kept_stamps({10, 20, 5000, 40, 50}), testing::ElementsAre(10, 20, 40, 50));
   EXPECT_THAT(kept_stamps({kFar, 20, 30, 2 * kFar}), testing::ElementsAre(20, 30));
   EXPECT_THAT(kept_stamps({0, kFar, kFar + 1}), testing::ElementsAre(kFar, kFar + 1));
