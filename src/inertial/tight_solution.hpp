@@ -18,6 +18,14 @@ struct FixTest {
   [[nodiscard]] double velocity_chi2(double slack_mps = 0, double share = 1) const;
 };
 
+/// How image tracks have lately fared with a solution.
+struct TrackRecord {
+  Eigen::Vector3d pull_e = Eigen::Vector3d::Zero();  // a fading sum of their changes to the velocity
+  Eigen::Matrix3d pull_covariance = Eigen::Matrix3d::Zero();
+  bool is_refused = false;
+  Eigen::Vector3d disputed_e = Eigen::Vector3d::Zero();  // how far the refused ones would have moved the position
+};
+
 /// The filter with its compass, barometer, airspeed and GNSS. It is a value, so a copy can go on without GNSS.
 class Solution {
  public:
@@ -46,6 +54,8 @@ class Solution {
     return {filter_.state(), then, filter_.R_e_n(), to_seconds(filter_.motion().time - then.time)};
   }
 
+  [[nodiscard]] TrackRecord& tracks() { return tracks_; }
+  [[nodiscard]] const TrackRecord& tracks() const { return tracks_; }
   [[nodiscard]] const AidingSource<3>& compass() const { return compass_; }
   [[nodiscard]] const AidingSource<1>& baro() const { return baro_; }
   [[nodiscard]] const AidingSource<1>& airspeed() const { return airspeed_; }
@@ -60,6 +70,7 @@ class Solution {
   AidingSource<1> baro_;
   AidingSource<1> airspeed_;
   AidingSource<1> sideslip_;
+  TrackRecord tracks_;
   std::optional<double> first_altitude_m_;
   Eigen::Matrix<double, 6, 1> mean_fix_residual_ = Eigen::Matrix<double, 6, 1>::Zero();
 };

@@ -33,10 +33,19 @@ TightSystem::TightSystem(const Config& config, const Start& start, LocalField fi
 }
 
 void TightSystem::add(const ImuSample& sample) {
+  constexpr double kEasingS = 4;
+  unshown_n_ *= kEasingS / (kEasingS + to_seconds(sample.time - motion().time));
   if (gnss_.is_gone(sample.time)) bank_.dismiss_witnesses();
   bank_.for_each([&](tight::Solution& solution) { solution.add(sample); });
   history_.add(motion());
-  if (vision_) vision_->catch_up(history_, bank_);
+  if (!vision_) return;
+  vision_->catch_up(history_, bank_);
+  hold_back_correction();
+}
+
+// A turn can reveal the drift of minutes at once. An autopilot is better served if the position slides there.
+void TightSystem::hold_back_correction() {
+  unshown_n_ += bank_.main().filter().R_e_n().transpose() * vision_->take_correction_e();
 }
 
 Outcome TightSystem::add(const MagSample& sample) {
@@ -67,7 +76,9 @@ Outcome TightSystem::add(const AirspeedSample& sample) {
 }
 
 Outcome TightSystem::add(const GnssSample& sample) {
+  const std::uint32_t jumps = gnss_.jumps();
   const Outcome outcome = gnss_.judge(sample, history_, bank_, has_vision());
+  if (gnss_.jumps() != jumps) unshown_n_.setZero();
   bool has_jumped = gnss_.take_forced_jump();
   if (outcome == Outcome::kUsed && !has_vision()) {
     if (const std::optional<double> error_rad = heading_check_.lasting_error_rad(motion(), air_)) {
@@ -81,17 +92,26 @@ Outcome TightSystem::add(const GnssSample& sample) {
 }
 
 Outcome TightSystem::add(const ImageSample& sample) {
-  return vision_ ? vision_->add(sample, history_, bank_) : Outcome::kWaiting;
+  if (!vision_) return Outcome::kWaiting;
+  const Outcome outcome = vision_->add(sample, history_, bank_);
+  hold_back_correction();
+  return outcome;
 }
 
 Estimate TightSystem::estimate() const {
   const tight::CloneFilter& filter = bank_.main().filter();
   const Time now = motion().time;
+  // Refused tracks may be the ones that are right.
+  const Eigen::Vector3d disputed_n =
+      gnss_.is_live(now) ? Eigen::Vector3d::Zero()
+                         : Eigen::Vector3d(filter.R_e_n().transpose() * bank_.main().tracks().disputed_e);
+  const Eigen::Matrix3d doubt_m2 =
+      filter.covariance_n(tight::kPosition) + unshown_n_ * unshown_n_.transpose() + disputed_n * disputed_n.transpose();
   Estimate estimate{.time = now,
-                    .position = motion().position,
+                    .position = LocalEarth(motion().position).moved(-unshown_n_),
                     .velocity_n = motion().velocity_n,
                     .R_n_b = motion().R_n_b,
-                    .radius95_m = radius95_m(filter.covariance_n(tight::kPosition).topLeftCorner<2, 2>()),
+                    .radius95_m = radius95_m(doubt_m2.topLeftCorner<2, 2>()),
                     .air = air_data_at(air_, now),
                     .resets = gnss_.jumps() + realignments_};
   const bool has_air = bank_.main().airspeed().is_live(now);

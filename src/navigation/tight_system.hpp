@@ -30,6 +30,7 @@ class TightSystem : public Estimator {
   void warn(std::vector<std::string>& warnings) const override;
 
  private:
+  void hold_back_correction();
   [[nodiscard]] const Motion& motion() const { return bank_.main().filter().motion(); }
   [[nodiscard]] bool has_vision() const { return vision_ && vision_->is_live(motion().time); }
 
@@ -42,6 +43,7 @@ class TightSystem : public Estimator {
   GnssGuard gnss_;
   HeadingCheck heading_check_;
   std::unique_ptr<TightVision> vision_;
+  Eigen::Vector3d unshown_n_ = Eigen::Vector3d::Zero();  // the filter's position less the estimate's
   bool has_flown_ = false;
   std::uint32_t realignments_ = 0;
 };

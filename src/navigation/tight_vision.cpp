@@ -100,8 +100,11 @@ void TightVision::use_tracks(SolutionBank& bank, bool is_ending) {
   has_open_tracks_ = !is_ending;
   if (!evidence_.gather(map, odometry_.camera(), usable, is_ending, odometry_.residual_variance())) return;
   bank.for_each([&](tight::Solution& solution) {
-    const bool is_accepted = update_.apply(evidence_, solution.flushed());
-    if (&solution == &bank.main()) is_accepted_ = is_accepted;
+    const Eigen::Vector3d before_e = solution.flushed().state().T_e_b.t;
+    const bool is_accepted = update_.apply(evidence_, solution.flushed(), solution.tracks());
+    if (&solution != &bank.main()) return;
+    is_accepted_ = is_accepted;
+    correction_e_ += solution.filter().state().T_e_b.t - before_e;
   });
   ++(is_accepted_ ? accepted_ : refused_);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "inertial/pace.hpp"
 #include "navigation/camera_clock.hpp"
 #include "navigation/camera_mount.hpp"
@@ -20,6 +22,9 @@ class TightVision {
   /// For a jump of the estimate that the clones did not share.
   void forget_clones() { cloned_.fill(-1); }
 
+  /// By how much tracks have moved the position since the last call.
+  [[nodiscard]] Eigen::Vector3d take_correction_e() { return std::exchange(correction_e_, Eigen::Vector3d::Zero()); }
+
   /// True while frames are tracked and their tracks accepted.
   [[nodiscard]] bool is_live(Time now) const { return tracked_.is_live(now) && is_accepted_; }
   void report(Health& health) const;
@@ -39,6 +44,7 @@ class TightVision {
   std::optional<Time> waiting_stamp_;
   std::array<std::int64_t, TrackEvidence::kWindow> cloned_{};  // the keyframe in each slot
   Pace tracked_{0.5};
+  Eigen::Vector3d correction_e_ = Eigen::Vector3d::Zero();
   bool is_accepted_ = false;
   bool has_open_tracks_ = false;
   std::uint32_t accepted_ = 0;

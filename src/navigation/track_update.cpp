@@ -1,5 +1,6 @@
 #include "navigation/track_update.hpp"
 
+#include <Eigen/LU>
 #include <limits>
 #include <utility>
 
@@ -12,9 +13,14 @@ static_assert(tight::kFocalScale == tight::kSize - 1, "the focal length and the 
 
 // For each row. Tracks that disagree a little are trusted less, and those that disagree more are dropped.
 constexpr double kUsualChi2 = 1.5;
-constexpr double kWorstChi2 = 12;
+constexpr double kWorstChi2 = 20;
+// For the sum of the last few changes that tracks have asked of the velocity.
+constexpr double kWorstPullChi2 = 20;
+constexpr double kDoubtedPullChi2 = 7;
+constexpr double kPullKept = 0.8;
+constexpr double kLeastPullMps = 0.01;
 // The errors of a track's sightings are not independent: they share the slope of the ground and the lens's faults.
-constexpr double kTrackVariance = 2;
+constexpr double kTrackVariance = 1.3;
 
 }  // namespace
 
@@ -106,7 +112,7 @@ double TrackUpdate::solve(double variance) {
   return whitened_.head(rank_).squaredNorm() / rank_;
 }
 
-bool TrackUpdate::apply(const TrackEvidence& evidence, tight::CloneFilter& filter) {
+bool TrackUpdate::apply(const TrackEvidence& evidence, tight::CloneFilter& filter, tight::TrackRecord& record) {
   constexpr int kMostIterations = 5;
   constexpr double kSettled = 1e-3;
   rank_ = static_cast<int>(evidence.rows().rows());
@@ -120,7 +126,23 @@ bool TrackUpdate::apply(const TrackEvidence& evidence, tight::CloneFilter& filte
     const Overlay before = std::exchange(overlay, fit_overlay(evidence, filter));
     if ((overlay.R_e_m - before.R_e_m).norm() + std::abs(overlay.scale / before.scale - 1) < kSettled) break;
   }
-  if (chi2 > kWorstChi2) return false;
+  // Ground that moves shows only as a steady pull on the velocity, which would be lost among so many rows.
+  const Eigen::Vector3d pull_e = error_.segment<3>(tight::kVelocity);
+  const auto spread = spread_.middleRows<3>(tight::kVelocity).leftCols(rank_);
+  const Eigen::Matrix3d pull_covariance = std::max(chi2, 1.0) * spread.lazyProduct(spread.transpose()) +
+                                          square(kLeastPullMps) * Eigen::Matrix3d::Identity();
+  record.pull_e *= kPullKept;
+  record.pull_covariance *= square(kPullKept);
+  const Eigen::Vector3d total_e = record.pull_e + pull_e;
+  const double pull_chi2 = total_e.dot((record.pull_covariance + pull_covariance).inverse() * total_e);
+  record.is_refused = chi2 > kWorstChi2 || pull_chi2 > (record.is_refused ? kDoubtedPullChi2 : kWorstPullChi2);
+  record.disputed_e.setZero();
+  if (record.is_refused) {
+    if (chi2 <= kWorstChi2) record.disputed_e = error_.segment<3>(tight::kPosition);
+    return false;
+  }
+  record.pull_e = total_e;
+  record.pull_covariance += pull_covariance;
   if (chi2 > kUsualChi2) solve(kTrackVariance * square(chi2 / kUsualChi2));
   filter.update(error_, spread_.leftCols(rank_));
   filter.settle();

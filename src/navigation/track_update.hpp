@@ -2,7 +2,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "inertial/clone_filter.hpp"
+#include "inertial/tight_solution.hpp"
 #include "vision/track_evidence.hpp"
 
 namespace godwit {
@@ -18,7 +18,7 @@ class TrackUpdate {
   TrackUpdate();
 
   /// False, with the filter left alone, if the tracks disagree with it.
-  bool apply(const TrackEvidence& evidence, tight::CloneFilter& filter);
+  bool apply(const TrackEvidence& evidence, tight::CloneFilter& filter, tight::TrackRecord& record);
 
  private:
   /// Takes the map onto the Earth.

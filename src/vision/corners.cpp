@@ -11,7 +11,7 @@ constexpr int kSearchLevel = 1;
 constexpr int kBlockPx = kBlockSide << kSearchLevel;
 constexpr int kMostBlocks = 10;  // along the side of a cell, and one beyond
 // Twice the mean squared gradient that a noise of 3 grey levels gives at full size, and so on down.
-constexpr std::array<float, 3> kWeakestAtLevel = {9, 4, 1.5F};
+constexpr std::array<float, 4> kWeakestAtLevel = {9, 4, 1.5F, 1.2F};
 
 void add_to(GradientMoments& sum, const GradientMoments& part) {
   sum.xx += part.xx;
@@ -26,7 +26,7 @@ float weaker_moment(const GradientMoments& m) {
 /// (x, y) is the corner that four pixels of the working image share.
 std::optional<Corner> at_finest_level(const Pyramid& frame, int x, int y) {
   constexpr int kBlocks = kPatchSide / kBlockSide;
-  for (int level = 0; level < static_cast<int>(kWeakestAtLevel.size()); ++level) {
+  for (int level = 0; level < static_cast<int>(kWeakestAtLevel.size()) && level <= frame.top_level(); ++level) {
     const ImageView& image = frame[level];
     const int u = x >> level;
     const int v = y >> level;
