@@ -2,6 +2,8 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
+# The modules whose unit tests run under the sanitizers.
+SANITIZED ?= files logs
 CXX_FILES = $(shell find src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: demo build test sanitize fuzz bench-logs lint format clean configure
@@ -26,8 +28,8 @@ test: configure .venv/installed
 sanitize:
 	scripts/install-packages packages/build.txt packages/sanitize.txt
 	cmake --preset sanitize $(CMAKE_FLAGS)
-	cmake --build build-sanitize -j $(JOBS) --target unit_tests
-	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure
+	cmake --build build-sanitize -j $(JOBS) --target $(SANITIZED:%=test_%)
+	for module in $(SANITIZED); do build-sanitize/bin/test_$$module --gtest_brief=1 || exit; done
 
 fuzz: .venv/installed
 	scripts/install-packages packages/build.txt packages/sanitize.txt

@@ -1,6 +1,5 @@
 godwit_require(GTest libgtest-dev)
 include(GoogleTest)
-add_custom_target(unit_tests)
 
 # A folder that needs more than its module adds it in an extra.cmake, to the target in ${test_target}.
 foreach(module IN LISTS GODWIT_MODULES)
@@ -10,7 +9,6 @@ foreach(module IN LISTS GODWIT_MODULES)
   endif()
   set(test_target test_${module})
   add_executable(${test_target} ${sources})
-  add_dependencies(unit_tests ${test_target})
   godwit_compile_options(${test_target})
   # Tests spend their time in the library, and compile much faster this way.
   target_compile_options(${test_target} PRIVATE -O1)

@@ -25,7 +25,7 @@ struct Source {
   int instance = 0;
   std::string record_name;
 
-  auto operator<=>(const Source&) const = default;
+  auto operator<=>(const Source&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 
 struct Choice {

@@ -169,20 +169,19 @@ class UlogRecords : public RecordStream {
   }
 
   void subscribe(int instance, std::size_t id, std::string_view name) {
-    constexpr std::size_t kMaxTopics = 4096;
+    constexpr std::size_t kMaxInstances = 1024;
     const UlogLayout* layout = formats_.find(name);
-    if (layout == nullptr || layout->format.fields.size() > 1024 || topics_.size() == kMaxTopics) {
+    if (layout == nullptr || layout->format.fields.size() > 1024 || later_instances_.size() == kMaxInstances) {
       notes_.count("layout", fmt::format("{}: skipped a topic whose layout is missing, damaged or too large",
                                          file_.path().string()));
       return;
     }
-    auto [topic, is_first] = topics_.try_emplace({layout, instance});
-    if (is_first) {
-      topic->second = layout->format;
-      topic->second.instance = instance;
-    }
     if (id >= subscriptions_.size()) subscriptions_.resize(id + 1);
-    subscriptions_[id] = {layout, &topic->second};
+    subscriptions_[id] = {layout, &layout->format};
+    if (instance == 0) return;
+    RecordFormat& format = later_instances_.try_emplace({layout, instance}, layout->format).first->second;
+    format.instance = instance;
+    subscriptions_[id].format = &format;
   }
 
   // The key is a type and a name, such as "float EKF2_GPS_DELAY".
@@ -190,6 +189,8 @@ class UlogRecords : public RecordStream {
     const std::size_t key_bytes = load<std::uint8_t>(body);
     if (body.size() != 1 + key_bytes + 4 || parameters_.size() == kMaxParameters) return;
     const std::string_view key = body.substr(1, key_bytes);
+    // Of a thousand parameters, only these kinds bear on the samples.
+    if (!key.ends_with("_DELAY") && !key.ends_with("_PRIMARY")) return;
     if (key.starts_with("float ")) parameters_.emplace(key.substr(6), load<float>(body, 1 + key_bytes));
     if (key.starts_with("int32_t ")) parameters_.emplace(key.substr(8), load<std::int32_t>(body, 1 + key_bytes));
   }
@@ -200,7 +201,7 @@ class UlogRecords : public RecordStream {
   bool is_lost_ = false;
   std::uint64_t lost_at_ = 0;
   UlogFormats formats_;
-  std::map<std::pair<const UlogLayout*, int>, RecordFormat> topics_;
+  std::map<std::pair<const UlogLayout*, int>, RecordFormat> later_instances_;
   std::vector<Subscription> subscriptions_;
   Parameters parameters_;
 };

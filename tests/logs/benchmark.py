@@ -36,9 +36,8 @@ def print_speed(log):
     ours_s = float(subprocess.check_output([BIN / "time_reading", log]))
     theirs_s = min(library_cpu_s(log) for _ in range(3))
     library = "pyulog" if log.suffix == ".ulg" else "pymavlink"
-    print(
-        f"{log.name:34} godwit {1e3 * ours_s:5.1f} ms  {library:9} {1e3 * theirs_s:6.0f} ms  {theirs_s / ours_s:4.0f} times"
-    )
+    times = f"godwit {1e3 * ours_s:5.1f} ms  {library:9} {1e3 * theirs_s:6.0f} ms"
+    print(f"{log.name:34} {times}  {theirs_s / ours_s:4.0f} times")
 
 
 def peak_memory_mb(log, out):
