@@ -226,6 +226,7 @@ TEST(SimulatedCamera, HasItsNoiseVignettingAndExposureDrift) {
   scenario.camera.exposure_drift = 0.1;
   Studio drifting(scenario);
   std::vector<double> gains;
+  gains.reserve(200);
   for (int i = 0; i < 200; ++i) gains.push_back(cv::mean(drifting.picture(20 * i, {0, 0}, 2500) / clean)[0]);
   EXPECT_NEAR(deviation_of(cv::Mat(gains)), 0.1, 0.02);
 }

@@ -57,7 +57,7 @@ Eigen::Matrix3d attitude_among_stars(const BodyState& state, double time_s) {
 
 // In closed form, a free symmetric top turns about its fixed momentum and, at another rate, about its own axis.
 TEST(RigidBody, ASymmetricTopPrecessesAsInClosedForm) {
-  const Loads loads{.inertia_b = Eigen::Vector3d(2, 2, 5).asDiagonal()};
+  Loads loads{.inertia_b = Eigen::Vector3d(2, 2, 5).asDiagonal()};
   BodyState state{kSomewhere, {30, -20, -100}, to_rotation({0.3, -0.2, 1}), {0.4, 0, 0.7}, 20};
   const Eigen::Matrix3d first_R_i_b = attitude_among_stars(state, 0);
   const Eigen::Vector3d momentum_i = first_R_i_b * loads.inertia_b * state.rate_b;
