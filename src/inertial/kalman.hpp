@@ -22,15 +22,24 @@ template <int N>
   return product;
 }
 
+template <int N>
+struct ScalarUpdate {
+  Eigen::Matrix<double, N, 1> spread;  // the correction for an innovation of one sigma
+  double inverse_sigma;
+  double sigmas;  // the innovation
+};
+
 /// One scalar Kalman update of an error estimate and its covariance. The innovation is that at zero error.
 template <int N>
-void update_scalar(Eigen::Matrix<double, N, 1>& error, Eigen::Matrix<double, N, N>& P,
-                   const Eigen::Matrix<double, 1, N>& h, double innovation, double variance) {
+ScalarUpdate<N> update_scalar(Eigen::Matrix<double, N, 1>& error, Eigen::Matrix<double, N, N>& P,
+                              const Eigen::Matrix<double, 1, N>& h, double innovation, double variance) {
   Eigen::Matrix<double, N, 1> spread = sparse_product(P, h);
   const double inverse_sigma = 1 / std::sqrt(h.dot(spread) + variance);
   spread *= inverse_sigma;  // the same factor on both sides keeps P exactly symmetric
-  error += spread * ((innovation - h.dot(error)) * inverse_sigma);
+  const double sigmas = (innovation - h.dot(error)) * inverse_sigma;
+  error += spread * sigmas;
   for (int i = 0; i < N; ++i) P.col(i) -= spread[i] * spread;
+  return {spread, inverse_sigma, sigmas};
 }
 
 }  // namespace godwit

@@ -13,12 +13,14 @@ constexpr double kDeviationDensity = 0.25;  // nT^2 / s
 
 }  // namespace
 
-So3Filter::So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag)
+So3Filter::So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag,
+                     const GnssCalibration& gnss)
     : imu_(imu),
       mag_random_walk_(mag.bias_random_walk),
       time_(start.imu.time),
       earth_(start.position),
-      R_n_reset_(start.alignment.R_n_b) {
+      R_n_reset_(start.alignment.R_n_b),
+      delay_{.value_s = gnss.delay_s, .variance = square(gnss.delay_sigma_s)} {
   const Alignment& known = start.alignment;
   x_ = {.R_n_b = known.R_n_b,
         .rate_b = start.imu.rate_b - known.gyro_bias_b.value,
@@ -39,6 +41,7 @@ So3Filter::So3Filter(const Start& start, const ImuCalibration& imu, const MagCal
   widen(so3::kAccelError, known.accel_bias_b.sigma.cwiseAbs2());
   widen(so3::kMagError, known.mag_bias_b_nt.sigma.cwiseAbs2());
   widen(so3::kFieldDeviation, known.field_deviation_n_nt.sigma.cwiseAbs2());
+  if (start.fix_time) delay_.error_by_delay.segment<3>(so3::kPosition) = x_.velocity_n;
 }
 
 void So3Filter::step(const ImuSample& sample) {
@@ -69,6 +72,7 @@ void So3Filter::predict(double dt_s) {
   P_.transposeInPlace();
   F.apply_on_right(P_);
   add_process_noise(F);
+  F.apply_to(delay_.error_by_delay);
 }
 
 // A change of rate or force is taken as a ramp over the step, so half of it reaches attitude or velocity. Once the
@@ -89,10 +93,21 @@ void So3Filter::add_process_noise(const so3::Transition& F) {
 }
 
 void So3Filter::observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eigen::Vector3d& innovation,
-                        const Eigen::Vector3d& variance) {
+                        const Eigen::Vector3d& variance, const Eigen::Vector3d& by_delay) {
   so3::Vector error = so3::Vector::Zero();
+  const double delay_before_s = delay_.value_s;
   for (int row = 0; row < 3; ++row) {
-    if (std::isfinite(variance[row])) update_scalar<so3::kSize>(error, P_, H.row(row), innovation[row], variance[row]);
+    if (!std::isfinite(variance[row])) continue;
+    const Eigen::Matrix<double, 1, so3::kSize> h = H.row(row);
+    const ScalarUpdate<so3::kSize> update = update_scalar<so3::kSize>(
+        error, P_, h, innovation[row] - by_delay[row] * (delay_.value_s - delay_before_s), variance[row]);
+    if (delay_.variance == 0) continue;
+    const double sigmas_by_delay = (h.dot(delay_.error_by_delay) + by_delay[row]) * update.inverse_sigma;
+    delay_.error_by_delay -= update.spread * sigmas_by_delay;
+    delay_.variance /= 1 + delay_.variance * square(sigmas_by_delay);
+    const double change_s = delay_.variance * sigmas_by_delay * update.sigmas;
+    delay_.value_s += change_s;
+    error += change_s * delay_.error_by_delay;
   }
   x_ = so3::plus(x_, earth_, error);
 }
@@ -105,6 +120,7 @@ void So3Filter::reset() {
   columns.topRows<3>() = (corner + corner.transpose()) / 2;
   P_.leftCols<3>() = columns;
   P_.topRows<3>() = columns.transpose();
+  delay_.error_by_delay.head<3>() = turn.transpose() * delay_.error_by_delay.head<3>();
   R_n_reset_ = x_.R_n_b;
 }
 
@@ -126,6 +142,7 @@ void So3Filter::widen(int block, const Eigen::Vector3d& variance) {
 void So3Filter::forget(int block, const Eigen::Vector3d& variance) {
   P_.middleCols<3>(block).setZero();
   P_.middleRows<3>(block).setZero();
+  delay_.error_by_delay.segment<3>(block).setZero();
   widen(block, variance);
 }
 

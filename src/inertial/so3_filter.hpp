@@ -11,15 +11,15 @@ namespace godwit {
 /// that adds six to the inertial nine ends where one update with all fifteen would.
 class So3Filter {
  public:
-  So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag);
+  So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss);
 
   /// Resets after the step before, predicts to the sample's time and observes its six values.
   void step(const ImuSample& sample);
 
   void predict(double dt_s);
-  /// An infinite variance leaves that row out.
+  /// An infinite variance leaves that row out. `by_delay` is the derivative by the GNSS delay.
   void observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eigen::Vector3d& innovation,
-               const Eigen::Vector3d& variance);
+               const Eigen::Vector3d& variance, const Eigen::Vector3d& by_delay = Eigen::Vector3d::Zero());
   /// Turns the covariance into the body axes that the step ended in.
   void reset();
 
@@ -36,8 +36,18 @@ class So3Filter {
   [[nodiscard]] const so3::State& state() const { return x_; }
   [[nodiscard]] const so3::Matrix& covariance() const { return P_; }
   [[nodiscard]] const LocalEarth& earth() const { return earth_; }
+  [[nodiscard]] double gnss_delay_s() const { return delay_.value_s; }
+  [[nodiscard]] double gnss_delay_variance() const { return delay_.variance; }
 
  private:
+  /// Estimated beside the paper's states, and as well as if it were one (Friedland, "Treatment of bias in recursive
+  /// filtering").
+  struct Delay {
+    double value_s = 0;
+    double variance = 0;
+    so3::Vector error_by_delay = so3::Vector::Zero();
+  };
+
   [[nodiscard]] Eigen::Matrix3d to_body(int block, const Eigen::Vector3d& variance) const;
   void add_process_noise(const so3::Transition& F);
 
@@ -48,6 +58,7 @@ class So3Filter {
   so3::State x_;
   LocalEarth earth_;
   Eigen::Matrix3d R_n_reset_;  // the attitude at the last reset: the rotation since then is the paper's perturbation
+  Delay delay_;
   so3::Matrix P_ = so3::Matrix::Zero();
 };
 

@@ -45,6 +45,15 @@ void Transition::apply_on_right(Matrix& M) const {
   M.middleCols<3>(kAttitude) += dt_s * M.middleCols<3>(kRate);
 }
 
+void Transition::apply_to(Vector& error) const {
+  const Eigen::Vector3d gain = velocity_by_attitude * error.segment<3>(kAttitude) +
+                               velocity_by_force * error.segment<3>(kForce) +
+                               velocity_by_velocity * error.segment<3>(kVelocity);
+  error.segment<3>(kPosition) += dt_s * (error.segment<3>(kVelocity) + gain / 2);
+  error.segment<3>(kVelocity) += gain;
+  error.segment<3>(kAttitude) += dt_s * error.segment<3>(kRate);
+}
+
 Prediction3 predict_gyro(const State& x, const LocalEarth& earth) {
   const Eigen::Vector3d frame_rate_b =
       x.R_n_b.transpose() * (earth.earth_rate_n() + earth.transport_rate_n(x.velocity_n));

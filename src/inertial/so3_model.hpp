@@ -48,6 +48,7 @@ struct Transition {
 
   /// M becomes M F', touching only the nine columns that change.
   void apply_on_right(Matrix& M) const;
+  void apply_to(Vector& error) const;
 };
 
 [[nodiscard]] Transition transition(const State& x, const LocalEarth& earth, double dt_s);

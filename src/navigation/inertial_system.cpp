@@ -6,7 +6,7 @@
 namespace godwit {
 
 InertialSystem::InertialSystem(const Config& config, const Start& start, LocalField field)
-    : filter_(start, config.imu, config.mag),
+    : filter_(start, config.imu, config.mag, config.gnss),
       history_(motion_of(filter_)),
       field_(std::move(field)),
       compass_noise_(config.mag),
