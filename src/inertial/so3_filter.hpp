@@ -40,8 +40,7 @@ class So3Filter {
   [[nodiscard]] double gnss_delay_variance() const { return delay_.variance; }
 
  private:
-  /// Estimated beside the paper's states, and as well as if it were one (Friedland, "Treatment of bias in recursive
-  /// filtering").
+  /// Estimated beside the paper's states, and as well as if it were one: a two-stage Kalman filter.
   struct Delay {
     double value_s = 0;
     double variance = 0;

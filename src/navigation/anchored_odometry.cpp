@@ -10,7 +10,7 @@ AnchoredOdometry::AnchoredOdometry(const CameraCalibration& camera, bool has_pri
 }
 
 VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
-                                  const Pose& T_e_reference, bool has_gnss) {
+                                  const Pose& T_e_reference, bool has_gnss, double gnss_delay_s) {
   constexpr double kShortestFitS = 8;
   const Tracking tracking = odometry_.track(view_of(sample), frame_guess(history, inertial, T_b_c_));
   VisualFix fix{.outcome = outcome_of(tracking)};
@@ -23,7 +23,10 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
   fix.is_own = !has_gnss && anchor_.span_s() >= kShortestFitS;
   if (!fix.is_own) {
     const Pose T_e_c = T_e_reference * T_b_c_;
-    if (tracking == Tracking::kKeyframe) anchor_.learn(odometry_.map(), T_e_c);
+    if (tracking == Tracking::kKeyframe) {
+ anchor_.set_gnss_delay(gnss_delay_s);
+ anchor_.learn(odometry_.map(), T_e_c, ned_axes(inertial.position) * inertial.velocity_n);
+}
     anchor_.pin(odometry_.fit().T_m_c.t, T_e_c.t);
     if (priors_) priors_.emplace();
   } else if (priors_) {

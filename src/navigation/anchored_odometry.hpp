@@ -22,7 +22,7 @@ class AnchoredOdometry {
   [[nodiscard]] Time exposure_time(const ImageSample& sample) const { return sample.time - delay_; }
   /// `inertial` is the inertial estimate at the exposure.
   VisualFix track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
-                  const Pose& T_e_reference, bool has_gnss);
+                  const Pose& T_e_reference, bool has_gnss, double gnss_delay_s);
 
   /// True while frames are being tracked.
   [[nodiscard]] bool is_live(Time now) const { return tracked_.is_live(now - delay_); }

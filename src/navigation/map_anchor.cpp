@@ -14,12 +14,17 @@ constexpr double kAttitudeLeverM = 15;
 
 }  // namespace
 
-void MapAnchor::learn(const LocalMap& map, const Pose& T_e_c) {
+void MapAnchor::set_gnss_delay(double delay_s) {
+  for (Pair& pair : pairs_) pair.T_e_c.t += pair.velocity_e * (delay_s - gnss_delay_s_);
+  gnss_delay_s_ = delay_s;
+}
+
+void MapAnchor::learn(const LocalMap& map, const Pose& T_e_c, const Eigen::Vector3d& velocity_e) {
   const Keyframe& newest = map.keyframe(map.newest());
   if (pairs_.empty() || newest.time - pairs_.back().time >= kLeastPairSpacing) {
     std::erase_if(pairs_, [&](const Pair& pair) { return newest.time - pair.time > kOldestPair; });
     if (pairs_.size() == kMostPairs) pairs_.erase(pairs_.begin());
-    pairs_.push_back({map.newest(), newest.time, newest.T_m_c, T_e_c});
+    pairs_.push_back({map.newest(), newest.time, newest.T_m_c, T_e_c, velocity_e});
   }
   for (Pair& pair : pairs_) {
     if (pair.keyframe >= map.oldest()) pair.T_m_c = map.keyframe(pair.keyframe).T_m_c;
@@ -27,7 +32,7 @@ void MapAnchor::learn(const LocalMap& map, const Pose& T_e_c) {
   fit();
 }
 
-// Umeyama, "Least-squares estimation of transformation parameters between two point patterns".
+// The least-squares similarity, by Umeyama's method.
 void MapAnchor::fit() {
   Eigen::Vector3d mean_m = Eigen::Vector3d::Zero();
   Eigen::Vector3d mean_e = Eigen::Vector3d::Zero();

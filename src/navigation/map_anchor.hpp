@@ -14,7 +14,9 @@ class MapAnchor {
 
   void clear() { pairs_.clear(); }
   /// Notes where the camera was at the map's newest keyframe, and fits the anchor to the recent keyframes.
-  void learn(const LocalMap& map, const Pose& T_e_c);
+  void learn(const LocalMap& map, const Pose& T_e_c, const Eigen::Vector3d& velocity_e);
+  /// A new estimate of the GNSS delay moves each noted place along its own velocity.
+  void set_gnss_delay(double delay_s);
   /// Shifts the map so that a point of it lies at a place.
   void pin(const Eigen::Vector3d& point_m, const Eigen::Vector3d& point_e);
   /// Carries the map along with a camera whose pose was changed.
@@ -33,6 +35,7 @@ class MapAnchor {
     Time time;
     Pose T_m_c;
     Pose T_e_c;
+    Eigen::Vector3d velocity_e;
   };
 
   void fit();
@@ -40,6 +43,7 @@ class MapAnchor {
   std::vector<Pair> pairs_;
   Pose T_e_m_;
   double scale_ = 1;
+  double gnss_delay_s_ = 0;
 };
 
 }  // namespace godwit

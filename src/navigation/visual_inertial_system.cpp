@@ -11,7 +11,7 @@ Outcome VisualInertialSystem::add(const ImageSample& sample) {
   // The filter has taken this step's inertial observations already, so it holds the paper's trial estimate.
   const Time time = vision_.exposure_time(sample);
   const Motion trial = motion_at(time);
-  const VisualFix fix = vision_.track(sample, history(), trial, earth_pose(trial), has_gnss());
+  const VisualFix fix = vision_.track(sample, history(), trial, earth_pose(trial), has_gnss(), filter().gnss_delay_s());
   if (!fix.T_e_b) return fix.outcome;
 
   const Geodetic visual = to_geodetic(fix.T_e_b->t);

@@ -3,7 +3,7 @@
 namespace godwit {
 
 /// A belief in a point's inverse depth from measurements of which some are false: a Gaussian, times a Beta
-/// distribution over the share that are true (Vogiatzis and Hernandez, "Video-based, real-time multi-view stereo").
+/// distribution over the share that are true.
 class DepthFilter {
  public:
   DepthFilter() = default;

@@ -21,7 +21,7 @@ enum class Tracking : std::uint8_t {
 };
 
 /// Semi-direct monocular odometry for a camera that looks at the ground.
-class Odometry {
+class Odometry {  // NOLINT(clang-analyzer-optin.performance.Padding): there is only ever one
  public:
   explicit Odometry(const Lens& lens);
   Odometry(const Odometry&) = delete;
@@ -85,7 +85,6 @@ class Odometry {
   BundleAdjuster adjuster_;
   GroundSweep sweep_;
 
-  bool is_started_ = false;
   Keyframe earlier_;  // the last frame that was tracked
   Eigen::Vector3d earlier_down_c_ = Eigen::Vector3d::UnitZ();
   Eigen::Vector3d velocity_miss_m_ = Eigen::Vector3d::Zero();  // what dead reckoning has lately lacked
@@ -96,6 +95,7 @@ class Odometry {
   Time last_try_{};
   double failing_s_ = 0;
   std::uint32_t restarts_ = 0;
+  bool is_started_ = false;
 
   // Scratch space.
   std::vector<Visible> visible_;

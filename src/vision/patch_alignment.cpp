@@ -9,8 +9,8 @@
 namespace godwit {
 namespace {
 
-constexpr int kMostIterations = 8;
-constexpr double kSettledPx = 0.04;  // like the rest, in pixels of the patch's level
+constexpr int kMostPatchSteps = 8;
+constexpr double kSettledShiftPx = 0.04;  // like the rest, in pixels of the patch's level
 constexpr double kFurthestPx = 3.5;
 constexpr double kSearchStepPx = 2;
 constexpr int kMostSearchSteps = 40;  // each way
@@ -57,7 +57,7 @@ std::optional<PatchSums> PatchAligner::sums_at(const ImageView& image, const Eig
 std::optional<PatchMatch> PatchAligner::align(const Pyramid& frame, const Eigen::Vector2d& guess) const {
   const Eigen::Vector2d start = to_level(guess, level_);
   Eigen::Vector2d middle = start;
-  for (int i = 0; i < kMostIterations; ++i) {
+  for (int i = 0; i < kMostPatchSteps; ++i) {
     const std::optional<PatchSums> sums = sums_at(frame[level_], middle);
     if (!sums) break;
     const Eigen::Vector3d product = products(*sums, patch_);
@@ -69,7 +69,7 @@ std::optional<PatchMatch> PatchAligner::align(const Pyramid& frame, const Eigen:
     if (size > 1) shift /= size;
     middle += shift;
     if ((middle - start).squaredNorm() > square(kFurthestPx)) break;
-    if (size < kSettledPx) {
+    if (size < kSettledShiftPx) {
       const double energy = without_plane(sums->self, *sums, *sums);
       const double explained = product.dot(fit);
       if (explained < kLeastExplained * energy) break;
