@@ -24,9 +24,9 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
   if (!fix.is_own) {
     const Pose T_e_c = T_e_reference * T_b_c_;
     if (tracking == Tracking::kKeyframe) {
- anchor_.set_gnss_delay(gnss_delay_s);
- anchor_.learn(odometry_.map(), T_e_c, ned_axes(inertial.position) * inertial.velocity_n);
-}
+      anchor_.set_gnss_delay(gnss_delay_s);
+      anchor_.learn(odometry_.map(), T_e_c, ned_axes(inertial.position) * inertial.velocity_n);
+    }
     anchor_.pin(odometry_.fit().T_m_c.t, T_e_c.t);
     if (priors_) priors_.emplace();
   } else if (priors_) {

@@ -27,7 +27,8 @@ Outcome VisualSystem::add(const ImageSample& sample) {
   constexpr double kVelocityAveragingS = 3;
   const Motion inertial = motion_at(vision_.exposure_time(sample));
   const Motion expected = with_offset(inertial);
-  const VisualFix fix = vision_.track(sample, history(), inertial, earth_pose(expected), has_gnss(), filter().gnss_delay_s());
+  const VisualFix fix =
+      vision_.track(sample, history(), inertial, earth_pose(expected), has_gnss(), filter().gnss_delay_s());
   if (!fix.is_own) return fix.outcome;
 
   const Geodetic visual = to_geodetic(fix.T_e_b->t);

@@ -21,7 +21,7 @@ enum class Tracking : std::uint8_t {
 };
 
 /// Semi-direct monocular odometry for a camera that looks at the ground.
-class Odometry {  // NOLINT(clang-analyzer-optin.performance.Padding): there is only ever one
+class Odometry {
  public:
   explicit Odometry(const Lens& lens);
   Odometry(const Odometry&) = delete;

@@ -21,7 +21,8 @@ TEST(MapAnchor, FindsScaleAndDirectionFromAStraightFlight) {
     const Eigen::Vector3d velocity_e = 39 * T_e_m.R.col(0);
     const double delay_error_s = k < 20 ? 0.1 : 0;
     anchor.set_gnss_delay(delay_error_s);
-    anchor.learn(map, {T_e_c.R * so3_exp({0, 0, 0.03}), T_e_c.t + delay_error_s * velocity_e + dice.normal3(0.5)}, velocity_e);  // with a mount 2 degrees out
+    anchor.learn(map, {T_e_c.R * so3_exp({0, 0, 0.03}), T_e_c.t + delay_error_s * velocity_e + dice.normal3(0.5)},
+                 velocity_e);  // with a mount 2 degrees out
   }
   const Pose far{.t = {20000, 3000, 0}};
   EXPECT_LT((anchor.to_earth(far).t - on_earth(far).t).norm(), 10);
