@@ -35,7 +35,7 @@ Command replay_command() {
   options.insert(
       options.begin() + 1,
       {{"--out", "DIR", "Where the trajectory, the summary and the report go", true},
-       {"--system", "S", "ins, vns, ia-vns or vins; by default the best that the sensors allow"},
+       {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
        {"--deny-gnss", "FROM[:TO]", "Withhold fixes; seconds on the log's clock, or +N after its first IMU sample"},
        {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"}});
   return {"replay", "Navigate a logged flight, and report how far off it ends", options, run_replay};

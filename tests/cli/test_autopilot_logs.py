@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from pymavlink.DFReader import DFReader_binary
 from pyulog import ULog
-from support.autopilot_logs import dataflash_bytes, ulog_bytes
+from support.autopilot_logs import dataflash_bytes, pressure_pa, ulog_bytes
 from support.program import BIN, Replay, inspect, metres_apart, refusal, shared
-from support.recordings import read_tables
+from support.recordings import Table, read_tables, write_tables
 
 # Each sample's delay of fixes, and why it cannot be replayed, if it cannot.
 SAMPLES = {
@@ -131,13 +131,13 @@ def test_the_real_x8_flight_replays_as_from_its_folder(name, write, tmp_path):
     assert {key: len(table.ns) for key, table in tables.items()} == {k: len(t.ns) for k, t in original.items()}
 
     # The folder gives a barometric altitude with an unknown zero, and a log can only give a pressure.
-    # Against that, indicated airspeed is read at a slightly different density.
-    runs = [
-        Replay(log, tmp_path / f"{i}", "--deny-gnss", "322.3:582.5") for i, log in enumerate([folder, tmp_path / name])
-    ]
+    original["baro0"] = Table(["pressure [Pa]"], original["baro0"].ns, pressure_pa(original["baro0"])[:, None])
+    logs = [write_tables(tmp_path / "folder", original, "2013-11-29"), tmp_path / name]
+    runs = [Replay(log, tmp_path / f"{i}", "--deny-gnss", "322.3:582.5") for i, log in enumerate(logs)]
     np.testing.assert_array_equal(runs[0].rows["t_s"], runs[1].rows["t_s"])
-    print(metres_apart(runs[0].rows, runs[1].rows).max())
-    assert metres_apart(runs[0].rows, runs[1].rows).max() < 0.5
+    apart_m = metres_apart(runs[0].rows, runs[1].rows).max()
+    print(f"at most {apart_m:.4f} m apart")
+    assert apart_m < 0.05
 
 
 @pytest.mark.parametrize("write", [ulog_bytes, dataflash_bytes])

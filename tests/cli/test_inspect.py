@@ -14,7 +14,7 @@ def test_lists_rates_gaps_time_in_the_air_and_outages(flight, tmp_path):
     assert (found["sensors"]["imu"]["samples"], found["sensors"]["imu"]["gaps"]) == (5952, 1)
     assert found["gnss_outages"] == [{"from_s": 120, "to_s": 135}]
     assert found["airborne_s"] == pytest.approx(60)
-    assert found["systems"] == ["ins"]
+    assert found["systems"] == ["ins", "tight"]
     assert "GNSS outage: 120.000 to 135.000 s" in godwit("inspect", tmp_path).stdout
 
 
@@ -24,6 +24,7 @@ def test_half_a_second_without_imu_is_reported_and_survived(flight, denied, tmp_
     run = Replay(write_tables(tmp_path / "log", tables), tmp_path / "out", "--deny-gnss", "+30")
     assert "the longest of 0.50 s from t = 140.000 s" in run.warnings
     assert run.summary["outage"]["horizontal_m"] < denied.summary["outage"]["horizontal_m"] + 25
+    assert run.summary["outage"]["radius95_m"] > denied.summary["outage"]["radius95_m"]
 
 
 def spoil_imu(imu, fault, gravity_b):

@@ -53,7 +53,7 @@ def test_the_score_agrees_with_the_outside_tool(tmp_path):
     assert outage["distance_m"] == pytest.approx(outside["distance_m"], rel=0.002)
 
 
-@pytest.mark.parametrize("system", ["ins", "vins"])
+@pytest.mark.parametrize("system", ["ins", "vins", "tight"])
 def test_no_row_depends_on_a_denied_fix_or_a_later_sample(flight, frames, tmp_path, system):
     def rows(name, tables, end_ns):
         write_tables(tmp_path / name, {key: table.rows(table.ns <= end_ns) for key, table in tables.items()})
