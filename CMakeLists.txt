@@ -30,6 +30,7 @@ set(GODWIT_ROWS
     "inertial vision"
     "navigation"
     "files"
+    "maps"
     "simulation logs mavlink"
     "evaluation"
     "cli python")

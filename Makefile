@@ -6,7 +6,7 @@ FUZZ_SECONDS ?= 60
 SANITIZED ?= files logs
 CXX_FILES = $(shell find src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo build test sanitize fuzz bench-logs lint format clean configure
+.PHONY: demo build test sanitize fuzz bench bench-logs lint format clean configure
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
@@ -38,6 +38,10 @@ fuzz: .venv/installed
 	PYTHONPATH=tests .venv/bin/python tests/fuzz/write_seeds.py build-sanitize/corpus
 	build-sanitize/bin/fuzz_parsers -max_total_time=$(FUZZ_SECONDS) -timeout=10 -artifact_prefix=tests/fuzz/findings/ \
 		build-sanitize/corpus tests/fuzz/findings
+
+bench: configure .venv/installed
+	cmake --build --preset release -j $(JOBS) --target godwit time_navigation
+	PYTHONPATH=tests .venv/bin/python tests/bench/benchmark.py
 
 bench-logs: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_reading

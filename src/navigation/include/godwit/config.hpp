@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string_view>
 
@@ -8,6 +9,8 @@
 #include "godwit/samples.hpp"
 
 namespace godwit {
+
+class Map;
 
 enum class System : std::uint8_t {
   kIns,    ///< Airspeed and attitude, with wind and pressure offset frozen when GNSS is lost.
@@ -44,6 +47,11 @@ struct Config {
   std::optional<Alignment> alignment;
   /// The time over which wind and pressure offset are averaged before they freeze. The paper's baseline uses 3.
   double weather_averaging_s = 60;
+
+  /// Imagery that `tight` matches the frames against. See godwit/map.hpp.
+  std::shared_ptr<const Map> map;
+  /// How far the whole map may lie from where it says, per axis.
+  double map_offset_sigma_m = 5;
 };
 
 }  // namespace godwit
