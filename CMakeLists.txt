@@ -31,6 +31,7 @@ set(GODWIT_ROWS
     "navigation"
     "files"
     "maps"
+    "rasters"
     "simulation logs mavlink"
     "evaluation"
     "cli python")
