@@ -14,6 +14,7 @@ struct Option {
   std::string value_name;  ///< "DIR". Empty for a flag that takes no value, and for a positional argument.
   std::string help;
   bool is_required = false;
+  bool may_stand_alone = false;  ///< Its value may be left out, and is then empty.
 };
 
 /// What the user gave, by Option::name.

@@ -9,6 +9,8 @@ std::vector<Command> all_commands() {
   commands.push_back(simulate_command());
   commands.push_back(campaign_command());
   commands.push_back(scenario_command());
+  commands.push_back(map_command());
+  commands.push_back(locate_command());
   for (const Command& command : aircraft_commands()) commands.push_back(command);
   return commands;
 }

@@ -12,6 +12,8 @@ namespace godwit {
 [[nodiscard]] Command simulate_command();
 [[nodiscard]] Command campaign_command();
 [[nodiscard]] Command scenario_command();
+[[nodiscard]] Command map_command();
+[[nodiscard]] Command locate_command();
 /// Those that speak MAVLink.
 [[nodiscard]] std::vector<Command> aircraft_commands();
 

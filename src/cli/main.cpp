@@ -21,9 +21,9 @@ void add_command(CLI::App& app, const Command& command, Arguments& arguments) {
       parser->add_flag_callback(
           option.name, [keep] { keep(""); }, option.help);
     } else {
-      parser->add_option_function<std::string>(option.name, keep, option.help)
-          ->type_name(option.value_name)
-          ->required(option.is_required);
+      CLI::Option* added = parser->add_option_function<std::string>(option.name, keep, option.help);
+      added->type_name(option.value_name)->required(option.is_required);
+      if (option.may_stand_alone) added->expected(0, 1);
     }
   }
 }

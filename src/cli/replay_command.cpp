@@ -11,7 +11,10 @@ namespace {
 
 int run_replay(const Arguments& arguments) {
   const FlightFiles files = flight_files(arguments);
-  ReplayOptions options{.out = arguments.at("--out"), .truth = arguments.find("--truth").value_or("")};
+  ReplayOptions options{.out = arguments.at("--out"),
+                        .truth = arguments.find("--truth").value_or(""),
+                        .map = arguments.find("--map").value_or(""),
+                        .dem = arguments.find("--dem").value_or("")};
   if (const auto span = arguments.find("--deny-gnss")) options.denial = GnssDenial(*span);
 
   const LoggedFlight flight = open_flight_with_progress(files);
@@ -37,7 +40,9 @@ Command replay_command() {
       {{"--out", "DIR", "Where the trajectory, the summary and the report go", true},
        {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
        {"--deny-gnss", "FROM[:TO]", "Withhold fixes; seconds on the log's clock, or +N after its first IMU sample"},
-       {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"}});
+       {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"},
+       {"--map", "MAP", "Match the frames against this orthophoto, or a file from 'godwit map'"},
+       {"--dem", "DEM", "The elevation model under it, above any datum"}});
   return {"replay", "Navigate a logged flight, and report how far off it ends", options, run_replay};
 }
 

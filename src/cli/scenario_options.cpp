@@ -5,6 +5,7 @@
 #include "files/config_file.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
+#include "simulation/ground/degraded_map.hpp"
 #include "simulation/ground/ground.hpp"
 #include "simulation/scenario_file.hpp"
 
@@ -19,6 +20,8 @@ std::vector<Option> simulation_options(const std::vector<Option>& own) {
       {"--pilot", "SYSTEM", "Let this system fly and all others ride along, so that they share one rendering"});
   options.push_back({"--ground", "ORTHOPHOTO", "Fly over this georeferenced photo, mirrored past its edges"});
   options.push_back({"--dem", "DEM", "The elevation model under it"});
+  options.push_back(
+      {"--map", "[MAP]", "Give tight a degraded map of the ground, or this orthophoto or Godwit map", false, true});
   return options;
 }
 
@@ -30,7 +33,13 @@ Scenario chosen_scenario(const Arguments& arguments) {
   if (const auto file = arguments.find("--ground")) scenario.ground.orthophoto = *file;
   if (const auto file = arguments.find("--dem")) scenario.ground.dem = *file;
   if (const auto name = arguments.find("--pilot")) scenario.pilot = system_named(*name);
-  return placed_on_its_ground(scenario);
+  if (const auto file = arguments.find("--map")) {
+    scenario.map.of_ground = file->empty() || *file == "degraded";
+    scenario.map.file = scenario.map.of_ground ? "" : *file;
+  }
+  scenario = placed_on_its_ground(scenario);
+  std::ignore = make_scenario_map(scenario, 1);  // a bad file stops the command, and not each flight
+  return scenario;
 }
 
 std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name, std::int64_t lowest,

@@ -9,7 +9,7 @@
 namespace godwit {
 
 [[nodiscard]] Option scenario_option();
-/// SCENARIO, --out, then `own`, then --ground and --dem.
+/// SCENARIO, --out, then `own`, then the flags for the pilot, the ground and the map.
 [[nodiscard]] std::vector<Option> simulation_options(const std::vector<Option>& own);
 /// Throws InputError, also if a ground file cannot serve.
 [[nodiscard]] Scenario chosen_scenario(const Arguments& arguments);

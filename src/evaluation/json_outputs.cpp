@@ -31,6 +31,14 @@ OrderedJson score_json(const OutageScore& score, bool is_whole_flight) {
           {"inside_radius95", score.final_radius95_m ? OrderedJson(inside) : OrderedJson()}};
 }
 
+OrderedJson health_json(const SensorHealth& health) {
+  return {{"state", to_string(health.state)},
+          {"received", health.received},
+          {"used", health.used},
+          {"skipped", health.skipped},
+          {"rejected", health.rejected}};
+}
+
 OrderedJson clock_json(const ClockMatch& match, Time applied) {
   return {
       {"offset_s", to_seconds(match.offset)},         {"sigma_s", match.sigma_s},   {"correlation", match.correlation},
@@ -55,13 +63,9 @@ std::string run_summary_json(const RunRecord& record, const RunFacts& facts) {
   summary["resets"] = record.resets();
   summary["vision_restarts"] = facts.health.vision_restarts;
   for (const Sensor sensor : kAllSensors) {
-    const SensorHealth& one = health_of(facts.health, sensor);
-    summary["health"][std::string(to_string(sensor))] = {{"state", to_string(one.state)},
-                                                         {"received", one.received},
-                                                         {"used", one.used},
-                                                         {"skipped", one.skipped},
-                                                         {"rejected", one.rejected}};
+    summary["health"][std::string(to_string(sensor))] = health_json(health_of(facts.health, sensor));
   }
+  if (facts.health.map.state != SensorState::kAbsent) summary["health"]["map"] = health_json(facts.health.map);
   return json_text(summary);
 }
 

@@ -11,6 +11,7 @@
 #include "files/text.hpp"
 #include "godwit/navigator.hpp"
 #include "logs/frame_queue.hpp"
+#include "rasters/raster_tiles.hpp"
 
 namespace godwit {
 namespace {
@@ -46,15 +47,30 @@ class NavigatorFeed {
   double cpu_s_ = 0;
 };
 
-NavigatorFeed feed_for(const LoggedFlight& flight, const FlightFiles& files) {
+std::shared_ptr<const TiledMap> map_for(const LoggedFlight& flight, const ReplayOptions& options) {
+  if (options.map.empty()) {
+    if (!options.dem.empty()) throw InputError(options.dem, "serves only with a map; give --map too");
+    return nullptr;
+  }
+  if (flight.config.system.value_or(System::kTight) != System::kTight) {
+    throw InputError(options.map, "only tight matches against a map; give --system tight, or leave out --map");
+  }
+  if (!flight.footage)
+    throw InputError(options.map, "there are no frames to match against it; give --images and --camera");
+  return open_any_map(options.map, options.dem);
+}
+
+NavigatorFeed feed_for(const LoggedFlight& flight, const FlightFiles& files, const std::shared_ptr<const Map>& map) {
   std::vector<std::string> faults = flight.faults;
   if (const System system = flight.config.system.value_or(System::kTight);
       needs_camera(system) || (uses_camera(system) && flight.footage != nullptr)) {
     faults.insert(faults.end(), flight.camera_faults.begin(), flight.camera_faults.end());
   }
   if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
+  Config config = flight.config;
+  config.map = map;
   try {
-    return NavigatorFeed(flight.config);
+    return NavigatorFeed(config);
   } catch (const std::invalid_argument& fault) {
     throw InputError(files.config.empty() ? files.log : files.config, fault.what());
   }
@@ -152,7 +168,8 @@ TimeSpan GnssDenial::within(const TimeSpan& imu) const {
 
 ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const ReplayOptions& options,
                     const ShowProgress& show_progress) {
-  NavigatorFeed feed = feed_for(flight, files);
+  const std::shared_ptr<const TiledMap> map = map_for(flight, options);
+  NavigatorFeed feed = feed_for(flight, files, map);
   Notes notes = flight.notes;
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
   const std::string log_span =
@@ -174,7 +191,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
     facts.truth_source = "the aircraft's own receiver, whose fixes navigation did not get in the outage";
   }
 
-  const std::array inputs{files.log, files.images, files.camera, files.imu, files.config, truth_file};
+  const std::array inputs{files.log,    files.images, files.camera, files.imu,
+                          files.config, truth_file,   options.map,  options.dem};
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
   notes.merge(navigate_log(flight, denied, feed, [&](Time time) {
     if (!output.is_due(time)) return;
@@ -194,7 +212,11 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
 
   facts.health = feed.navigator().health();
   add_skipped(notes, facts.health);
-  facts.navigation_cpu_s = feed.cpu_s();
+  facts.navigation_cpu_s = feed.cpu_s() - loading_cpu_s(map.get());
+  if (map && map->damaged_tiles() > 0) {
+    notes.warn(fmt::format("{}: {} tiles could not be read, and stood as holes; copy it again", options.map.string(),
+                           map->damaged_tiles()));
+  }
   facts.calibration = feed.navigator().calibration();
   for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
   facts.warnings = notes.warnings();

@@ -30,6 +30,8 @@ struct ReplayOptions {
   std::filesystem::path out;
   std::optional<GnssDenial> denial;
   std::filesystem::path truth;  ///< Empty takes NAME.truth.csv beside the log, or else the denied fixes.
+  std::filesystem::path map;    ///< An orthophoto or a Godwit map. May be empty, like the next.
+  std::filesystem::path dem;
 };
 
 struct ReplayResult {

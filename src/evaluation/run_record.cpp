@@ -30,7 +30,9 @@ void RunRecord::add(const Estimate& estimate, const Health& health, const std::o
   HistoryRow row{.time = estimate.time,
                  .position = estimate.position,
                  .radius95_m = estimate.radius95_m,
-                 .tracked_points = health.tracked_points};
+                 .tracked_points = health.tracked_points,
+                 .map_fixes = health.map.used,
+                 .map_state = health.map.state};
   if (truth) {
     row.true_position = truth->position;
     row.error = error_between(estimate, *truth);

@@ -36,6 +36,8 @@ struct HistoryRow {
   std::optional<Geodetic> true_position;
   std::optional<PoseError> error;
   int tracked_points = 0;
+  std::uint64_t map_fixes = 0;  ///< So far.
+  SensorState map_state = SensorState::kAbsent;
   PerSensor<SensorState> states;
 };
 

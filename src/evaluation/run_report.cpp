@@ -24,7 +24,7 @@ std::string chart_number(std::optional<double> value) {
 std::string chart_rows(const std::vector<HistoryRow>& history) {
   constexpr auto kNames =
       std::to_array<std::string_view>({"t_s", "north_m", "east_m", "true_north_m", "true_east_m", "horizontal_m",
-                                       "vertical_m", "attitude_deg", "radius95_m", "tracked_points"});
+                                       "vertical_m", "attitude_deg", "radius95_m", "tracked_points", "map_fixes"});
   const LocalAxes axes(history.front().position);
   std::array<std::vector<std::string>, kNames.size()> columns;
   for (const HistoryRow& row : history) {
@@ -41,7 +41,8 @@ std::string chart_rows(const std::vector<HistoryRow>& history) {
                                                                   error.vertical_m,
                                                                   error.attitude_deg,
                                                                   row.radius95_m,
-                                                                  row.tracked_points};
+                                                                  row.tracked_points,
+                                                                  static_cast<double>(row.map_fixes)};
     for (std::size_t i = 0; i < values.size(); ++i) columns[i].push_back(chart_number(values[i]));
   }
   std::vector<std::string> members(kNames.size());
@@ -53,15 +54,18 @@ std::string chart_rows(const std::vector<HistoryRow>& history) {
 // For each sensor that spoke, the times at which its state changed.
 std::string chart_states(const std::vector<HistoryRow>& history) {
   std::vector<std::string> members;
-  for (const Sensor sensor : kAllSensors) {
+  const auto add = [&](std::string_view name, auto state_in) {
     std::vector<std::string> changes;
     SensorState state = SensorState::kAbsent;
     for (const HistoryRow& row : history) {
-      if (std::exchange(state, row.states[sensor]) == row.states[sensor]) continue;
+      if (std::exchange(state, state_in(row)) == state_in(row)) continue;
       changes.push_back(fmt::format("[{:.3f},\"{}\"]", to_seconds(row.time - history.front().time), to_string(state)));
     }
-    if (!changes.empty()) members.push_back(fmt::format("\"{}\":[{}]", to_string(sensor), fmt::join(changes, ",")));
-  }
+    if (!changes.empty()) members.push_back(fmt::format("\"{}\":[{}]", name, fmt::join(changes, ",")));
+  };
+  for (const Sensor sensor : kAllSensors)
+    add(to_string(sensor), [sensor](const HistoryRow& row) { return row.states[sensor]; });
+  add("map", [](const HistoryRow& row) { return row.map_state; });
   return fmt::format("{{{}}}", fmt::join(members, ",\n"));
 }
 
@@ -150,6 +154,15 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
                        "with the estimate. Jumps of the estimate: {}.",
                        record.resets()));
   if (facts.health.camera.received > 0) body += camera_section(facts);
+  if (const SensorHealth& map = facts.health.map; map.state != SensorState::kAbsent) {
+    body += html_element("h2", "Map") +
+            html_element(
+                "p",
+                fmt::format(
+                    "Of {} tries, {} gave a fix that was used, and are marked on the track. {} had no clear match, and "
+                    "{} had one that was not yet confirmed or did not fit.",
+                    map.received, map.used, map.skipped, map.rejected));
+  }
   if (facts.system == System::kTight) {
     body += html_element("h2", "Calibration") +
             html_element("p",

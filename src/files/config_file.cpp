@@ -98,6 +98,7 @@ void describe(auto& visit, Config& config) {
   visit.value("system", config.system);
   visit.number("decimal_year", config.decimal_year, 1900, 2200);
   visit.number("weather_averaging_s", config.weather_averaging_s, kTiny, 1e5);
+  visit.number("map_offset_sigma_m", config.map_offset_sigma_m, 0, 1e3);
   visit.section("imu", config.imu);
   visit.section("mag", config.mag);
   visit.section("baro", config.baro);

@@ -9,9 +9,10 @@ namespace {
 constexpr double kWindWalk = 0.06;  // m / s^1.5
 constexpr double kGustSigmaMps = 0.7;
 constexpr double kGustLastsS = 8;
-constexpr double kBaroWalk = 0.25;        // m / s^0.5
-constexpr double kDeviationWalk = 1.5;    // nT / s^0.5
-constexpr double kSoftIronNtPerRad = 60;  // a bias that changes as the aircraft turns
+constexpr double kBaroWalk = 0.25;         // m / s^0.5
+constexpr double kDeviationWalk = 1.5;     // nT / s^0.5
+constexpr double kMapOffsetLastsS = 7200;  // it differs from one sheet of a survey to the next
+constexpr double kSoftIronNtPerRad = 60;   // a bias that changes as the aircraft turns
 
 State first_state(const Sensors& sensors, const Start& start) {
   const Eigen::Matrix3d R_e_n = ned_axes(start.position);
@@ -48,6 +49,7 @@ CloneFilter::CloneFilter(const Sensors& sensors, const Start& start, int clones)
   sigma[kSideslipOffset] = 0.03;
   sigma.segment<3>(kGnssOffset) = sensors.gnss.offset_sigma_m * Eigen::Vector3d(1, 1, 1.5);
   sigma[kGnssDelay] = sensors.gnss.delay_sigma_s;
+  sigma.segment<2>(kMapOffset).setConstant(sensors.map_offset_sigma_m);
   if (sensors.camera) {
     sigma.segment<3>(kMount).setConstant(sensors.camera->mount_sigma_rad);
     sigma[kCameraDelay] = sensors.camera->delay_sigma_s;
@@ -93,6 +95,10 @@ void CloneFilter::add_process_noise() {
   x_.additive.segment<2>(kGust) *= kept;
   P_.middleCols<2>(kGust) *= kept;
   P_.middleRows<2>(kGust) *= kept;
+  const double map_kept = std::exp(-T / kMapOffsetLastsS);
+  x_.additive.segment<2>(kMapOffset) *= map_kept;
+  P_.middleCols<2>(kMapOffset) *= map_kept;
+  P_.middleRows<2>(kMapOffset) *= map_kept;
 
   const double velocity_variance = imu_noise_factor_ * strapdown_.velocity_variance();
   Vector added = Vector::Zero();
@@ -106,6 +112,7 @@ void CloneFilter::add_process_noise() {
   added.segment<3>(kFieldDeviation).setConstant(square(kDeviationWalk) * T);
   added.segment<2>(kWind).setConstant(square(kWindWalk) * T);
   added.segment<2>(kGust).setConstant(square(kGustSigmaMps) * (1 - kept * kept));
+  added.segment<2>(kMapOffset).setConstant(square(sensors_.map_offset_sigma_m) * (1 - map_kept * map_kept));
   added[kBaroOffset] = square(kBaroWalk) * T;
   added.segment<3>(kGnssOffset).setConstant(square(sensors_.gnss.offset_random_walk) * T);
   P_.diagonal().head<kSize>() += added;
@@ -115,16 +122,44 @@ void CloneFilter::add_process_noise() {
   }
 }
 
-void CloneFilter::observe(const Row& h, double residual, double variance) {
-  auto spread = columns_.col(0);
-  spread.setZero();
+void CloneFilter::spread_by(const Row& h) {
+  columns_.col(0).setZero();
   for (int i = 0; i < kSize; ++i) {
-    if (h[i] != 0) spread += h[i] * P_.col(i);
+    if (h[i] != 0) columns_.col(0) += h[i] * P_.col(i);
   }
-  const double inverse_sigma = 1 / std::sqrt(std::max(h.dot(spread.head<kSize>()), 0.0) + variance);
+}
+
+void CloneFilter::absorb(double innovation, double innovation_variance) {
+  auto spread = columns_.col(0);
+  const double inverse_sigma = 1 / std::sqrt(innovation_variance);
   spread *= inverse_sigma;
-  error_ += spread * ((residual - h.dot(error_.head<kSize>())) * inverse_sigma);
+  error_ += spread * (innovation * inverse_sigma);
   for (Eigen::Index i = 0; i < P_.cols(); ++i) P_.col(i) -= spread[i] * spread;
+}
+
+void CloneFilter::observe(const Row& h, double residual, double variance) {
+  spread_by(h);
+  absorb(residual - h.dot(error_.head<kSize>()), std::max(h.dot(columns_.col(0).head<kSize>()), 0.0) + variance);
+}
+
+void CloneFilter::observe(const GroundPoint& point, int slot, const Eigen::Vector2d& residual, double variance) {
+  for (int row = 0; row < 2; ++row) {
+    const Row h = point.state.jacobian.row(row);
+    const auto times = [&](const Eigen::Ref<const Eigen::VectorXd>& v) {
+      return h.dot(v.head<kSize>()) + point.by_camera.row(row).dot(v.segment<6>(index_of(slot)));
+    };
+    spread_by(h);
+    for (int i = 0; i < 6; ++i) columns_.col(0) += point.by_camera(row, i) * P_.col(index_of(slot) + i);
+    absorb(residual[row] - times(error_), std::max(times(columns_.col(0)), 0.0) + variance);
+  }
+}
+
+Eigen::Matrix2d CloneFilter::covariance_of(const GroundPoint& point, int slot) const {
+  const int index = index_of(slot);
+  const Eigen::Matrix<double, 2, 6> by_camera = point.state.jacobian.lazyProduct(P_.block<kSize, 6>(0, index));
+  const Eigen::Matrix2d shared = by_camera * point.by_camera.transpose();
+  return covariance_of(point.state.jacobian) + shared + shared.transpose() +
+         point.by_camera * P_.block<6, 6>(index, index) * point.by_camera.transpose();
 }
 
 void CloneFilter::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& spread) {
@@ -188,6 +223,14 @@ void CloneFilter::clone(int slot, const CameraPose& camera, double attitude_sigm
 void CloneFilter::widen(int index, const Eigen::Vector3d& variance) {
   const Eigen::Matrix3d axes = index <= kPosition ? R_e_n() : Eigen::Matrix3d::Identity();
   P_.block<3, 3>(index, index) += axes * variance.asDiagonal() * axes.transpose();
+}
+
+void CloneFilter::widen_place(double variance) {
+  const Eigen::Matrix3d added = variance * R_e_n().leftCols<2>() * R_e_n().leftCols<2>().transpose();
+  const auto position_of = [](int slot) { return slot < 0 ? kPosition : index_of(slot) + 3; };
+  for (int i = -1; i < std::ssize(clones_); ++i) {
+    for (int j = -1; j < std::ssize(clones_); ++j) P_.block<3, 3>(position_of(i), position_of(j)) += added;
+  }
 }
 
 void CloneFilter::forget(int index, double variance) {

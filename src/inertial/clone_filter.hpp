@@ -14,6 +14,7 @@ struct Sensors {
   AirspeedCalibration airspeed;
   GnssCalibration gnss;
   std::optional<CameraCalibration> camera;
+  double map_offset_sigma_m = 0;
 };
 
 /// An error-state Kalman filter on the rotating Earth, with a window of past camera poses.
@@ -43,11 +44,15 @@ class CloneFilter {
   void clone(int slot, const CameraPose& camera, double attitude_sigma_rad, double position_sigma_m);
   [[nodiscard]] const Pose& cloned(int slot) const { return clones_[slot]; }
   [[nodiscard]] static int index_of(int slot) { return kSize + 6 * slot; }
+  void observe(const GroundPoint& point, int slot, const Eigen::Vector2d& residual, double variance);
+  [[nodiscard]] Eigen::Matrix2d covariance_of(const GroundPoint& point, int slot) const;
   /// An update worked out elsewhere: the covariance loses spread * spread'.
   void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& spread);
 
   /// Adds doubt to a block. That of attitude, velocity or position is given north, east and down.
   void widen(int index, const Eigen::Vector3d& variance);
+  /// Adds doubt on each level axis to the position and all its clones together.
+  void widen_place(double variance);
   /// Gives one state a new variance, and cuts its ties to the others.
   void forget(int index, double variance);
   /// Multiplies the variance that the IMU is taken to add. It stays between the stated one and a hundred times that.
@@ -66,6 +71,10 @@ class CloneFilter {
  private:
   void add_process_noise();
   void keep_null_space();
+  /// Sets the first scratch column to P h'.
+  void spread_by(const Row& h);
+  /// The scalar update for that column.
+  void absorb(double innovation, double innovation_variance);
 
   Sensors sensors_;
   State x_;

@@ -71,25 +71,26 @@ void So3Filter::predict(double dt_s) {
   F.apply_on_right(P_);
   P_.transposeInPlace();
   F.apply_on_right(P_);
-  add_process_noise(F);
+  add_process_noise(F, imu_, mag_random_walk_, P_);
   F.apply_to(delay_.error_by_delay);
 }
 
 // A change of rate or force is taken as a ramp over the step, so half of it reaches attitude or velocity. Once the
 // sample is observed, the filter has integrated by the trapezoid rule, and gains only the sensor's own noise.
-void So3Filter::add_process_noise(const so3::Transition& F) {
-  const auto add_ramp = [this](int driven, int driver, const Eigen::Matrix3d& G, double variance) {
-    P_.block<3, 3>(driven, driven) += variance * G * G.transpose();
-    P_.block<3, 3>(driven, driver) += variance * G;
-    P_.block<3, 3>(driver, driven) += variance * G.transpose();
-    P_.diagonal().segment<3>(driver).array() += variance;
+void So3Filter::add_process_noise(const so3::Transition& F, const ImuCalibration& imu, double mag_random_walk,
+                                  so3::Matrix& P) {
+  const auto add_ramp = [&P](int driven, int driver, const Eigen::Matrix3d& G, double variance) {
+    P.block<3, 3>(driven, driven) += variance * G * G.transpose();
+    P.block<3, 3>(driven, driver) += variance * G;
+    P.block<3, 3>(driver, driven) += variance * G.transpose();
+    P.diagonal().segment<3>(driver).array() += variance;
   };
   add_ramp(so3::kAttitude, so3::kRate, Eigen::Matrix3d::Identity() * F.dt_s / 2, kRateDensity * F.dt_s);
   add_ramp(so3::kVelocity, so3::kForce, F.velocity_by_force / 2, kForceDensity * F.dt_s);
-  P_.diagonal().segment<3>(so3::kGyroError).array() += square(imu_.gyro_random_walk) * F.dt_s;
-  P_.diagonal().segment<3>(so3::kAccelError).array() += square(imu_.accel_random_walk) * F.dt_s;
-  P_.diagonal().segment<3>(so3::kMagError).array() += square(mag_random_walk_) * F.dt_s;
-  P_.diagonal().segment<3>(so3::kFieldDeviation).array() += kDeviationDensity * F.dt_s;
+  P.diagonal().segment<3>(so3::kGyroError).array() += square(imu.gyro_random_walk) * F.dt_s;
+  P.diagonal().segment<3>(so3::kAccelError).array() += square(imu.accel_random_walk) * F.dt_s;
+  P.diagonal().segment<3>(so3::kMagError).array() += square(mag_random_walk) * F.dt_s;
+  P.diagonal().segment<3>(so3::kFieldDeviation).array() += kDeviationDensity * F.dt_s;
 }
 
 void So3Filter::observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eigen::Vector3d& innovation,

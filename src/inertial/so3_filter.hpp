@@ -17,6 +17,8 @@ class So3Filter {
   void step(const ImuSample& sample);
 
   void predict(double dt_s);
+  static void add_process_noise(const so3::Transition& F, const ImuCalibration& imu, double mag_random_walk,
+                                so3::Matrix& P);
   /// An infinite variance leaves that row out. `by_delay` is the derivative by the GNSS delay.
   void observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eigen::Vector3d& innovation,
                const Eigen::Vector3d& variance, const Eigen::Vector3d& by_delay = Eigen::Vector3d::Zero());
@@ -48,7 +50,6 @@ class So3Filter {
   };
 
   [[nodiscard]] Eigen::Matrix3d to_body(int block, const Eigen::Vector3d& variance) const;
-  void add_process_noise(const so3::Transition& F);
 
   ImuCalibration imu_;
   double mag_random_walk_;

@@ -81,4 +81,14 @@ CameraPose predict_camera(const Moment& at, const Eigen::Vector3d& camera_positi
   return camera;
 }
 
+GroundPoint predict_ground_point(const State& x, const Pose& T_e_c, const Eigen::Matrix3d& R_e_n,
+                                 const Eigen::Vector3d& point_c, const Eigen::Vector3d& on_map_e) {
+  const Eigen::Matrix<double, 2, 3> level = R_e_n.leftCols<2>().transpose();
+  GroundPoint point;
+  point.state.value = level * (T_e_c * point_c - on_map_e) + x.additive.segment<2>(kMapOffset);
+  point.state.jacobian.middleCols<2>(kMapOffset).setIdentity();
+  point.by_camera << -level * skew(T_e_c.R * point_c), level;
+  return point;
+}
+
 }  // namespace godwit::tight

@@ -23,10 +23,11 @@ inline constexpr int kAirspeedScale = 27;
 inline constexpr int kSideslipOffset = 28;
 inline constexpr int kGnssOffset = 29;  // north, east and down
 inline constexpr int kGnssDelay = 32;
-inline constexpr int kMount = 33;
-inline constexpr int kCameraDelay = 36;
-inline constexpr int kFocalScale = 37;
-inline constexpr int kSize = 38;
+inline constexpr int kMapOffset = 33;  // north and east: where the map shows a place, less where it is
+inline constexpr int kMount = 35;
+inline constexpr int kCameraDelay = 38;
+inline constexpr int kFocalScale = 39;
+inline constexpr int kSize = 40;
 
 using Vector = Eigen::Matrix<double, kSize, 1>;
 
@@ -65,5 +66,14 @@ struct CameraPose {
 };
 
 [[nodiscard]] CameraPose predict_camera(const Moment& at, const Eigen::Vector3d& camera_position_b);
+
+/// Where a map should show a point that a camera saw, north and east of where it does.
+struct GroundPoint {
+  Prediction<2, kSize> state;
+  Eigen::Matrix<double, 2, 6> by_camera;  // its attitude and position in Earth axes
+};
+
+[[nodiscard]] GroundPoint predict_ground_point(const State& x, const Pose& T_e_c, const Eigen::Matrix3d& R_e_n,
+                                               const Eigen::Vector3d& point_c, const Eigen::Vector3d& on_map_e);
 
 }  // namespace godwit::tight

@@ -23,6 +23,7 @@ struct TrackRecord {
   Eigen::Vector3d pull_e = Eigen::Vector3d::Zero();  // a fading sum of their changes to the velocity
   Eigen::Matrix3d pull_covariance = Eigen::Matrix3d::Zero();
   bool is_refused = false;
+  bool is_due = false;                                   // the last that were gathered have yet to be applied
   Eigen::Vector3d disputed_e = Eigen::Vector3d::Zero();  // how far the refused ones would have moved the position
 };
 

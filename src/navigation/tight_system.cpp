@@ -23,13 +23,13 @@ double radius95_m(const Eigen::Matrix2d& covariance_m2) {
 TightSystem::TightSystem(const Config& config, const Start& start, LocalField field)
     : start_time_(start.imu.time),
       baro_noise_pa_(config.baro.noise_pa),
-      bank_({config.imu, config.mag, config.airspeed, config.gnss, config.camera}, start,
+      bank_({config.imu, config.mag, config.airspeed, config.gnss, config.camera, config.map_offset_sigma_m}, start,
             config.camera ? TrackEvidence::kWindow : 0),
       history_(motion()),
       field_(std::move(field)),
       air_(config.baro, config.airspeed),
       gnss_(start.fix_time) {
-  if (config.camera) vision_ = std::make_unique<TightVision>(*config.camera);
+  if (config.camera) vision_ = std::make_unique<TightVision>(*config.camera, config.map);
 }
 
 void TightSystem::add(const ImuSample& sample) {
@@ -40,6 +40,7 @@ void TightSystem::add(const ImuSample& sample) {
   history_.add(motion());
   if (!vision_) return;
   vision_->catch_up(history_, bank_);
+  vision_->match_map(bank_, gnss_.is_live(sample.time));
   hold_back_correction();
 }
 
@@ -113,18 +114,20 @@ Estimate TightSystem::estimate() const {
                     .R_n_b = motion().R_n_b,
                     .radius95_m = radius95_m(doubt_m2.topLeftCorner<2, 2>()),
                     .air = air_data_at(air_, now),
-                    .resets = gnss_.jumps() + realignments_};
+                    .resets = gnss_.jumps() + realignments_ + (map() != nullptr ? map()->jumps() : 0)};
   const bool has_air = bank_.main().airspeed().is_live(now);
   if (has_air) estimate.wind_n = filter.state().wind_n();
-  estimate.aiding = gnss_.is_live(now) ? Aiding::kGnss
-                    : has_vision()     ? Aiding::kVision
-                    : has_air          ? Aiding::kAir
-                                       : Aiding::kNone;
+  estimate.aiding = gnss_.is_live(now)                        ? Aiding::kGnss
+                    : map() != nullptr && map()->is_live(now) ? Aiding::kMap
+                    : has_vision()                            ? Aiding::kVision
+                    : has_air                                 ? Aiding::kAir
+                                                              : Aiding::kNone;
   return estimate;
 }
 
 void TightSystem::report(Health& health) const {
   if (vision_) vision_->report(health);
+  if (map() != nullptr) health.map = map()->health(motion().time);
 }
 
 void TightSystem::calibrate(Config& config) const {
@@ -150,6 +153,7 @@ void TightSystem::warn(std::vector<std::string>& warnings) const {
         "The compass is faulty or disturbed, so heading comes from motion. Check its mount and wiring.");
   }
   if (vision_) vision_->warn(bank_.main().filter().state(), warnings);
+  if (map() != nullptr) map()->warn(warnings);
 }
 
 }  // namespace godwit

@@ -32,6 +32,7 @@ class TightSystem : public Estimator {
  private:
   void hold_back_correction();
   [[nodiscard]] const Motion& motion() const { return bank_.main().filter().motion(); }
+  [[nodiscard]] const MapAiding* map() const { return vision_ ? vision_->map() : nullptr; }
   [[nodiscard]] bool has_vision() const { return vision_ && vision_->is_live(motion().time); }
 
   Time start_time_;

@@ -11,12 +11,15 @@ Time exposure_time(Time stamp, const tight::Solution& solution) {
 
 }  // namespace
 
-TightVision::TightVision(const CameraCalibration& camera) : camera_(camera), odometry_(camera.lens) {
+TightVision::TightVision(const CameraCalibration& camera, const std::shared_ptr<const Map>& map)
+    : camera_(camera), odometry_(camera.lens) {
+  if (map) map_ = std::make_unique<MapAiding>(map, odometry_.camera());
   if (camera.delay_sigma_s > 0) clock_.emplace(camera.delay_s);
   forget_clones();
 }
 
 Outcome TightVision::add(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank) {
+  follow_keyframe(bank);
   const tight::Solution& main = bank.main();
   const Motion then = main.motion_at(history, exposure_time(sample.time, main));
   const Tracking tracking =
@@ -38,7 +41,8 @@ Outcome TightVision::add(const ImageSample& sample, const MotionHistory& history
   constexpr Time kLongestClockWait = std::chrono::seconds(10);
   if (tracking == Tracking::kKeyframe && (!clock_ || now - *first_tracked_ > kLongestClockWait)) {
     waiting_stamp_ = sample.time;
-    catch_up(history, bank);
+    if (map_) map_->offer(odometry_, now);
+    clone_when_due(history, bank);
   }
   if (is_accepted_) return Outcome::kUsed;
   return accepted_ + refused_ == 0 ? Outcome::kWaiting : Outcome::kRejected;
@@ -62,16 +66,54 @@ void TightVision::set_clock(const ImageSample& sample, const MotionHistory& hist
   forget_clones();
 }
 
+// A keyframe's work is spread over the frames that follow it, so that none takes long.
 void TightVision::catch_up(const MotionHistory& history, SolutionBank& bank) {
+  constexpr Time kWitnessSpacing = std::chrono::milliseconds(100);
+  clone_when_due(history, bank);
+  follow_keyframe(bank);
+  const Time now = bank.main().filter().motion().time;
+  bank.for_each([&](tight::Solution& solution) {
+    if (solution.tracks().is_due && now >= applied_at_ + kWitnessSpacing) apply_tracks(solution);
+  });
+}
+
+void TightVision::clone_when_due(const MotionHistory& history, SolutionBank& bank) {
   constexpr Time kLongestExtrapolation = std::chrono::milliseconds(15);
   const tight::Solution& main = bank.main();
   if (!waiting_stamp_ || exposure_time(*waiting_stamp_, main) > main.filter().motion().time + kLongestExtrapolation)
     return;
   const Time stamp = *std::exchange(waiting_stamp_, std::nullopt);
   if (!odometry_.has_map()) return;
-  bank.for_each([&](tight::Solution& solution) { clone(stamp, history, solution); });
+  bank.for_each([&](tight::Solution& solution) {
+    apply_tracks(solution);
+    clone(stamp, history, solution);
+  });
   cloned_[slot_of(odometry_.map().newest())] = odometry_.map().newest();
+  has_new_clone_ = true;
+}
+
+void TightVision::follow_keyframe(SolutionBank& bank) {
+  if (!std::exchange(has_new_clone_, false)) return;
   use_tracks(bank, false);
+  if (map_) begin_match(bank.main().filter());
+}
+
+// The odometry's scale is that of the longest step which both it and the clones know.
+void TightVision::begin_match(const tight::CloneFilter& filter) {
+  const LocalMap& map = odometry_.map();
+  const std::int64_t newest = map.newest();
+  for (std::int64_t id = std::max(map.first(), newest - TrackEvidence::kWindow / 2); id < newest; ++id) {
+    if (cloned_[slot_of(id)] != id) continue;
+    const double length_m = (filter.cloned(slot_of(newest)).t - filter.cloned(slot_of(id)).t).norm();
+    return map_->begin(map, length_m / (map.keyframe(newest).T_m_c.t - map.keyframe(id).T_m_c.t).norm(), filter);
+  }
+}
+
+void TightVision::match_map(SolutionBank& bank, bool has_gnss) {
+  if (!map_) return;
+  const Eigen::Vector3d before_e = bank.main().filter().state().T_e_b.t;
+  map_->work(cloned_, bank, has_gnss);
+  correction_e_ += bank.main().filter().state().T_e_b.t - before_e;
 }
 
 void TightVision::clone(Time stamp, const MotionHistory& history, tight::Solution& solution) const {
@@ -98,15 +140,19 @@ void TightVision::use_tracks(SolutionBank& bank, bool is_ending) {
     usable[place] = keyframe >= map.first() && cloned_[slot_of(keyframe)] == keyframe;
   }
   has_open_tracks_ = !is_ending;
+  bank.for_each([&](tight::Solution& solution) { apply_tracks(solution); });
   if (!evidence_.gather(map, odometry_.camera(), usable, is_ending, odometry_.residual_variance())) return;
-  bank.for_each([&](tight::Solution& solution) {
-    const Eigen::Vector3d before_e = solution.flushed().state().T_e_b.t;
-    const bool is_accepted = update_.apply(evidence_, solution.flushed(), solution.tracks());
-    if (&solution != &bank.main()) return;
-    is_accepted_ = is_accepted;
-    correction_e_ += solution.filter().state().T_e_b.t - before_e;
-  });
+  bank.for_each([](tight::Solution& solution) { solution.tracks().is_due = true; });
+  const Eigen::Vector3d before_e = bank.main().flushed().state().T_e_b.t;
+  is_accepted_ = apply_tracks(bank.main());
+  correction_e_ += bank.main().filter().state().T_e_b.t - before_e;
   ++(is_accepted_ ? accepted_ : refused_);
+}
+
+bool TightVision::apply_tracks(tight::Solution& solution) {
+  if (!std::exchange(solution.tracks().is_due, false)) return false;
+  applied_at_ = solution.filter().motion().time;
+  return update_.apply(evidence_, solution.flushed(), solution.tracks());
 }
 
 void TightVision::report(Health& health) const {

@@ -5,7 +5,7 @@
 #include "inertial/pace.hpp"
 #include "navigation/camera_clock.hpp"
 #include "navigation/camera_mount.hpp"
-#include "navigation/solution_bank.hpp"
+#include "navigation/map_aiding.hpp"
 #include "navigation/track_update.hpp"
 
 namespace godwit {
@@ -14,15 +14,19 @@ namespace godwit {
 /// into the filter when it ends.
 class TightVision {
  public:
-  explicit TightVision(const CameraCalibration& camera);
+  /// `map` may be null.
+  TightVision(const CameraCalibration& camera, const std::shared_ptr<const Map>& map);
 
   Outcome add(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank);
   /// Call at each IMU sample: a keyframe that was stamped early waits for the IMU to catch up.
   void catch_up(const MotionHistory& history, SolutionBank& bank);
+  /// Call at each IMU sample.
+  void match_map(SolutionBank& bank, bool has_gnss);
+  [[nodiscard]] const MapAiding* map() const { return map_.get(); }
   /// For a jump of the estimate that the clones did not share.
   void forget_clones() { cloned_.fill(-1); }
 
-  /// By how much tracks have moved the position since the last call.
+  /// By how much tracks and map fixes have moved the position since the last call.
   [[nodiscard]] Eigen::Vector3d take_correction_e() { return std::exchange(correction_e_, Eigen::Vector3d::Zero()); }
 
   /// True while frames are tracked and their tracks accepted.
@@ -33,18 +37,27 @@ class TightVision {
  private:
   void set_clock(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank);
   void clone(Time stamp, const MotionHistory& history, tight::Solution& solution) const;
+  void clone_when_due(const MotionHistory& history, SolutionBank& bank);
+  void follow_keyframe(SolutionBank& bank);
+  /// Gathers tracks for every solution, and applies them to the main one.
   void use_tracks(SolutionBank& bank, bool is_ending);
+  /// True if some were due, and were accepted.
+  bool apply_tracks(tight::Solution& solution);
+  void begin_match(const tight::CloneFilter& filter);
 
   CameraCalibration camera_;
   Odometry odometry_;
   TrackEvidence evidence_;
   TrackUpdate update_;
+  std::unique_ptr<MapAiding> map_;
   std::optional<CameraClock> clock_;  // empty once it has done its work
   std::optional<Time> first_tracked_;
   std::optional<Time> waiting_stamp_;
   std::array<std::int64_t, TrackEvidence::kWindow> cloned_{};  // the keyframe in each slot
   Pace tracked_{0.5};
   Eigen::Vector3d correction_e_ = Eigen::Vector3d::Zero();
+  Time applied_at_{};
+  bool has_new_clone_ = false;
   bool is_accepted_ = false;
   bool has_open_tracks_ = false;
   std::uint32_t accepted_ = 0;

@@ -8,6 +8,7 @@
 
 #include "files/cpu_time.hpp"
 #include "godwit/navigator.hpp"
+#include "maps/tiled_map.hpp"
 #include "simulation/autopilot.hpp"
 
 namespace godwit {
@@ -23,16 +24,17 @@ constexpr double kHighestAltitudeM = 11'000;
 /// A navigator with the processor time that it has taken.
 class TimedNavigator {
  public:
-  explicit TimedNavigator(const Config& config) : navigator_(config), takes_frames_(config.camera.has_value()) {}
+  explicit TimedNavigator(const Config& config)
+      : navigator_(config), map_(config.map.get()), takes_frames_(config.camera.has_value()) {}
 
   /// Reading the clock is slow, so a control step's readings come together.
   void push(std::span<const Readings> batch) {
-    const double before_s = thread_cpu_s();
+    const double before_s = thread_cpu_s() - loading_cpu_s(map_);
     for (const Readings& readings : batch) {
       push_sensors(readings, navigator_);
       if (takes_frames_ && readings.frame) navigator_.push(*readings.frame);
     }
-    cpu_s_ += thread_cpu_s() - before_s;
+    cpu_s_ += thread_cpu_s() - loading_cpu_s(map_) - before_s;
   }
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
   [[nodiscard]] Health health() const { return navigator_.health(); }
@@ -42,6 +44,7 @@ class TimedNavigator {
 
  private:
   Navigator navigator_;
+  const Map* map_;
   bool takes_frames_;
   double cpu_s_ = 0;
 };
@@ -127,7 +130,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
 
   for (std::size_t i = 0; i < plan.systems.size(); ++i) outcome.systems.push_back(navigators[i].outcome());
   outcome.frames = simulator.frames();
-  outcome.render_cpu_s = simulator.render_cpu_s();
+  outcome.render_cpu_s = simulator.render_cpu_s() + loading_cpu_s(simulator.config().map.get());
   if (const std::optional<Geodetic>& home = simulator.mission().home; home && outcome.failure.empty()) {
     outcome.home_miss_m = ground_distance_m(truth.body.position, *home);
     if (!guidance.has_arrived()) outcome.failure = "time ran out before the aircraft believed that it was home";

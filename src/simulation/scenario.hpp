@@ -118,6 +118,13 @@ struct GroundSettings {
   std::string dem;
 };
 
+struct MapSettings {
+  bool of_ground = false;
+  double pixel_m = 5;
+  double offset_m = 4;
+  std::string file;
+};
+
 /// Water or cloud: it hides a share of the ground, and its texture moves.
 struct CoverSettings {
   double cover = 0;
@@ -158,6 +165,7 @@ struct Scenario {
   CoverSettings water;
   CoverSettings cloud{.drift_mps = 8, .height_m = 1200};
   Faults faults;
+  MapSettings map;
 };
 
 }  // namespace godwit

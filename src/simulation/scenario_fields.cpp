@@ -104,6 +104,13 @@ ScenarioFields ground_fields(GroundSettings& g) {
           {"dem", PathField{&g.dem}, "replaces the hills and the site's ground altitude"}};
 }
 
+ScenarioFields map_fields(MapSettings& m) {
+  return {{"of_ground", &m.of_ground, "a degraded copy of the ground"},
+          {"pixel_m", NumberField{&m.pixel_m, 3, 50}, "of that copy"},
+          {"offset_m", NumberField{&m.offset_m, 2, 1000}, "by which it lies wrong"},
+          {"file", PathField{&m.file}, "an orthophoto or a Godwit map, in its place"}};
+}
+
 ScenarioFields cover_fields(CoverSettings& c, bool has_height) {
   ScenarioFields fields{{"cover", NumberField{&c.cover, 0, 1}, "the share of the ground that it hides"},
                         {"drift_mps", NumberField{&c.drift_mps, 0, 50}},
@@ -144,6 +151,7 @@ ScenarioFields fields_of(Scenario& scenario) {
           {"sensors", sensor_fields(scenario.sensors)},
           {"camera", camera_fields(scenario.camera)},
           {"ground", ground_fields(scenario.ground)},
+          {"map", map_fields(scenario.map), "what tight matches its frames against"},
           {"water", cover_fields(scenario.water, false), "lakes whose ripples slide"},
           {"cloud", cover_fields(scenario.cloud, true), "a flat layer that drifts"},
           {"faults", fault_fields(scenario.faults), "a span is never, always or {from_s: 200, to_s: 260}"}};

@@ -4,6 +4,7 @@
 
 #include "files/cpu_time.hpp"
 #include "simulation/camera/simulated_camera.hpp"
+#include "simulation/ground/degraded_map.hpp"
 #include "simulation/ground/ground.hpp"
 
 namespace godwit {
@@ -74,6 +75,7 @@ Config Simulator::make_config(std::uint32_t seed) const {
                  .offset_sigma_m = kIonosphereM,
                  .offset_random_walk = kIonosphereStepM / std::sqrt(kIonosphereHoldS)};
   if (camera_) config.camera = rig_.stated;
+  config.map = make_scenario_map(scenario_, seed);
   config.decimal_year = scenario_.site.year;
   if (grades.aligned) config.alignment = draw_alignment(seed);
   config.weather_averaging_s = 3;

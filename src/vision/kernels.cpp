@@ -191,6 +191,56 @@ void sum_gradients(const ImageView& image, int x, int y, int blocks, GradientMom
   }
 }
 
+std::int32_t dot_values(const PairView& a, const PairView& b) {
+  std::int32_t sum = 0;
+#if HWY_TARGET == HWY_SCALAR
+  for (int y = 0; y < a.height; ++y) {
+    for (int x = 0; x < a.width; ++x) sum += a.values[y * a.stride + x] * b.values[y * b.stride + x];
+  }
+#else
+  const hn::CappedTag<std::int16_t, 16> shorts;
+  const hn::RepartitionToWide<decltype(shorts)> ints;
+  auto first = hn::Zero(ints);
+  auto second = hn::Zero(ints);
+  for (int y = 0; y < a.height; ++y) {
+    const std::int16_t* one = a.values + y * a.stride;
+    const std::int16_t* other = b.values + y * b.stride;
+#pragma GCC unroll 4
+    for (int x = 0; x < a.width; x += static_cast<int>(hn::Lanes(shorts))) {
+      first =
+          hn::ReorderWidenMulAccumulate(ints, hn::LoadU(shorts, one + x), hn::LoadU(shorts, other + x), first, second);
+    }
+  }
+  sum = hn::GetLane(hn::SumOfLanes(ints, hn::Add(first, second)));
+#endif
+  return sum;
+}
+
+void subtract_columns(double* matrix, std::ptrdiff_t matrix_stride, const double* F, std::ptrdiff_t stride, int size) {
+  for (int j = 0; j < size; j += 2) {
+    double* left = matrix + j * matrix_stride;
+    double* right = left + matrix_stride;
+    const std::array<double, 6> by{F[j],     F[stride + j],     F[2 * stride + j],
+                                   F[j + 1], F[stride + j + 1], F[2 * stride + j + 1]};
+    int i = j;
+    const auto subtract_with = [&](auto d) HWY_ATTR {
+      for (const int lanes = static_cast<int>(hn::Lanes(d)); i + lanes <= size; i += lanes) {
+        auto first = hn::LoadU(d, left + i);
+        auto second = hn::LoadU(d, right + i);
+        for (int k = 0; k < 3; ++k) {
+          const auto column = hn::LoadU(d, F + k * stride + i);
+          first = hn::NegMulAdd(column, hn::Set(d, by[k]), first);
+          second = hn::NegMulAdd(column, hn::Set(d, by[3 + k]), second);
+        }
+        hn::StoreU(first, d, left + i);
+        hn::StoreU(second, d, right + i);
+      }
+    };
+    subtract_with(hn::CappedTag<double, 4>());
+    subtract_with(hn::CappedTag<double, 2>());
+  }
+}
+
 }  // namespace godwit::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -201,6 +251,8 @@ HWY_EXPORT(halve_pixels);
 HWY_EXPORT(warp_view);
 HWY_EXPORT(correlate_image);
 HWY_EXPORT(sum_gradients);
+HWY_EXPORT(dot_values);
+HWY_EXPORT(subtract_columns);
 
 void halve(const ImageView& image, std::uint8_t* out) { HWY_DYNAMIC_DISPATCH(halve_pixels)(image, out); }
 
@@ -214,6 +266,12 @@ PatchSums correlate(const Patch& patch, const ImageView& image, float x, float y
 
 void gradient_moments(const ImageView& image, int x, int y, int blocks, GradientMoments* out) {
   HWY_DYNAMIC_DISPATCH(sum_gradients)(image, x, y, blocks, out);
+}
+
+std::int32_t dot(const PairView& a, const PairView& b) { return HWY_DYNAMIC_DISPATCH(dot_values)(a, b); }
+
+void subtract_gram(double* matrix, std::ptrdiff_t matrix_stride, const double* F, std::ptrdiff_t stride, int size) {
+  HWY_DYNAMIC_DISPATCH(subtract_columns)(matrix, matrix_stride, F, stride, size);
 }
 
 }  // namespace godwit

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-// The loops over pixels, in the widest vectors that the processor has.
+// The hottest loops, in the widest vectors that the processor has.
 namespace godwit {
 
 /// An 8-bit image that lives elsewhere.
@@ -82,5 +82,23 @@ inline constexpr int kBlockSide = 4;
 
 /// Fills `blocks`, an even number, for the row of blocks that begins at (x, y). A border of one pixel is read.
 void gradient_moments(const ImageView& image, int x, int y, int blocks, GradientMoments* out);
+
+/// Rows of 16-bit values that live elsewhere.
+struct PairView {
+  const std::int16_t* values = nullptr;
+  int width = 0;
+  int height = 0;
+  std::ptrdiff_t stride = 0;
+};
+
+/// Values up to twice this cannot overflow dot().
+inline constexpr float kLargestPairValue = 63;
+
+/// The sum of the products over `a`, whose width is a multiple of 16 and which has at most 2^17 values.
+[[nodiscard]] std::int32_t dot(const PairView& a, const PairView& b);
+
+/// Takes F F' from the lower half of a matrix, and from a little of the upper. F has `size` rows, an even number, and
+/// three columns. Both are stored by columns.
+void subtract_gram(double* matrix, std::ptrdiff_t matrix_stride, const double* F, std::ptrdiff_t stride, int size);
 
 }  // namespace godwit

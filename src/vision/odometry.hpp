@@ -31,6 +31,7 @@ class Odometry {
 
   /// Of the last frame that was tracked.
   [[nodiscard]] const PoseFit& fit() const { return fit_; }
+  [[nodiscard]] const ImageView& half_frame() const { return earlier_frame_[1]; }
   [[nodiscard]] double height() const { return height_; }
   [[nodiscard]] const LocalMap& map() const { return map_; }
   [[nodiscard]] LocalMap& map() { return map_; }

@@ -39,13 +39,17 @@ void PointBlock::add(const LinearSighting& sighting, int row, PoseEquations& equ
 void PointBlock::eliminate(PoseEquations& equations) {
   root_covariance_ = Eigen::Matrix3d(information_.llt().matrixU()).inverse();
   gradient_ = root_covariance_.transpose() * gradient_;
+  if (count_ == 0) return;
+  // A point is seen from one pose after another, so its couplings make one tall block with few gaps.
+  Eigen::Matrix<double, 6 * MapPoint::kMostSightings, 3> stacked;
+  const int size = rows_[count_ - 1] + 6 - rows_[0];
+  if (size > 6 * count_) stacked.topRows(size).setZero();
   for (int i = 0; i < count_; ++i) {
     couplings_[i] *= root_covariance_;
     equations.gradient.segment<6>(rows_[i]).noalias() -= couplings_[i] * gradient_;
-    for (int j = 0; j <= i; ++j) {
-      equations.normal.block<6, 6>(rows_[i], rows_[j]).noalias() -= couplings_[i] * couplings_[j].transpose();
-    }
+    stacked.middleRows<6>(rows_[i] - rows_[0]) = couplings_[i];
   }
+  subtract_gram(&equations.normal(rows_[0], rows_[0]), equations.normal.rows(), stacked.data(), stacked.rows(), size);
 }
 
 void PointBlock::eliminate_last_row(const Eigen::Vector3d& coupling, PoseEquations& equations) const {

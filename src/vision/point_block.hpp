@@ -28,6 +28,7 @@ class PointBlock {
  public:
   void begin(double damping);
   /// `row` is the pose's first, and must rise from call to call. It is negative for a pose that is held.
+  /// The poses may span at most MapPoint::kMostSightings.
   void add(const LinearSighting& sighting, int row, PoseEquations& equations);
   void eliminate(PoseEquations& equations);
   /// The same for one more unknown in the last row, given its products with the point's derivatives.

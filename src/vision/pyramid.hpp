@@ -28,6 +28,17 @@ class Pyramid {
   std::vector<std::vector<std::uint8_t>> storage_;
 };
 
+/// Reads one more row and column.
+[[nodiscard]] inline float bilinear(const ImageView& image, const Eigen::Vector2f& pixel) {
+  const int x = static_cast<int>(pixel.x());
+  const int y = static_cast<int>(pixel.y());
+  const float across = pixel.x() - static_cast<float>(x);
+  const std::uint8_t* at = image.at(x, y);
+  const float upper = at[0] + across * (at[1] - at[0]);
+  const float lower = at[image.stride] + across * (at[image.stride + 1] - at[image.stride]);
+  return upper + (pixel.y() - static_cast<float>(y)) * (lower - upper);
+}
+
 [[nodiscard]] inline double level_scale(int level) { return static_cast<double>(1 << level); }
 
 [[nodiscard]] inline Eigen::Vector2d to_level(const Eigen::Vector2d& pixel, int level) {

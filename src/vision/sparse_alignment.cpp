@@ -15,16 +15,6 @@ bool holds(const ImageView& image, const Eigen::Vector2d& middle, const Eigen::V
          middle.y() + reach.y() < image.height - 1.001;
 }
 
-float bilinear(const ImageView& image, const Eigen::Vector2f& pixel) {
-  const int x = static_cast<int>(pixel.x());
-  const int y = static_cast<int>(pixel.y());
-  const float across = pixel.x() - static_cast<float>(x);
-  const std::uint8_t* at = image.at(x, y);
-  const float upper = at[0] + across * (at[1] - at[0]);
-  const float lower = at[image.stride] + across * (at[image.stride + 1] - at[image.stride]);
-  return upper + (pixel.y() - static_cast<float>(y)) * (lower - upper);
-}
-
 }  // namespace
 
 Eigen::Matrix2d level_ground_map(const Pose& T_a_b, const Eigen::Vector3d& point_b, const Eigen::Vector3d& down_b) {

@@ -38,6 +38,21 @@ double jacobian_gap(const State& x, Predict predict, double step) {
   return test::largest_gap(predicted(x, predict).jacobian, test::differences(kSize, step, value));
 }
 
+TEST(TightModel, GroundPointJacobiansMatchDifferences) {
+  for (const double angle_rad : {0.0, 1e-8, 1.0}) {
+    const State x = some_state(angle_rad);
+    const auto predict = [&](const Eigen::VectorXd& dx) {
+      const Pose T_e_c{so3_exp(dx.segment<3>(kSize)) * x.T_e_b.R, x.T_e_b.t + dx.tail<3>()};
+      return predict_ground_point(plus(x, dx.head<kSize>()), T_e_c, ned_axes({0.8, -1.2}), {30, -200, 900}, x.T_e_b.t);
+    };
+    const GroundPoint point = predict(Eigen::VectorXd::Zero(kSize + 6));
+    Eigen::MatrixXd J(2, kSize + 6);
+    J << point.state.jacobian, point.by_camera;
+    const auto value = [&](const Eigen::VectorXd& dx) { return predict(dx).state.value; };
+    EXPECT_LT(test::largest_gap(J, test::differences(kSize + 6, 1e-4, value)), 1e-4);
+  }
+}
+
 TEST(TightModel, CompassAirAndBarometerJacobiansMatchDifferences) {
   for (const double angle_rad : {0.0, 1e-8, 1.0}) {
     const State x = some_state(angle_rad);

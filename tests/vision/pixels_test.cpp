@@ -68,6 +68,26 @@ TEST(Kernels, HalvingAndGradientsAgreeWithPlainLoops) {
   });
 }
 
+TEST(Kernels, DotAgreesWithAPlainLoop) {
+  test::Dice dice(2);
+  std::vector<std::int16_t> values(70 * 9);
+  for (std::int16_t& value : values) value = static_cast<std::int16_t>(dice.normal(40));
+  int sum = 0;
+  for (int i = 0; i < 48 * 5; ++i) sum += values[i] * values[3 + i / 48 * 70 + i % 48];
+  with_each_target([&] { EXPECT_EQ(dot({values.data(), 48, 5, 48}, {&values[3], 48, 5, 70}), sum); });
+}
+
+TEST(Kernels, TheGramUpdateAgreesWithAPlainProduct) {
+  const Eigen::MatrixXd F = Eigen::MatrixXd::Random(12, 3);
+  Eigen::MatrixXd expected = Eigen::MatrixXd::Ones(13, 13);
+  expected.block(1, 1, 10, 10) -= F.topRows(10).lazyProduct(F.topRows(10).transpose());
+  with_each_target([&] {
+    Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(13, 13);
+    subtract_gram(&matrix(1, 1), 13, F.data(), 12, 10);
+    EXPECT_LT(test::largest_gap(matrix.triangularView<Eigen::Lower>(), expected.triangularView<Eigen::Lower>()), 1e-14);
+  });
+}
+
 TEST(Kernels, WarpAndCorrelationAgreeWithPlainLoops) {
   const Picture picture(waves);
   const auto warped = [&](double x, double y) {

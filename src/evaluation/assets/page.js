@@ -30,3 +30,27 @@ function plot(id, xTitle, yTitle, lines, {x = {}, y = {}, plugins = []} = {}) {
     plugins,
   });
 }
+
+// Lines seen from above, framed to hold these eastings and northings.
+function plotPlan(id, lines, eastings, northings) {
+  const range = values => {
+    const known = values.filter(value => value !== null);
+    const [low, high] = [Math.min(...known), Math.max(...known)];
+    return {middle: (low + high) / 2, size: Math.max(high - low, 10) * 1.08};
+  };
+  const east = range(eastings);
+  const north = range(northings);
+  const ticks = {includeBounds: false};
+  const chart = plot(id, "East [m]", "North [m]", lines, {x: {ticks}, y: {ticks}});
+  // A metre is as long on both axes.
+  const fit = () => {
+    const {width, height} = chart.chartArea;
+    const metresPerPixel = Math.max(east.size / width, north.size / height);
+    const limits = (axis, pixels) => ({min: axis.middle - metresPerPixel * pixels / 2, max: axis.middle + metresPerPixel * pixels / 2});
+    Object.assign(chart.options.scales.x, limits(east, width));
+    Object.assign(chart.options.scales.y, limits(north, height));
+    chart.update();
+  };
+  fit();
+  window.addEventListener("resize", () => requestAnimationFrame(fit));
+}

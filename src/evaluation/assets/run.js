@@ -4,6 +4,8 @@ const timeTitle = `Time since t = ${data.start_s.toFixed(3)} s [s]`;
 const timeAxis = {min: 0, max: rows.t_s.at(-1)};
 const inOutage = rows.t_s.map(t => data.outage !== null && t >= data.outage[0] && t <= data.outage[1]);
 
+const atFixes = values => values.map((value, i) => rows.map_fixes[i] > rows.map_fixes[i - 1] ? value : null);
+
 const outageShade = {
   id: "outageShade",
   beforeDatasetsDraw({ctx, chartArea: area, scales}) {
@@ -23,30 +25,12 @@ function drawTrack() {
   const lines = [
     line("Start", colours.green, [0], [0], {pointRadius: 6, showLine: false}),
     line("End", colours.black, last(rows.east_m), last(rows.north_m), {pointRadius: 4, showLine: false}),
+    line("Map fix", colours.purple, rows.east_m, atFixes(rows.north_m), {pointRadius: 3, showLine: false}),
     line("Estimate", colours.blue, rows.east_m, outside(rows.north_m)),
     line("Estimate in the outage", colours.red, rows.east_m, during(rows.north_m)),
     line("Truth", colours.grey + "99", rows.true_east_m, rows.true_north_m, {borderWidth: 4}),
   ];
-  const range = values => {
-    const known = values.filter(value => value !== null);
-    const [low, high] = [Math.min(...known), Math.max(...known)];
-    return {middle: (low + high) / 2, size: Math.max(high - low, 10) * 1.08};
-  };
-  const east = range([...rows.east_m, ...rows.true_east_m]);
-  const north = range([...rows.north_m, ...rows.true_north_m]);
-  const ticks = {includeBounds: false};
-  const chart = plot("track", "East [m]", "North [m]", lines, {x: {ticks}, y: {ticks}});
-  // A metre is as long on both axes.
-  const fit = () => {
-    const {width, height} = chart.chartArea;
-    const metresPerPixel = Math.max(east.size / width, north.size / height);
-    const limits = (axis, pixels) => ({min: axis.middle - metresPerPixel * pixels / 2, max: axis.middle + metresPerPixel * pixels / 2});
-    Object.assign(chart.options.scales.x, limits(east, width));
-    Object.assign(chart.options.scales.y, limits(north, height));
-    chart.update();
-  };
-  fit();
-  window.addEventListener("resize", () => requestAnimationFrame(fit));
+  plotPlan("track", lines, [...rows.east_m, ...rows.true_east_m], [...rows.north_m, ...rows.true_north_m]);
 }
 
 function drawHealth() {
@@ -72,6 +56,7 @@ function drawAgainstTime(id, title, lines) {
 
 drawTrack();
 drawAgainstTime("error", "[m]", [
+  line("Map fix", colours.purple, rows.t_s, atFixes(rows.horizontal_m), {pointRadius: 2, showLine: false}),
   line("Horizontal error", colours.red, rows.t_s, rows.horizontal_m),
   line("Vertical error", colours.sky, rows.t_s, rows.vertical_m),
   line("95 % radius", colours.blue, rows.t_s, rows.radius95_m, {borderDash: [6, 4]}),

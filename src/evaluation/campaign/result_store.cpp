@@ -82,7 +82,7 @@ FlightResult result_of(const ResultJson& json, System system) {
 
 std::string fingerprint_of(Scenario scenario) {
   scenario.name.clear();
-  for (std::string* file : {&scenario.ground.orthophoto, &scenario.ground.dem}) {
+  for (std::string* file : {&scenario.ground.orthophoto, &scenario.ground.dem, &scenario.map.file}) {
     if (!file->empty()) *file = content_digest(*file);
   }
   return fmt::format("{:016x}", hash_text(GODWIT_VERSION "\n" + to_yaml(scenario, false)));

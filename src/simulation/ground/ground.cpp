@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "files/input_error.hpp"
+#include "rasters/raster.hpp"
 #include "simulation/ground/noise.hpp"
+#include "simulation/ground/parcels.hpp"
 #include "simulation/ground/procedural_land.hpp"
-#include "simulation/ground/raster.hpp"
 #include "simulation/random.hpp"
 
 namespace godwit {
@@ -105,7 +106,29 @@ Terrain make_terrain(const Scenario& scenario, std::uint32_t seed, double rise_b
 
 std::unique_ptr<Texture> make_ground_texture(const Scenario& scenario, std::uint32_t seed) {
   if (!scenario.ground.orthophoto.empty()) return std::make_unique<DrapedPhoto>(scenario);
-  return std::make_unique<ProceduralLand>(scenario.ground.land, ground_key(seed));
+  return std::make_unique<ProceduralLand>(style_of(scenario.ground.land), ground_key(seed));
+}
+
+std::unique_ptr<Texture> make_earlier_ground_texture(const Scenario& scenario, std::uint32_t seed) {
+  LandStyle style = style_of(scenario.ground.land);
+  style.changed_share = 1.0F / 3;
+  style.sunward_m = {1.5, -4.6};
+  const std::uint64_t key = ground_key(seed);
+  if (scenario.ground.orthophoto.empty()) return std::make_unique<ProceduralLand>(style, key);
+
+  // A photo does not say where its fields are, so made-up ones are painted over it.
+  style.parcel_contrast = 1;
+  return std::make_unique<PaintedBy>(
+      [style, key, photo = std::make_shared<DrapedPhoto>(scenario)](const TexelGrid& patch, std::span<float> grey) {
+        photo->paint(patch, grey);
+        ParcelMap fields(key, style, patch.at(patch.size / 2.0, patch.size / 2.0), 0.85 * patch.size * patch.texel_m);
+        for (int row = 0, i = 0; row < patch.size; ++row) {
+          for (int column = 0; column < patch.size; ++column, ++i) {
+            const Parcel& field = *fields.plot_at(patch.at(column, row)).parcel;
+            if (field.has_changed) grey[i] = 0.8F * field.grey + 0.2F * grey[i];
+          }
+        }
+      });
 }
 
 std::unique_ptr<Texture> make_cover_mask(std::uint64_t key, double cover, double blob_m, double edge) {

@@ -17,6 +17,8 @@ namespace godwit {
 /// `rise_bearing_rad` is the direction in which the ground rises, if the scenario says that it does.
 [[nodiscard]] Terrain make_terrain(const Scenario& scenario, std::uint32_t seed, double rise_bearing_rad);
 [[nodiscard]] std::unique_ptr<Texture> make_ground_texture(const Scenario& scenario, std::uint32_t seed);
+/// The same in another year: a third of the fields differ, and on procedural land the sun stands elsewhere.
+[[nodiscard]] std::unique_ptr<Texture> make_earlier_ground_texture(const Scenario& scenario, std::uint32_t seed);
 
 /// White in blobs about `blob_m` wide over `cover` of the plane, and black elsewhere.
 [[nodiscard]] std::unique_ptr<Texture> make_cover_mask(std::uint64_t key, double cover, double blob_m, double edge);

@@ -19,7 +19,9 @@ struct LandStyle {
   float hedge_share;
   float town_threshold;
   float pond_threshold;
-  float river_grey;  // bright for a dry wash
+  float river_grey;                            // bright for a dry wash
+  float changed_share = 0;                     // of the fields, which then bear another crop
+  std::array<double, 2> sunward_m{-3.4, 1.9};  // from a shadow to its tree
 };
 
 [[nodiscard]] constexpr LandStyle style_of(Land land) {

@@ -110,6 +110,8 @@ Parcel ParcelMap::cut_parcel(const District& district, const Eigen::Vector2d& po
     parcel.key = subkey(parcel.key, is_above ? 1 : 2);
   }
   parcel.key = scramble(parcel.key);
+  parcel.has_changed = !parcel.is_town && unit_of(subkey(parcel.key, 4)) < style_.changed_share;
+  if (parcel.has_changed) parcel.key = subkey(parcel.key, 5);
   // Most fields are a similar green, and some are bare or ripe and much brighter.
   const float crop = unit_of(parcel.key, 0);
   parcel.grey =

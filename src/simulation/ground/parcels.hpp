@@ -22,6 +22,7 @@ struct Parcel {
   /// Shared with the neighbours across the low x, low y, high x and high y sides.
   std::array<std::uint64_t, 4> side_keys{};
   bool is_town = false;
+  bool has_changed = false;
   float grey = 0;
 };
 

@@ -25,7 +25,7 @@ float strip_cover(float offset_m, float half_width_m, float texels_per_m) {
 
 /// The noise that a patch is drawn from, a value for each texel.
 struct LandLayers {
-  void fill(std::uint64_t key, const TexelGrid& patch) {
+  void fill(std::uint64_t key, const LandStyle& style, const TexelGrid& patch) {
     int index = 0;
     const auto layer = [&](std::vector<float>& values, std::initializer_list<Octave> octaves) {
       values.assign(patch.size * patch.size, 0);
@@ -41,7 +41,7 @@ struct LandLayers {
     layer(crown, {{5.3, 1}});
     // The same crowns a step towards the sun give their lit sides and their shadows.
     TexelGrid sunward = patch;
-    sunward.first_texel_m += Eigen::Vector2d(-3.4, 1.9);
+    sunward.first_texel_m += Eigen::Vector2d(style.sunward_m.data());
     sunward_crown.assign(crown.size(), 0);
     add_noise(subkey(key, index), {{5.3, 1}}, sunward, sunward_crown);
   }
@@ -153,7 +153,7 @@ void ProceduralLand::paint(const TexelGrid& patch, std::span<float> grey) {
   // Kept between patches, since fresh memory costs as much as some of the drawing.
   thread_local LandLayers kept_layers;
   thread_local std::vector<Surface> kept_surfaces;
-  kept_layers.fill(key_, patch);
+  kept_layers.fill(key_, style_, patch);
   kept_surfaces.resize(grey.size());
   const LandLayers& layers = kept_layers;
   const std::span<Surface> surfaces = kept_surfaces;

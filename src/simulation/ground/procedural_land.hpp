@@ -10,7 +10,7 @@ namespace godwit {
 /// Fields, woods, rivers, roads and towns without end.
 class ProceduralLand final : public Texture {
  public:
-  ProceduralLand(Land land, std::uint64_t key) : style_(style_of(land)), key_(key) {}
+  ProceduralLand(const LandStyle& style, std::uint64_t key) : style_(style), key_(key) {}
 
   void paint(const TexelGrid& patch, std::span<float> grey) override;
 

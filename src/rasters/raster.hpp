@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "godwit/geodetic.hpp"
+#include "rasters/gdal_file.hpp"
 
 namespace godwit {
 
@@ -39,7 +39,7 @@ class RasterLocator {
 
  private:
   std::shared_ptr<const Raster> raster_;
-  std::shared_ptr<void> transform_;
+  Projection to_map_;
 };
 
 }  // namespace godwit

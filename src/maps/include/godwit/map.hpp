@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+namespace godwit {
+
+class Map;
+
+/// Opens a file that `godwit map` wrote, for Config::map. It is read as the flight needs it, in bounded memory.
+/// Throws std::runtime_error, naming the file, if it is no such map. A damaged tile counts as a hole.
+[[nodiscard]] std::shared_ptr<const Map> open_map_file(const std::filesystem::path& path);
+
+}  // namespace godwit

@@ -1,0 +1,5 @@
+if(TARGET godwit_simulation)
+  add_executable(time_navigation EXCLUDE_FROM_ALL bench/time_navigation.cpp bench/filter_step.cpp)
+  godwit_compile_options(time_navigation)
+  target_link_libraries(time_navigation PRIVATE godwit::simulation)
+endif()

@@ -1,0 +1,38 @@
+"""Made-up orthophotos."""
+
+import cv2
+import numpy as np
+from osgeo import gdal, osr
+
+gdal.UseExceptions()
+CENTRE = (48.0, 11.0)
+SIDE_PX, PIXEL_M = 1500, 2.0
+
+
+def land(seed):
+    """Fields of many greys, with blotches on them."""
+    dice = np.random.default_rng(seed)
+    is_seed = dice.random((SIDE_PX, SIDE_PX)) < 1 / 1500
+    fields = cv2.distanceTransformWithLabels(np.uint8(~is_seed), cv2.DIST_L2, 5)[1]
+    blotches = cv2.GaussianBlur(dice.normal(size=fields.shape), (0, 0), 2)
+    return np.uint8(np.clip(dice.uniform(70, 190, fields.max() + 1)[fields] + 70 * blotches, 10, 255))
+
+
+def crop_rows():
+    return np.uint8(128 + 50 * np.sin(np.add.outer(0.3 * np.arange(SIDE_PX), 0.4 * np.arange(SIDE_PX))))
+
+
+def write_photo(path, grey, east_m=0):
+    """North up, with its middle `east_m` from CENTRE."""
+    projection = osr.SpatialReference()
+    projection.ImportFromProj4(f"+proj=tmerc +lat_0={CENTRE[0]} +lon_0={CENTRE[1]} +datum=WGS84")
+    file = gdal.GetDriverByName("GTiff").Create(str(path), SIDE_PX, SIDE_PX)
+    half_m = SIDE_PX * PIXEL_M / 2
+    file.SetGeoTransform([east_m - half_m, PIXEL_M, 0, half_m, 0, -PIXEL_M])
+    file.SetSpatialRef(projection)
+    file.GetRasterBand(1).WriteArray(grey)
+    return path
+
+
+def place(north_m, east_m):
+    return CENTRE[0] + north_m / 111_190, CENTRE[1] + east_m / 74_625
