@@ -47,7 +47,7 @@ class Rider {
     navigator_->push(frame);
     const double after_s = thread_cpu_s() - loading_cpu_s(map_);
     if (frames_ms_.size() > kStartingFrames) steady_allocations_ += allocations - allocations_before;
-    sensors_ms_ += 1e3 * (between_s - before_s);
+    sensors_ms_.push_back(1e3 * (between_s - before_s));
     frames_ms_.push_back(1e3 * (after_s - before_s));
   }
 
@@ -57,18 +57,20 @@ class Rider {
     const double with_mb = heap_mb();
     navigator_.reset();
     std::ranges::sort(frames_ms_);
+    std::ranges::sort(sensors_ms_);
     const auto count = static_cast<double>(frames_ms_.size());
     return fmt::format(
         R"("{}":{{"mean_ms":{},"median_ms":{},"slowest_ms":{},"sensors_ms":{},"heap_mb":{},"allocations":{}}})", name,
         std::reduce(frames_ms_.begin(), frames_ms_.end()) / count, frames_ms_[frames_ms_.size() / 2],
-        frames_ms_[frames_ms_.size() * 999 / 1000], sensors_ms_ / count, with_mb - heap_mb(), steady_allocations_);
+        frames_ms_[frames_ms_.size() * 999 / 1000], sensors_ms_[sensors_ms_.size() / 2], with_mb - heap_mb(),
+        steady_allocations_);
   }
 
  private:
   const Map* map_;
   std::optional<Navigator> navigator_;
   std::vector<double> frames_ms_;
-  double sensors_ms_ = 0;
+  std::vector<double> sensors_ms_;
   std::size_t steady_allocations_ = 0;
 };
 

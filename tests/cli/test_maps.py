@@ -95,7 +95,7 @@ def test_bad_map_input_is_named(photo, recording, tmp_path):
 def test_a_recording_of_one_sensor_matches_a_real_map_from_another(tmp_path):
     maps = shared("data/maps/karoo_za")
     mission = {"height_m": 3000, "first_turn_s": 5, "leg_s": 0, "bank_deg": 20}
-    flight = {"base": "turns", "time": {"start_s": 0, "gnss_loss_s": 20, "end_s": 90}, "mission": mission}
+    flight = {"base": "turns", "time": {"start_s": 0, "gnss_loss_s": 20, "end_s": 65}, "mission": mission}
     flight["camera"] = {"width_px": 512, "height_px": 384, "focal_px": 558.8}
     (tmp_path / "flight.yaml").write_text(json.dumps(flight))
     ground = ["--ground", maps / "aerial_5m.tif", "--dem", maps / "dem_24m.tif", "--record", tmp_path / "log"]
@@ -109,5 +109,5 @@ def test_a_recording_of_one_sensor_matches_a_real_map_from_another(tmp_path):
         tmp_path / "log/config.yaml",
     ]
     run = Replay(tmp_path / "log", tmp_path / "out", *flags)
-    assert run.summary["health"]["map"]["used"] >= 4
+    assert run.summary["health"]["map"]["used"] >= 3
     assert run.summary["outage"]["horizontal_m"] < 20

@@ -22,10 +22,10 @@ def test_a_degraded_map_stops_the_drift(tmp_path):
 
 
 def test_it_recovers_from_500_m_after_a_blind_spell(tmp_path):
-    gale = {"wind_mps": {"initial": 0, "change": 9, "start_s": 65, "length_s": 150}}
-    time = {"gnss_loss_s": 60, "end_s": 330}
-    blind = {"blank_frames": span(60, 210)}
-    flight = Flown(tmp_path, "--map", time=time, mission={"turns": 0}, weather=gale, faults=blind)
+    wind = {"wind_mps": {"initial": 0, "change": 4, "start_s": 65, "length_s": 300}}
+    time = {"gnss_loss_s": 60, "end_s": 600}
+    blind = {"missing_frames": span(60, 450)}
+    flight = Flown(tmp_path, "--map", time=time, mission={"turns": 0}, weather=wind, faults=blind)
     assert flight.outage["worst_horizontal_m"] > 500
     assert flight.outage["horizontal_m"] < 10
     flight.check(20)

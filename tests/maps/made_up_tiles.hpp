@@ -47,7 +47,7 @@ inline std::shared_ptr<const TiledMap> made_up_map(MadeUpTiles::Field grey, Made
 
 inline Geodetic place_at(double north_m, double east_m) { return LocalEarth(kMapOrigin).moved({north_m, east_m, 0}); }
 
-/// Crooked fields of many greys, which never repeat.
+/// Crooked fields of many greys.
 inline double patchwork(const Eigen::Vector2d& ne) {
   const double u = (ne.x() + 25 * std::sin(ne.y() / 47) + 31 * std::sin((ne.x() + ne.y()) / 83)) / 41;
   const double v = (ne.y() + 28 * std::sin(ne.x() / 59) + 37 * std::sin((ne.x() - ne.y()) / 101)) / 37;

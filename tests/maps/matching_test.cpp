@@ -78,9 +78,9 @@ TEST(MapMatcher, TakesElevationsAboveAnyDatumButOnlyIfTheyFitWhatVisionSees) {
 
 TEST(MapMatcher, GivesNoFixOnOtherGroundOrOnEvenRows) {
   const Shot shot(patchwork, plain_m);
-  for (const double away_m : {1000.0, 2345.0, -7000.0}) {
-    EXPECT_FALSE(
-        shot.fix_error_m(*made_up_map([=](const Eigen::Vector2d& ne) { return patchwork(ne.array() + away_m); })));
+  for (const double turn_rad : {0.5, 1.6, 3.0}) {
+    const auto other = [=](const Eigen::Vector2d& ne) { return patchwork(Eigen::Rotation2Dd(turn_rad) * ne); };
+    EXPECT_FALSE(shot.fix_error_m(*made_up_map(other))) << turn_rad;
   }
   EXPECT_FALSE(shot.fix_error_m(*made_up_map(crop_rows)));
   EXPECT_FALSE(shot.fix_error_m(*made_up_map({})));
