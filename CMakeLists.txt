@@ -1,8 +1,13 @@
 cmake_minimum_required(VERSION 3.25)
 project(godwit VERSION 0.1.0 LANGUAGES CXX)
 
-option(GODWIT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(GODWIT_ONBOARD_ONLY "Build only navigation and what it needs" OFF)
+string(COMPARE NOTEQUAL ${PROJECT_SOURCE_DIR} ${CMAKE_SOURCE_DIR} godwit_is_embedded)
+option(GODWIT_ONBOARD_ONLY "Build only the library and a program with `live`: no GDAL, MPI or simulator" OFF)
+option(GODWIT_LIBRARY_ONLY "Build only the library, from Eigen, GeographicLib and Highway" ${godwit_is_embedded})
+include(CMakeDependentOption)
+cmake_dependent_option(GODWIT_TESTS "Build the tests" ON
+                       "PROJECT_IS_TOP_LEVEL;NOT GODWIT_ONBOARD_ONLY;NOT GODWIT_LIBRARY_ONLY" OFF)
+option(GODWIT_PYTHON "Build the Python package" ${GODWIT_TESTS})
 option(GODWIT_WERROR "Treat warnings as errors" OFF)
 option(GODWIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -32,10 +37,16 @@ set(GODWIT_ROWS
     "files"
     "maps"
     "rasters"
-    "simulation logs mavlink"
-    "evaluation"
+    "simulation logs"
+    "mavlink"
+    "evaluation live standin"
     "cli python")
+set(GODWIT_LIBRARY_MODULES geometry earth sensors inertial vision navigation)
+set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps logs mavlink live cli)
 
 include(cmake/Require.cmake)
 include(cmake/Modules.cmake)
 godwit_add_modules()
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+  include(cmake/Install.cmake)
+endif()

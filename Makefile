@@ -4,9 +4,10 @@ CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 # The modules whose unit tests run under the sanitizers.
 SANITIZED ?= files logs
-CXX_FILES = $(shell find src tests -name '*.cpp' -o -name '*.hpp')
+CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo build test sanitize fuzz bench bench-logs lint format clean configure
+.PHONY: demo build test sanitize fuzz bench bench-logs bench-live lint format clean configure deb wheel arm64 \
+	check-packages check-arm64
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
@@ -46,6 +47,33 @@ bench: configure .venv/installed
 bench-logs: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_reading
 	PYTHONPATH=tests .venv/bin/python tests/logs/benchmark.py
+
+bench-live: build .venv/installed
+	PYTHONPATH=tests .venv/bin/python tests/live/benchmark.py
+
+deb: build
+	cd build && cpack
+
+wheel: .venv/installed
+	scripts/install-packages packages/build.txt
+	rm -rf build-wheel/dist
+	.venv/bin/pip wheel --no-deps --wheel-dir build-wheel/dist .
+
+check-packages:
+	scripts/install-packages packages/build.txt packages/test.txt packages/check-packages.txt
+	tests/package/check-packages $(WAYS)
+
+arm64: build-arm64/sysroot/unpacked
+	scripts/install-packages packages/arm64.txt
+	cmake --preset arm64 $(CMAKE_FLAGS)
+	cmake --build build-arm64 -j $(JOBS) --target godwit
+
+check-arm64: arm64 .venv/installed
+	cmake --build build-arm64 -j $(JOBS) --target check_kernels
+	PYTHONPATH=tests .venv/bin/python tests/arm64/check_live.py
+
+build-arm64/sysroot/unpacked: packages/onboard.txt
+	scripts/make-sysroot $(@D)
 
 lint: .venv/installed
 	scripts/install-packages packages/build.txt packages/lint.txt

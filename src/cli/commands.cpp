@@ -3,16 +3,12 @@
 namespace godwit {
 
 std::vector<Command> all_commands() {
-  std::vector<Command> commands;
-  commands.push_back(replay_command());
-  commands.push_back(inspect_command());
-  commands.push_back(simulate_command());
-  commands.push_back(campaign_command());
-  commands.push_back(scenario_command());
-  commands.push_back(map_command());
-  commands.push_back(locate_command());
-  for (const Command& command : aircraft_commands()) commands.push_back(command);
-  return commands;
+#ifdef GODWIT_ONBOARD_ONLY
+  return {live_command()};
+#else
+  return {replay_command(), inspect_command(), simulate_command(), campaign_command(), scenario_command(),
+          map_command(),    locate_command(),  live_command(),     stand_in_command()};
+#endif
 }
 
 }  // namespace godwit

@@ -14,8 +14,8 @@ namespace godwit {
 [[nodiscard]] Command scenario_command();
 [[nodiscard]] Command map_command();
 [[nodiscard]] Command locate_command();
-/// Those that speak MAVLink.
-[[nodiscard]] std::vector<Command> aircraft_commands();
+[[nodiscard]] Command live_command();
+[[nodiscard]] Command stand_in_command();
 
 /// In the order of --help.
 [[nodiscard]] std::vector<Command> all_commands();

@@ -125,7 +125,7 @@ Notes navigate_log(const LoggedFlight& flight, const std::optional<TimeSpan>& de
     for (const Frame* frame = nullptr; (frame = frames->front()) != nullptr; frames->pop()) {
       ImageSample image = frame->sample();
       image.time += flight.camera_offset;
-      if (image.time + early > time) return;
+      if (std::max(image.time + early, frame->arrival) > time) return;
       if (image.time >= start) feed.push(image);
     }
   };

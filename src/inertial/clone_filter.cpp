@@ -8,6 +8,7 @@ namespace {
 // Weather, as random walks. A wind that changes by 3 m/s in ten minutes is two sigmas.
 constexpr double kWindWalk = 0.06;  // m / s^1.5
 constexpr double kGustSigmaMps = 0.7;
+constexpr double kWorstGustMps = 4;
 constexpr double kGustLastsS = 8;
 constexpr double kBaroWalk = 0.25;         // m / s^0.5
 constexpr double kDeviationWalk = 1.5;     // nT / s^0.5
@@ -113,6 +114,8 @@ void CloneFilter::add_process_noise() {
   added.segment<2>(kWind).setConstant(square(kWindWalk) * T);
   added.segment<2>(kGust).setConstant(square(kGustSigmaMps) * (1 - kept * kept));
   added.segment<2>(kMapOffset).setConstant(square(sensors_.map_offset_sigma_m) * (1 - map_kept * map_kept));
+  // After a gap in the IMU, the speed and so the scale of the next map rest on the air of one moment.
+  if (T > 1) added.segment<2>(kGust).array() += square(kWorstGustMps);
   added[kBaroOffset] = square(kBaroWalk) * T;
   added.segment<3>(kGnssOffset).setConstant(square(sensors_.gnss.offset_random_walk) * T);
   P_.diagonal().head<kSize>() += added;

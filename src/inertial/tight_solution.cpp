@@ -42,6 +42,8 @@ Solution::Solution(const Sensors& sensors, const Start& start, int clones)
       sideslip_(kSideslipNoiseMps) {}
 
 void Solution::add(const ImuSample& sample) {
+  // What has gathered before a gap says nothing of the state after it.
+  if (to_seconds(sample.time - filter_.motion().time) > kFlushIntervalS) flushed();
   filter_.advance(sample);
   if (filter_.unpropagated_s() >= kFlushIntervalS) flushed();
 }

@@ -32,6 +32,17 @@ class NumberColumn {
 /// Empty if the column is absent, or its cell holds no finite number.
 [[nodiscard]] std::optional<double> read_optional(const std::optional<NumberColumn>& column, CsvReader& table);
 
+/// The optional column `arrival [ns]`, which keeps the order in which a live run got its samples.
+class ArrivalColumn {
+ public:
+  explicit ArrivalColumn(const CsvReader& table) : index_(table.find("arrival")) {}
+
+  [[nodiscard]] Time read_or(CsvReader& table, Time usual) const { return index_ ? table.stamp(*index_, 0) : usual; }
+
+ private:
+  std::optional<std::size_t> index_;
+};
+
 /// The table's key column, read as time.
 class StampColumn {
  public:

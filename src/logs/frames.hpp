@@ -17,6 +17,8 @@ struct Frame {
   int width_px = 0;
   int height_px = 0;
   std::vector<std::uint8_t> pixels;
+  /// In a recording of a live run, the stamp of the IMU sample after which navigation got it.
+  Time arrival = Time::min();
 
   [[nodiscard]] ImageSample sample() const { return {time, pixels.data(), width_px, height_px, width_px}; }
 };
@@ -46,5 +48,7 @@ class Footage {
 /// A folder of images, or the CSV file that lists them.
 [[nodiscard]] std::unique_ptr<Footage> open_image_folder(const std::filesystem::path& path);
 [[nodiscard]] std::unique_ptr<Footage> open_video(const std::filesystem::path& file);
+/// Whichever of the two it is.
+[[nodiscard]] std::unique_ptr<Footage> open_footage(const std::filesystem::path& path);
 
 }  // namespace godwit

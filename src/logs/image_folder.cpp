@@ -16,6 +16,7 @@ namespace fs = std::filesystem;
 struct ListedImage {
   Time time{};
   fs::path file;
+  Time arrival = Time::min();
 };
 
 /// Gives each image in turn, and then nothing.
@@ -27,6 +28,7 @@ class ImageTable {
       : notes_(notes),
         table_(file, {"timestamp", "t_s", "time_s"}, notes),
         stamps_(table_),
+        arrivals_(table_),
         name_column_(table_.require(table_.find("file") && !table_.find("filename") ? "file" : "filename")),
         folder_(fs::is_directory(file.parent_path() / "data") ? file.parent_path() / "data" : file.parent_path()) {}
 
@@ -46,12 +48,14 @@ class ImageTable {
     const Time time = stamps_.read(table_);
     std::string name(table_.text(name_column_));
     std::ranges::replace(name, '\\', '/');
-    if (!queue_.push(time, {time, folder_ / name})) notes_.skip(Sensor::kCamera, table_.place(), kOutOfOrder);
+    const ListedImage image{time, folder_ / name, arrivals_.read_or(table_, Time::min())};
+    if (!queue_.push(time, image)) notes_.skip(Sensor::kCamera, table_.place(), kOutOfOrder);
   }
 
   Notes& notes_;
   CsvReader table_;
   StampColumn stamps_;
+  ArrivalColumn arrivals_;
   std::size_t name_column_;
   fs::path folder_;
   StampQueue<ListedImage> queue_;
@@ -116,6 +120,7 @@ class ImageStream : public FrameStream {
   bool read(Frame& frame) override {
     while (const std::optional<ListedImage> image = list_()) {
       frame.time = image->time;
+      frame.arrival = image->arrival;
       if (decoder_.decode(image->file, frame)) return true;
       std::error_code unreadable;
       notes_.skip(Sensor::kCamera, image->file.string(),
@@ -187,6 +192,12 @@ std::unique_ptr<Footage> open_image_folder(const std::filesystem::path& path) {
   } catch (const fs::filesystem_error& fault) {
     throw InputError(path, fmt::format("cannot be read: {}", fault.code().message()));
   }
+}
+
+std::unique_ptr<Footage> open_footage(const std::filesystem::path& path) {
+  std::error_code unreadable;
+  const bool is_list = is_directory(path, unreadable) || lower_case(path.extension().string()) == ".csv";
+  return is_list ? open_image_folder(path) : open_video(path);
 }
 
 }  // namespace godwit

@@ -12,7 +12,8 @@
 
 namespace godwit {
 
-/// Samples in the order in which they were stamped, with the IMU's last among those of one instant.
+/// Samples in the order of their stamps, or of their arrival where the log keeps it, with the IMU's last among those
+/// of one instant.
 class SampleStream {
  public:
   virtual ~SampleStream() = default;

@@ -3,19 +3,12 @@
 #include <fmt/core.h>
 
 #include "files/config_file.hpp"
-#include "files/text.hpp"
 #include "logs/clock_checks.hpp"
 
 namespace godwit {
 namespace {
 
 constexpr double kHarmlessCameraOffsetS = 0.015;
-
-std::unique_ptr<Footage> open_footage(const std::filesystem::path& path) {
-  std::error_code unreadable;
-  const bool is_list = is_directory(path, unreadable) || lower_case(path.extension().string()) == ".csv";
-  return is_list ? open_image_folder(path) : open_video(path);
-}
 
 void read_settings(const FlightFiles& files, const std::filesystem::path& images, LoggedFlight& flight) {
   const LogFacts& facts = flight.log->facts();

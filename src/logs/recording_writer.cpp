@@ -12,6 +12,8 @@
 namespace godwit {
 namespace {
 
+constexpr std::size_t kMostUnsyncedFrames = 64;
+
 std::string cell(std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; }
 std::string cells(const Eigen::Vector3d& v) { return fmt::format("{},{},{}", v.x(), v.y(), v.z()); }
 
@@ -37,32 +39,61 @@ std::string camera_yaml(const CameraCalibration& camera) {
       lens.cy_px, is_fisheye ? "equidistant" : "radial-tangential", fmt::join(coefficients, ", "));
 }
 
+std::string imu_yaml(const ImuCalibration& imu) {
+  return fmt::format(
+      "sensor_type: imu\ngyroscope_noise_density: {}\ngyroscope_random_walk: {}\n"
+      "accelerometer_noise_density: {}\naccelerometer_random_walk: {}\n",
+      imu.gyro_noise_density, imu.gyro_random_walk, imu.accel_noise_density, imu.accel_random_walk);
+}
+
 }  // namespace
 
-RecordingWriter::RecordingWriter(const std::filesystem::path& folder, const Config& config)
-    : folder_(folder), partial_(folder / fmt::format(".mav0.{}.partial", getpid())), config_(config) {
+RecordingWriter::RecordingWriter(const std::filesystem::path& folder, const Config& config, Mode mode)
+    : folder_(folder),
+      root_(folder / (mode == Mode::kInFlight ? "mav0" : fmt::format(".mav0.{}.partial", getpid()))),
+      config_(config),
+      mode_(mode) {
   make_output_folder(folder);
   for (const char* name : {"mav0", "config.yaml"}) {
     if (exists(folder / name))
       throw InputError(folder / name, "exists already; remove it, or record to another folder");
   }
-  make_output_folder(partial_);
+  make_output_folder(root_);
+  if (mode == Mode::kInFlight) write_settings();
 }
 
 RecordingWriter::~RecordingWriter() {
   tables_ = {};
+  unsynced_frames_.clear();
   std::error_code ignored;
-  std::filesystem::remove_all(partial_, ignored);
+  if (mode_ == Mode::kWholeOrNothing) std::filesystem::remove_all(root_, ignored);
 }
 
-void RecordingWriter::write_row(Sensor sensor, std::string_view columns, Time time, std::string_view values) {
-  std::unique_ptr<OutputFile>& table = tables_[sensor];
-  if (!table) {
-    make_output_folder(partial_ / folder_name(sensor) / (sensor == Sensor::kCamera ? "data" : ""));
-    table = std::make_unique<OutputFile>(partial_ / folder_name(sensor) / "data.csv");
-    table->write(fmt::format("#timestamp [ns],{}\n", columns));
-  }
-  table->write(fmt::format("{},{}\n", time.count(), values));
+void RecordingWriter::write_settings() const {
+  const std::string date = config_.decimal_year ? fmt::format("date: {}\n", iso_date(*config_.decimal_year)) : "";
+  write_file(root_ / "body.yaml", fmt::format("version: {}\n{}", kRecordingVersion, date));
+  write_file(folder_ / "config.yaml", to_yaml(config_));
+  sync_folder(folder_);
+}
+
+// A sensor's folder appears whole, since a reader refuses one with no table.
+GrowingFile& RecordingWriter::table(Sensor sensor, std::string_view columns, bool has_arrivals) {
+  if (tables_[sensor]) return *tables_[sensor];
+  const std::filesystem::path partial = root_ / ".partial";
+  make_output_folder(partial / (sensor == Sensor::kCamera ? "data" : ""));
+  write_file(partial / "data.csv", fmt::format("#timestamp [ns],{}{}\n", has_arrivals ? "arrival [ns]," : "", columns));
+  if (sensor == Sensor::kImu) write_file(partial / "sensor.yaml", imu_yaml(config_.imu));
+  if (sensor == Sensor::kCamera && config_.camera) write_file(partial / "sensor.yaml", camera_yaml(*config_.camera));
+  sync_folder(partial);
+  std::filesystem::rename(partial, root_ / folder_name(sensor));
+  sync_folder(root_);
+  return *(tables_[sensor] = std::make_unique<GrowingFile>(root_ / folder_name(sensor) / "data.csv"));
+}
+
+void RecordingWriter::write_row(Sensor sensor, std::string_view columns, Time time, std::string_view values,
+                                std::optional<Time> arrival) {
+  const std::string arrival_cell = arrival ? fmt::format("{},", arrival->count()) : "";
+  table(sensor, columns, arrival.has_value()).write(fmt::format("{},{}{}\n", time.count(), arrival_cell, values));
 }
 
 void RecordingWriter::push(const ImuSample& sample) {
@@ -90,7 +121,7 @@ void RecordingWriter::push(const AirspeedSample& sample) {
             sample.time, fmt::format("{},{},{}", sample.airspeed_mps, cell(sample.alpha_rad), cell(sample.beta_rad)));
 }
 
-void RecordingWriter::push(const GnssSample& sample) {
+void RecordingWriter::push(const GnssSample& sample, std::optional<Time> arrival) {
   const Geodetic& at = sample.position;
   const std::string velocity =
       sample.velocity_ne ? fmt::format("{},{}", sample.velocity_ne->x(), sample.velocity_ne->y()) : ",";
@@ -100,37 +131,34 @@ void RecordingWriter::push(const GnssSample& sample) {
             sample.time,
             fmt::format("{},{},{},{},{},{},{},{}", degrees(at.lat_rad), degrees(at.lon_rad), at.alt_m, velocity,
                         cell(sample.velocity_down_mps), cell(sample.sigma_horizontal_m), cell(sample.sigma_vertical_m),
-                        cell(sample.sigma_velocity_mps)));
+                        cell(sample.sigma_velocity_mps)),
+            arrival);
 }
 
-void RecordingWriter::push(const ImageSample& sample) {
+void RecordingWriter::push(const ImageSample& sample, std::optional<Time> arrival) {
   const std::string name = fmt::format("{}.png", sample.time.count());
-  write_row(Sensor::kCamera, "filename", sample.time, name);
-  write_file(partial_ / "cam0" / "data" / name, encode_png(sample));
+  table(Sensor::kCamera, "filename", arrival.has_value());
+  if (unsynced_frames_.size() == kMostUnsyncedFrames) sync();
+  GrowingFile& file = unsynced_frames_.emplace_back(root_ / "cam0" / "data" / name);
+  file.write(encode_png(sample));
+  file.flush();
+  write_row(Sensor::kCamera, "filename", sample.time, name, arrival);
 }
 
-void RecordingWriter::write_calibrations() const {
-  const std::string date = config_.decimal_year ? fmt::format("date: {}\n", iso_date(*config_.decimal_year)) : "";
-  write_file(partial_ / "body.yaml", fmt::format("version: {}\n{}", kRecordingVersion, date));
-  if (tables_[Sensor::kImu]) {
-    const ImuCalibration& imu = config_.imu;
-    write_file(
-        partial_ / "imu0" / "sensor.yaml",
-        fmt::format("sensor_type: imu\ngyroscope_noise_density: {}\ngyroscope_random_walk: {}\n"
-                    "accelerometer_noise_density: {}\naccelerometer_random_walk: {}\n",
-                    imu.gyro_noise_density, imu.gyro_random_walk, imu.accel_noise_density, imu.accel_random_walk));
+void RecordingWriter::sync() {
+  for (GrowingFile& frame : unsynced_frames_) frame.sync();
+  unsynced_frames_.clear();
+  if (tables_[Sensor::kCamera]) sync_folder(root_ / "cam0" / "data");
+  for (const std::unique_ptr<GrowingFile>& one : tables_.values) {
+    if (one) one->sync();
   }
-  if (tables_[Sensor::kCamera] && config_.camera)
-    write_file(partial_ / "cam0" / "sensor.yaml", camera_yaml(*config_.camera));
 }
 
 void RecordingWriter::commit() {
-  write_calibrations();
-  for (const std::unique_ptr<OutputFile>& table : tables_.values) {
-    if (table) table->commit();
-  }
-  write_file(folder_ / "config.yaml", to_yaml(config_));
-  std::filesystem::rename(partial_, folder_ / "mav0");
+  sync();
+  if (mode_ == Mode::kInFlight) return;
+  write_settings();
+  std::filesystem::rename(root_, folder_ / "mav0");
 }
 
 }  // namespace godwit

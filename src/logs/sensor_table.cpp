@@ -111,6 +111,7 @@ SensorTable::SensorTable(const std::filesystem::path& file, Sensor sensor, const
       notes_(notes),
       table_(file, {"timestamp"}, notes),
       stamps_(table_),
+      arrivals_(table_),
       parse_(parser_for(sensor, table_, R_b_s)) {
   table_.warn_of_unused_columns();
 }
@@ -132,7 +133,7 @@ void SensorTable::read_row() {
   const std::optional<Sample> sample = parse_(table_, time);
   if (!sample) {
     notes_.skip(sensor_, table_.place(), "with a missing or infinite value");
-  } else if (!queue_.push(time, *sample)) {
+  } else if (!queue_.push(arrivals_.read_or(table_, time), *sample)) {
     notes_.skip(sensor_, table_.place(), kOutOfOrder);
   }
 }

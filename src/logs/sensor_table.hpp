@@ -15,7 +15,7 @@ class SensorTable {
   /// `R_b_s` turns an IMU's or a compass's axes into the body's.
   SensorTable(const std::filesystem::path& file, Sensor sensor, const Eigen::Matrix3d& R_b_s, Notes& notes);
 
-  /// Empty at the end.
+  /// When the next sample arrived, which is its stamp unless the table says otherwise. Empty at the end.
   [[nodiscard]] std::optional<Time> next_time();
   /// The sample whose time next_time() gave.
   [[nodiscard]] Sample take() { return queue_.pop(); }
@@ -32,6 +32,7 @@ class SensorTable {
   Notes& notes_;
   CsvReader table_;
   StampColumn stamps_;
+  ArrivalColumn arrivals_;
   RowParser parse_;
   StampQueue<Sample> queue_;
   std::string origin_;

@@ -11,7 +11,7 @@ namespace godwit {
 namespace {
 
 // After a longer gap nothing is left of the attitude, and navigation starts afresh.
-constexpr Time kLongestImuGap = std::chrono::seconds(5);
+constexpr Time kLongestImuGap = std::chrono::seconds(10);
 // A stamp further ahead is believed only when the next one follows it.
 constexpr Time kSuspectImuGap = std::chrono::milliseconds(250);
 // Differences of stamps within this range cannot overflow.

@@ -35,6 +35,7 @@ TightSystem::TightSystem(const Config& config, const Start& start, LocalField fi
 void TightSystem::add(const ImuSample& sample) {
   constexpr double kEasingS = 4;
   unshown_n_ *= kEasingS / (kEasingS + to_seconds(sample.time - motion().time));
+  if (vision_ && sample.time - motion().time > std::chrono::seconds(1)) vision_->forget_clones();
   if (gnss_.is_gone(sample.time)) bank_.dismiss_witnesses();
   bank_.for_each([&](tight::Solution& solution) { solution.add(sample); });
   history_.add(motion());

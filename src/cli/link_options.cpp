@@ -1,0 +1,42 @@
+#include "cli/link_options.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <cstdio>
+
+#include "files/input_error.hpp"
+#include "files/text.hpp"
+
+namespace godwit {
+
+std::vector<Option> link_options(const std::vector<Option>& own) {
+  std::vector<Option> options{
+      {"--mavlink", "URL", "udp://[HOST]:PORT to listen, udpout://HOST:PORT, or serial://DEVICE[:BAUD]", true}};
+  options.insert(options.end(), own.begin(), own.end());
+  options.push_back({"--autopilot-id", "N", "The autopilot's system id; by default 1"});
+  options.push_back({"--signing-key", "FILE", "64 hexadecimal digits; signs every message, and ignores unsigned ones"});
+  return options;
+}
+
+LinkOptions chosen_link(const Arguments& arguments) {
+  const double system_id = number_between(arguments, "--autopilot-id", 1, 255).value_or(1);
+  if (system_id != std::floor(system_id)) throw InputError("--autopilot-id: is a fraction; give a whole number");
+  LinkOptions link{parse_link_address(arguments.at("--mavlink")), static_cast<std::uint8_t>(system_id)};
+  if (const auto file = arguments.find("--signing-key")) link.key = read_signing_key(*file);
+  return link;
+}
+
+std::optional<double> number_between(const Arguments& arguments, const std::string& name, double lowest,
+                                     double highest) {
+  const std::optional<std::string> text = arguments.find(name);
+  if (!text) return std::nullopt;
+  const double value = parse_double(*text).value_or(NAN);
+  if (value >= lowest && value <= highest) return value;
+  throw InputError(
+      fmt::format("{}: {} will not do; give a number from {} to {}", name, excerpt(*text), lowest, highest));
+}
+
+void say(const std::string& line) { std::fprintf(stderr, "%s\n", printable(line).c_str()); }
+
+}  // namespace godwit

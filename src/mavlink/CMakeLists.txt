@@ -1,0 +1,4 @@
+include(${PROJECT_SOURCE_DIR}/cmake/Mavlink.cmake)
+godwit_module(mavlink DEPENDS logs)
+target_include_directories(godwit_mavlink SYSTEM PUBLIC ${godwit_mavlink_headers})
+godwit_build_in_batches(mavlink)

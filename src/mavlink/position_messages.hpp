@@ -1,0 +1,24 @@
+#pragma once
+
+#include "mavlink/codec.hpp"
+#include "mavlink/firmware.hpp"
+#include "mavlink/position_report.hpp"
+
+// `stamp` is always the estimate's time on the autopilot's clock.
+namespace godwit {
+
+/// North, east and down from the origin, on the map that this firmware draws. Each takes the Earth for a sphere of its
+/// own, so true metres would be wrong by up to 5 m in each kilometre.
+[[nodiscard]] Eigen::Vector3d local_position(const Geodetic& position, const Geodetic& origin, Firmware firmware);
+
+[[nodiscard]] mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp,
+                                                 const Eigen::Vector3d& position_local, std::uint32_t resets);
+[[nodiscard]] mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, Time unix_time);
+/// `age` is how long ago that was.
+[[nodiscard]] mavlink_global_position_sensor_t global_position_fields(const PositionReport& report, Time stamp,
+                                                                      Time age, std::uint8_t target_system);
+
+[[nodiscard]] std::int32_t degrees_e7(double angle_rad);
+[[nodiscard]] std::uint64_t microseconds_of(Time time);
+
+}  // namespace godwit

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "mavlink/clocks.hpp"
+#include "mavlink/codec.hpp"
+#include "mavlink/firmware.hpp"
+#include "mavlink/instant.hpp"
+
+namespace godwit {
+
+/// From worst to best.
+enum class AirspeedSource : std::uint8_t { kNone, kDisplay, kPitotPressure, kAirspeedMessage };
+
+/// Turns one autopilot's messages into samples on the flight's clock. Once a sensor has come in a better message, its
+/// worse ones are ignored for good, as they may turn synthetic when it fails.
+class SensorDecoder {
+ public:
+  /// An IMU message completes an instant.
+  [[nodiscard]] std::optional<Instant> decode(const mavlink_message_t& message, Time arrival, Firmware firmware);
+
+  [[nodiscard]] const FlightClock& clock() const { return clock_; }
+  [[nodiscard]] bool has_fine_imu() const { return has_fine_imu_; }
+  [[nodiscard]] AirspeedSource airspeed_source() const { return airspeed_source_; }
+  /// Repeated, out of order or wildly stamped.
+  [[nodiscard]] std::uint64_t misplaced_imu_samples() const { return misplaced_imu_samples_; }
+
+ private:
+  /// ArduPilot marks every field of every message as new.
+  class RepeatFilter {
+   public:
+    [[nodiscard]] bool is_news(double value, Time time);
+
+   private:
+    double value_ = 0;
+    Time time_{};
+  };
+
+  void take_slow_sensors(const mavlink_highres_imu_t& imu, Firmware firmware);
+  void take_pitot_pressure(double pressure_pa);
+  void take_airspeed(AirspeedSource source, std::optional<double> airspeed_mps);
+  void take_fix(const mavlink_gps_raw_int_t& fix);
+  [[nodiscard]] std::optional<Instant> complete(std::uint64_t stamp_us, ImuSample imu, Time arrival);
+  [[nodiscard]] std::optional<GnssSample> fix_due_at(Time time, bool follows_gap);
+
+  FlightClock clock_;
+  Time last_time_{};
+  std::optional<Eigen::Vector3d> field_b_nt_;
+  std::optional<double> pressure_pa_;
+  std::optional<double> airspeed_mps_;
+  std::optional<GnssSample> fix_;  // still with the autopilot's stamp
+  std::uint64_t last_fix_stamp_us_ = 0;
+  Time last_fix_time_ = Time::min();
+  RepeatFilter field_repeats_;
+  RepeatFilter pressure_repeats_;
+  RepeatFilter airspeed_repeats_;
+  bool has_fine_imu_ = false;
+  bool has_fine_pressure_ = false;
+  AirspeedSource airspeed_source_ = AirspeedSource::kNone;
+  std::uint64_t misplaced_imu_samples_ = 0;
+};
+
+/// Empty for a stamp too large to reckon with.
+[[nodiscard]] std::optional<Time> from_microseconds(std::uint64_t stamp_us);
+
+}  // namespace godwit

@@ -1,0 +1,136 @@
+"""Converts a ROS 1 or ROS 2 bag to a recording folder."""
+
+import argparse
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, TextIO
+
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
+
+from godwit._bag_messages import COLUMNS, camera_yaml, sensor_row, write_frame
+from godwit._core import InputError
+from godwit._navigator import StrPath
+
+__all__ = ["convert"]
+
+_TYPES = {
+    "imu": ["Imu"],
+    "mag": ["MagneticField"],
+    "baro": ["FluidPressure"],
+    "airspeed": ["VFR_HUD", "VfrHud", "FluidPressure"],
+    "gnss": ["NavSatFix"],
+    "camera": ["Image", "CompressedImage"],
+    "camera_info": ["CameraInfo"],
+}
+# The values stay as they are, so that a Kalibr calibration against this IMU still holds.
+_FLU_MOUNT = "T_BS: {data: [1, 0, 0, 0, 0, -1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 1]}\n"
+
+
+def _choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
+    """From each topic to its sensor."""
+    if unknown := set(given) - set(_TYPES):
+        raise ValueError(f"'{unknown.pop()}' is not a sensor; give one of {', '.join(_TYPES)}")
+    chosen = {}
+    for sensor, kinds in _TYPES.items():
+        fitting = sorted(topic for topic, kind in types.items() if kind in kinds)
+        if sensor in given:
+            if given[sensor] not in [*fitting, "none"]:
+                raise ValueError(f"'{given[sensor]}' is no {sensor} topic; the bag has {', '.join(fitting) or 'none'}")
+            fitting = [topic for topic in fitting if topic == given[sensor]]
+        else:  # MAVROS gives both pressures one type
+            is_pitot = sensor == "airspeed"
+            fitting = [t for t in fitting if types[t] != "FluidPressure" or ("diff" in t) == is_pitot]
+        if len(fitting) > 1:
+            raise ValueError(f"{' and '.join(fitting)} could each be the {sensor}; choose with --{sensor.replace('_', '-')}")
+        chosen |= dict.fromkeys(fitting, sensor)
+    if "imu" not in chosen.values():
+        raise ValueError("there is no sensor_msgs/Imu topic; every system needs one")
+    return chosen
+
+
+def _write(reader: AnyReader, sensors: Mapping[str, str], root: Path, is_frd: bool) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    tables: dict[str, TextIO] = {}
+    calibration = None
+    with ExitStack() as files:
+        for connection, received_ns, raw in reader.messages([c for c in reader.connections if c.topic in sensors]):
+            sensor = sensors[connection.topic]
+            message: Any = reader.deserialize(raw, connection.msgtype)
+            if sensor == "camera_info":
+                calibration = calibration or camera_yaml(message)
+                continue
+            t_ns = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec or received_ns
+            folder = root / ("cam0" if sensor == "camera" else f"{sensor}0")
+            if sensor not in tables:
+                (folder / "data" if sensor == "camera" else folder).mkdir(parents=True)
+                tables[sensor] = files.enter_context(open(folder / "data.csv", "w", encoding="utf-8"))
+                print("#timestamp [ns]", *COLUMNS[sensor], sep=",", file=tables[sensor])
+                if sensor in ("imu", "mag") and not is_frd:
+                    (folder / "sensor.yaml").write_text(_FLU_MOUNT)
+            row = [write_frame(message, folder / "data" / str(t_ns))] if sensor == "camera" else sensor_row(sensor, message)
+            if row is not None:
+                print(t_ns, *row, sep=",", file=tables[sensor])
+                counts[sensor] += 1
+    if calibration and "camera" in tables:
+        (root / "cam0" / "sensor.yaml").write_text(calibration)
+    return counts
+
+
+def convert(
+    bag: StrPath, folder: StrPath, topics: Mapping[str, str] | None = None, *, is_frd: bool = False
+) -> dict[str, int]:
+    """Returns how many samples each sensor has. Raises InputError, and then writes nothing.
+
+    `topics` names the topic of a sensor that has several, or "none". The IMU and the compass are taken as forward,
+    left, up, which is the rule in ROS, unless `is_frd`.
+    """
+    root = Path(folder, "mav0")
+    if root.exists():
+        raise InputError(f"{root}: exists already; remove it, or convert to another folder")
+    if not Path(bag).exists():
+        raise InputError(f"{bag}: no such file or folder; name a .bag file, or a ROS 2 bag's folder")
+    try:
+        root.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as fault:
+        raise InputError(f"{folder}: cannot be made a folder ({fault.strerror}); choose another") from fault
+    with ExitStack() as stack:
+        partial = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".mav0.", dir=folder)), "mav0")
+        try:
+            reader = stack.enter_context(AnyReader([Path(bag)], default_typestore=get_typestore(Stores.LATEST)))
+        except Exception as fault:  # each storage format has errors of its own
+            raise InputError(f"{bag}: is not a whole ROS bag ({fault}); copy it again, or reindex it") from fault
+        try:
+            types = {c.topic: c.msgtype.rsplit("/", 1)[-1] for c in reader.connections if c.msgcount}
+            counts = _write(reader, _choose_topics(types, topics or {}), partial, is_frd)
+        except OSError:
+            raise
+        except Exception as fault:
+            raise InputError(f"{bag}: {fault}") from fault
+        (partial / "body.yaml").write_text("version: 1\n")
+        partial.rename(root)
+    return dict(counts)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m godwit.bag", description=__doc__)
+    parser.add_argument("bag", help="a .bag file, or a ROS 2 bag's folder")
+    parser.add_argument("folder", help="where the recording goes")
+    parser.add_argument("--frd", action="store_true", help="the IMU's axes are forward, right, down")
+    for sensor in _TYPES:
+        parser.add_argument("--" + sensor.replace("_", "-"), metavar="TOPIC", help="if there are several; or 'none'")
+    given = vars(parser.parse_args())
+    try:
+        topics = {sensor: given[sensor] for sensor in _TYPES if given[sensor] is not None}
+        counts = convert(given["bag"], given["folder"], topics, is_frd=given["frd"])
+    except (InputError, OSError) as fault:
+        parser.exit(2 if isinstance(fault, InputError) else 1, f"godwit: {fault}\n")
+    print("Wrote", ", ".join(f"{count} {sensor}" for sensor, count in counts.items()), "samples.", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()
