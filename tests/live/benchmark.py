@@ -58,7 +58,10 @@ def accuracy(folder):
             sent = sent_track(bench)
             print(flight.name, f"{name}:", describe(sent, truth, 2.448 * sent["sigma_m"]))
             shares = share_within_two_sigmas(bench, truth).items()
-            print("   ", "; ".join(f"{what} RMS {size:.3f}, {100 * share:.0f} % in 2 sigmas" for what, (share, size) in shares))
+            print(
+                "   ",
+                "; ".join(f"{what} RMS {size:.3f}, {100 * share:.0f} % in 2 sigmas" for what, (share, size) in shares),
+            )
 
 
 def latency(folder):

@@ -20,14 +20,20 @@ def free_port(kind=socket.SOCK_DGRAM):
 
 
 def test_the_stand_in_and_live_fly_an_outage(tmp_path):
-    (tmp_path / "short.yaml").write_text("base: turns\ntime: {start_s: -20, gnss_loss_s: 5, end_s: 20}\n" + SMALL_CAMERA)
+    (tmp_path / "short.yaml").write_text(
+        "base: turns\ntime: {start_s: -20, gnss_loss_s: 5, end_s: 20}\n" + SMALL_CAMERA
+    )
     port, images = free_port(), f"tcp://127.0.0.1:{free_port(socket.SOCK_STREAM)}"
     flags = "--mavlink", f"udpout://:{port}", "--images", images, "--out", tmp_path, "--speed", "20"
-    with subprocess.Popen([BIN / "godwit", "stand-in", tmp_path / "short.yaml", *flags], stderr=subprocess.PIPE) as plane:
+    with subprocess.Popen(
+        [BIN / "godwit", "stand-in", tmp_path / "short.yaml", *flags], stderr=subprocess.PIPE
+    ) as plane:
         try:
             assert b"config.yaml" in plane.stderr.readline()
             flags = "--images", images, "--camera-clock", "autopilot", "--config", tmp_path / "config.yaml"
-            live = godwit("live", "--mavlink", f"udp://:{port}", *flags, "--send", "odometry", "--stop-after-silence", 2)
+            live = godwit(
+                "live", "--mavlink", f"udp://:{port}", *flags, "--send", "odometry", "--stop-after-silence", 2
+            )
             assert plane.wait(PATIENCE_S) == 0
         finally:
             plane.kill()

@@ -13,7 +13,9 @@ ORIGIN = (47.7, 10.6, 500)  # 45 km away, where the firmwares' maps differ
 
 def on_px4s_map(lat, lon):
     (lat0, lon0), (lat, lon) = np.radians(ORIGIN[:2]), np.radians([lat, lon])
-    arc = 2 * np.arcsin(np.sqrt(np.sin((lat - lat0) / 2) ** 2 + np.cos(lat0) * np.cos(lat) * np.sin((lon - lon0) / 2) ** 2))
+    arc = 2 * np.arcsin(
+        np.sqrt(np.sin((lat - lat0) / 2) ** 2 + np.cos(lat0) * np.cos(lat) * np.sin((lon - lon0) / 2) ** 2)
+    )
     north = np.cos(lat0) * np.sin(lat) - np.sin(lat0) * np.cos(lat) * np.cos(lon - lon0)
     bearing = np.arctan2(np.sin(lon - lon0) * np.cos(lat), north)
     return 6_371_000 * arc * np.cos(bearing), 6_371_000 * arc * np.sin(bearing)
@@ -35,7 +37,9 @@ def test_odometry_while_flying_east(autopilot, on_its_map):
     last = bench.of_kind("ODOMETRY")[-1]
     assert (last.frame_id, last.child_frame_id) == (20, 12)
     assert [last.vx, last.vy, last.vz] == pytest.approx([25, 0, 0], abs=0.7)
-    assert Rotation.from_quat([*last.q[1:], last.q[0]]).as_euler("ZYX", degrees=True) == pytest.approx([90, 0, 0], abs=2)
+    assert Rotation.from_quat([*last.q[1:], last.q[0]]).as_euler("ZYX", degrees=True) == pytest.approx(
+        [90, 0, 0], abs=2
+    )
     assert [last.x, last.y, last.z] == pytest.approx([*on_its_map(48, true_lon(last.time_usec)), -300], abs=1.5)
     assert 1 < last.pose_covariance[0] == last.pose_covariance[6] < 50
 

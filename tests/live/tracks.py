@@ -73,7 +73,9 @@ def share_within_two_sigmas(bench, truth):
     sent, track = bench.of_kind("ODOMETRY"), sent_track(bench)
 
     def true(name):
-        return np.interp(track["t_s"], truth["t_s"], np.unwrap(truth[name], period=360) if "deg" in name else truth[name])
+        return np.interp(
+            track["t_s"], truth["t_s"], np.unwrap(truth[name], period=360) if "deg" in name else truth[name]
+        )
 
     attitude = Rotation.from_quat([[*m.q[1:], m.q[0]] for m in sent])
     angles = np.column_stack([true("yaw_deg"), true("pitch_deg"), true("roll_deg")])

@@ -27,9 +27,20 @@ def test_the_example_flies_an_outage(compiler, prefix, tmp_path):
     if not shutil.which(compiler):
         pytest.skip(f"needs {compiler}")
     source = shutil.copytree(ROOT / "examples/outage", tmp_path / "source")
-    run("cmake", "-GNinja", "-S", source, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_CXX_COMPILER={compiler}")
+    run(
+        "cmake",
+        "-GNinja",
+        "-S",
+        source,
+        "-B",
+        tmp_path,
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        f"-DCMAKE_CXX_COMPILER={compiler}",
+    )
     run("cmake", "--build", tmp_path)
-    error_m, radius_m = re.fullmatch(r"(\S+) m north of the truth, within (\S+) m, aided by air\n", run(tmp_path / "outage")).groups()
+    error_m, radius_m = re.fullmatch(
+        r"(\S+) m north of the truth, within (\S+) m, aided by air\n", run(tmp_path / "outage")
+    ).groups()
     assert abs(float(error_m)) < 10 < float(radius_m) < 500
 
 

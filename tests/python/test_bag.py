@@ -43,8 +43,14 @@ def messages(store, is_ros1):
     for ns, row in rows("gnss0"):
         yield "/fix", *sensor("NavSatFix", ns, make("sensor_msgs/NavSatStatus", 0, 1), *row, none, 0)
         yield "/fix", *sensor("NavSatFix", ns + 1, make("sensor_msgs/NavSatStatus", -1, 1), 0, 0, 0, none, 0)
-    lens, whole = np.array([350, 0, 159.5, 0, 350, 119.5, 0, 0, 1]), make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
-    yield "/info", *sensor("CameraInfo", 10**11, 240, 320, "plumb_bob", np.zeros(5), lens, none, np.zeros(12), 0, 0, whole)
+    lens, whole = (
+        np.array([350, 0, 159.5, 0, 350, 119.5, 0, 0, 1]),
+        make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False),
+    )
+    yield (
+        "/info",
+        *sensor("CameraInfo", 10**11, 240, 320, "plumb_bob", np.zeros(5), lens, none, np.zeros(12), 0, 0, whole),
+    )
     for ns, grey in FRAMES:
         padded = np.pad(np.dstack([grey, grey, 0 * grey]).reshape(240, 960), ((0, 0), (0, 4)))
         yield "/image", *sensor("Image", ns, 240, 320, "bgr8", 0, 964, padded.ravel())

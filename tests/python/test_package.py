@@ -21,7 +21,9 @@ def test_the_navigator_agrees_with_replay(tmp_path):
     run = godwit.replay(tmp_path / "log", tmp_path / "out", config={"decimal_year": 2026})
     assert run.trajectory["aiding"][-1] == "vision" and run.report.exists()
 
-    navigator = godwit.Navigator({"decimal_year": 2026, "camera": {"position_b_m": np.zeros(3)}}, camera=cam0 / "sensor.yaml")
+    navigator = godwit.Navigator(
+        {"decimal_year": 2026, "camera": {"position_b_m": np.zeros(3)}}, camera=cam0 / "sensor.yaml"
+    )
     assert navigator.estimate() is None
     rows = {name: dict(zip(table.ns.tolist(), table.values, strict=True)) for name, table in tables.items()}
     images = dict(frames)
@@ -63,9 +65,14 @@ def test_bad_samples_are_counted_and_bad_arguments_refused():
 def test_simulate_and_campaign_fly_the_same_flight(tmp_path):
     run = godwit.simulate(SHORT, tmp_path / "one", system="ins", seed=3, record=tmp_path / "-log")
     many = godwit.campaign(SHORT, tmp_path / "many", systems=["ins"], seeds=[3], jobs=1)
-    assert many.summary["systems"]["ins"]["horizontal_m"]["max"] == pytest.approx(run.summary["outage"]["horizontal_m"], abs=0.01)
+    assert many.summary["systems"]["ins"]["horizontal_m"]["max"] == pytest.approx(
+        run.summary["outage"]["horizontal_m"], abs=0.01
+    )
     again = godwit.replay(tmp_path / "-log", tmp_path / "again", system="ins", deny_gnss="+12")
-    assert again.trajectory["lat_deg"].tolist() == Replay(tmp_path / "-log", tmp_path / "cli", "--system=ins", "--deny-gnss=+12").rows["lat_deg"].tolist()
+    assert (
+        again.trajectory["lat_deg"].tolist()
+        == Replay(tmp_path / "-log", tmp_path / "cli", "--system=ins", "--deny-gnss=+12").rows["lat_deg"].tolist()
+    )
 
 
 def test_a_bad_log_raises_the_programs_message(tmp_path):

@@ -19,7 +19,15 @@ COLUMNS = {
     "camera": ["filename"],
 }
 # Bytes in a value, and values in a pixel.
-ENCODINGS = {"mono8": (1, 1), "8UC1": (1, 1), "mono16": (2, 1), "rgb8": (1, 3), "bgr8": (1, 3), "rgba8": (1, 4), "bgra8": (1, 4)}
+ENCODINGS = {
+    "mono8": (1, 1),
+    "8UC1": (1, 1),
+    "mono16": (2, 1),
+    "rgb8": (1, 3),
+    "bgr8": (1, 3),
+    "rgba8": (1, 4),
+    "bgra8": (1, 4),
+}
 
 
 def _xyz(vector: Any) -> Row:
@@ -35,7 +43,9 @@ def sensor_row(sensor: str, message: Any) -> Row | None:
     if sensor == "baro":
         return [message.fluid_pressure]
     if sensor == "airspeed":
-        return [message.airspeed if hasattr(message, "airspeed") else math.sqrt(2 * abs(message.fluid_pressure) / 1.225)]
+        return [
+            message.airspeed if hasattr(message, "airspeed") else math.sqrt(2 * abs(message.fluid_pressure) / 1.225)
+        ]
     if message.status.status < 0:
         return None
     east, north, up = message.position_covariance[::4].tolist() if message.position_covariance_type else (0, 0, 0)

@@ -6,7 +6,14 @@ class InputError(ValueError): ...
 
 class Navigator:
     def __init__(
-        self, config_file: str | None, settings: str | None, camera: str | None, imu: str | None, system: str | None, map_file: str | None, /
+        self,
+        config_file: str | None,
+        settings: str | None,
+        camera: str | None,
+        imu: str | None,
+        system: str | None,
+        map_file: str | None,
+        /,
     ) -> None: ...
     def push_imu(self, t_ns: int, rate_b: ArrayLike, force_b: ArrayLike, /) -> None: ...
     def push_mag(self, t_ns: int, field_b_nt: ArrayLike, /) -> None: ...

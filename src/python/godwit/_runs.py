@@ -125,7 +125,9 @@ def campaign(
     map: StrPath | bool = False,
 ) -> Campaign:
     """Flies many seeds, or resumes them, as `godwit campaign` does."""
-    names, numbers = (items if isinstance(items, str) else ",".join(map(str, items)) for items in (systems, seeds))
+    names, numbers = (
+        items if isinstance(items, str) else ",".join(str(item) for item in items) for items in (systems, seeds)
+    )
     with _as_file(scenario) as file:
         summary = _run("campaign", file, out, systems=names, seeds=numbers, jobs=jobs, ground=ground, dem=dem, map=map)
     return Campaign(summary, Path(out, "report.html"))

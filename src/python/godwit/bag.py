@@ -46,7 +46,9 @@ def _choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[s
             is_pitot = sensor == "airspeed"
             fitting = [t for t in fitting if types[t] != "FluidPressure" or ("diff" in t) == is_pitot]
         if len(fitting) > 1:
-            raise ValueError(f"{' and '.join(fitting)} could each be the {sensor}; choose with --{sensor.replace('_', '-')}")
+            raise ValueError(
+                f"{' and '.join(fitting)} could each be the {sensor}; choose with --{sensor.replace('_', '-')}"
+            )
         chosen |= dict.fromkeys(fitting, sensor)
     if "imu" not in chosen.values():
         raise ValueError("there is no sensor_msgs/Imu topic; every system needs one")
@@ -72,7 +74,11 @@ def _write(reader: AnyReader, sensors: Mapping[str, str], root: Path, is_frd: bo
                 print("#timestamp [ns]", *COLUMNS[sensor], sep=",", file=tables[sensor])
                 if sensor in ("imu", "mag") and not is_frd:
                     (folder / "sensor.yaml").write_text(_FLU_MOUNT)
-            row = [write_frame(message, folder / "data" / str(t_ns))] if sensor == "camera" else sensor_row(sensor, message)
+            row = (
+                [write_frame(message, folder / "data" / str(t_ns))]
+                if sensor == "camera"
+                else sensor_row(sensor, message)
+            )
             if row is not None:
                 print(t_ns, *row, sep=",", file=tables[sensor])
                 counts[sensor] += 1
