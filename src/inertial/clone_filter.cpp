@@ -114,8 +114,12 @@ void CloneFilter::add_process_noise() {
   added.segment<2>(kWind).setConstant(square(kWindWalk) * T);
   added.segment<2>(kGust).setConstant(square(kGustSigmaMps) * (1 - kept * kept));
   added.segment<2>(kMapOffset).setConstant(square(sensors_.map_offset_sigma_m) * (1 - map_kept * map_kept));
-  // After a gap in the IMU, the speed and so the scale of the next map rest on the air of one moment.
-  if (T > 1) added.segment<2>(kGust).array() += square(kWorstGustMps);
+  if (T > 1) {
+    // After a gap in the IMU, the speed and so the scale of the next map rest on the air of one moment.
+    added.segment<2>(kGust).array() += square(kWorstGustMps);
+    // Relearning the velocity does not tell which way the aircraft went in between.
+    added.segment<2>(kPosition).array() += velocity_variance * T * T * 2 / 3;
+  }
   added[kBaroOffset] = square(kBaroWalk) * T;
   added.segment<3>(kGnssOffset).setConstant(square(sensors_.gnss.offset_random_walk) * T);
   P_.diagonal().head<kSize>() += added;

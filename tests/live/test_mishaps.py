@@ -9,6 +9,7 @@ import numpy as np
 from live.mock_autopilot import ARDUPILOT, PATIENCE_S, Bench, Habits, SerialWire, sensor_messages
 from live.tracks import between, eastward_flight, errors_m, read_track, sent_track, without_gnss
 from support.program import Replay, metres_apart
+from support.rasters import write_made_up_corridor
 from support.recordings import read_tables
 
 
@@ -34,6 +35,16 @@ def test_a_recording_replays_to_the_same_estimate(made_up, cam0, tmp_path):
     folder = tmp_path / "flight-2"
     assert aiding_at(folder, 135) == "vision"
     replayed = Replay(folder, tmp_path / "out", "--config", folder / "config.yaml").rows
+    assert metres_apart(*same_rows(read_track(folder / "live.csv"), replayed)).max() < 0.002
+
+
+def test_a_flight_with_a_map_replays_to_the_same_estimate(made_up, cam0, tmp_path):
+    folder, flags = tmp_path / "flight", ("--map", write_made_up_corridor(tmp_path))
+    with Bench("--images", cam0, "--record", folder, *flags) as bench:
+        bench.fly(without_gnss(between(made_up.tables(), 0, 40), 20), Habits(ARDUPILOT))
+        bench.stop()
+    assert aiding_at(folder, 135) == "map"
+    replayed = Replay(folder, tmp_path / "out", "--config", folder / "config.yaml", *flags).rows
     assert metres_apart(*same_rows(read_track(folder / "live.csv"), replayed)).max() < 0.002
 
 

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 from support.program import BIN, ROOT
+from support.rasters import write_made_up_corridor
 
 
 def run(*command, status=0):
@@ -42,6 +43,19 @@ def test_the_example_flies_an_outage(compiler, prefix, tmp_path):
         r"(\S+) m north of the truth, within (\S+) m, aided by air\n", run(tmp_path / "outage")
     ).groups()
     assert abs(float(error_m)) < 10 < float(radius_m) < 500
+
+
+def test_the_maps_component_opens_a_corridor(prefix, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\nfind_package(godwit REQUIRED COMPONENTS maps)\n"
+        "add_executable(user main.cpp)\ntarget_link_libraries(user godwit::maps)\n"
+    )
+    (tmp_path / "main.cpp").write_text(
+        "#include <godwit/map.hpp>\nint main(int, char** files) { return godwit::open_map_file(files[1]) ? 7 : 1; }\n"
+    )
+    run("cmake", "-GNinja", "-S", tmp_path, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path / "build")
+    run(tmp_path / "build/user", write_made_up_corridor(tmp_path), status=7)
 
 
 def test_nothing_installed_names_the_checkout(prefix):

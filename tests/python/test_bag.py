@@ -57,12 +57,14 @@ def messages(store, is_ros1):
         yield "/compressed", *sensor("CompressedImage", ns, "png", cv2.imencode(".png", grey)[1].ravel())
 
 
-def write_bag(path):
+def write_bag(path, without=None):
     is_ros1 = path.suffix == ".bag"
     store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
     serialize, connections = store.serialize_ros1 if is_ros1 else store.serialize_cdr, {}
     with rosbag1.Writer(path) if is_ros1 else rosbag2.Writer(path, version=8) as bag:
         for topic, ns, message in messages(store, is_ros1):
+            if topic == without:
+                continue
             if topic not in connections:
                 connections[topic] = bag.add_connection(topic, message.__msgtype__, typestore=store)
             bag.write(connections[topic], ns + 5 * 10**6, serialize(message, message.__msgtype__))

@@ -4,6 +4,7 @@ import godwit
 import numpy as np
 import pytest
 from support.program import Replay, metres_apart
+from support.rasters import write_made_up_corridor
 from support.recordings import MadeUpFlight, write_frames, write_tables
 
 SHORT = {
@@ -13,16 +14,18 @@ SHORT = {
 }
 
 
-def test_the_navigator_agrees_with_replay(tmp_path):
+@pytest.mark.parametrize("aiding", ["vision", "map"])
+def test_the_navigator_agrees_with_replay(aiding, tmp_path):
+    corridor = write_made_up_corridor(tmp_path) if aiding == "map" else None
     flight = MadeUpFlight(30)
     tables, frames = flight.tables(), list(flight.frames())
     tables["gnss0"] = tables["gnss0"].rows(tables["gnss0"].ns < 120e9)
     cam0 = write_frames(write_tables(tmp_path / "log", tables) / "mav0/cam0", frames)
-    run = godwit.replay(tmp_path / "log", tmp_path / "out", config={"decimal_year": 2026})
-    assert run.trajectory["aiding"][-1] == "vision" and run.report.exists()
+    run = godwit.replay(tmp_path / "log", tmp_path / "out", config={"decimal_year": 2026}, map=corridor)
+    assert run.trajectory["aiding"][-1] == aiding and run.report.exists()
 
     navigator = godwit.Navigator(
-        {"decimal_year": 2026, "camera": {"position_b_m": np.zeros(3)}}, camera=cam0 / "sensor.yaml"
+        {"decimal_year": 2026, "camera": {"position_b_m": np.zeros(3)}}, camera=cam0 / "sensor.yaml", map=corridor
     )
     assert navigator.estimate() is None
     rows = {name: dict(zip(table.ns.tolist(), table.values, strict=True)) for name, table in tables.items()}
@@ -40,7 +43,7 @@ def test_the_navigator_agrees_with_replay(tmp_path):
             navigator.push_image(t_ns, np.asfortranarray(images[t_ns]))
 
     estimate, last = navigator.estimate(), run.trajectory[-1]
-    assert (estimate.t_ns / 1e9, estimate.aiding) == (last["t_s"], "vision")
+    assert (estimate.t_ns / 1e9, estimate.aiding) == (last["t_s"], aiding)
     assert metres_apart(last, vars(estimate)) < 0.5  # the recording's frames are JPEG
     assert estimate.velocity_n == pytest.approx(flight.velocity[-1], abs=0.5)
     assert estimate.R_n_b == pytest.approx(flight.attitude[-1].as_matrix(), abs=0.03)

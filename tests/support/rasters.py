@@ -4,6 +4,9 @@ import cv2
 import numpy as np
 from osgeo import gdal, osr
 
+from support.program import godwit
+from support.recordings import made_up_ground
+
 gdal.UseExceptions()
 CENTRE = (48.0, 11.0)
 SIDE_PX, PIXEL_M = 1500, 2.0
@@ -36,3 +39,13 @@ def write_photo(path, grey, east_m=0):
 
 def place(north_m, east_m):
     return CENTRE[0] + north_m / 111_190, CENTRE[1] + east_m / 74_625
+
+
+def write_made_up_corridor(folder):
+    """A map of the ground under the first part of MadeUpFlight."""
+    south_m, east_m = np.float32((np.indices((SIDE_PX, SIDE_PX)) + 0.5 - SIDE_PX / 2) * PIXEL_M)
+    grey = cv2.remap(made_up_ground(), 500 - south_m, 500 + east_m, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
+    (folder / "route.csv").write_text("lat_deg,lon_deg\n{},{}\n{},{}\n".format(*place(0, 0), *place(800, 400)))
+    flags = "--route", folder / "route.csv", "--height", 300, "--width", 1000, "--out", folder / "route.map"
+    godwit("map", write_photo(folder / "photo.tif", np.maximum(grey, 1)), *flags)
+    return folder / "route.map"

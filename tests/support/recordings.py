@@ -48,6 +48,13 @@ def write_tables(folder, tables, date="2026-06-01"):
     return folder
 
 
+def made_up_ground():
+    """A metre a pixel. Columns run north and rows east, and the flight starts over (500, 500)."""
+    noise = np.random.default_rng(0).normal(size=(1024, 1024)).astype(np.float32)
+    ground = 128 + sum(60 * size * cv2.GaussianBlur(noise, (0, 0), size) for size in (1.5, 4))
+    return ground.clip(0, 255).astype(np.uint8)
+
+
 class MadeUpFlight:
     """S-turns at 25 m/s, 300 m over flat ground near Munich. Its clock starts at 100 s."""
 
@@ -89,9 +96,7 @@ class MadeUpFlight:
 
     def frames(self):
         """Ten (stamp, image) pairs a second, for the camera of CAMERA_YAML."""
-        noise = np.random.default_rng(0).normal(size=(1024, 1024)).astype(np.float32)
-        ground = 128 + sum(60 * size * cv2.GaussianBlur(noise, (0, 0), size) for size in (1.5, 4))
-        ground = ground.clip(0, 255).astype(np.uint8)
+        ground = made_up_ground()
         ray_from_pixel = np.array([[0, -1, 119.5], [1, 0, -159.5], [0, 0, 350]])
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         for i in self.every(10):

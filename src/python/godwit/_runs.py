@@ -22,7 +22,7 @@ Settings = StrPath | Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`summary` is summary.json. `trajectory` has the columns of trajectory.csv as fields, with NaN where it is empty."""
+    """`summary` is summary.json. `trajectory` has the columns of trajectory.csv as fields, and NaN where empty."""
 
     summary: dict[str, Any]
     trajectory: NDArray[np.void]

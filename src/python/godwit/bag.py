@@ -35,7 +35,7 @@ def _choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[s
     """From each topic to its sensor."""
     if unknown := set(given) - set(_TYPES):
         raise ValueError(f"'{unknown.pop()}' is not a sensor; give one of {', '.join(_TYPES)}")
-    chosen = {}
+    chosen: dict[str, str] = {}
     for sensor, kinds in _TYPES.items():
         fitting = sorted(topic for topic, kind in types.items() if kind in kinds)
         if sensor in given:
