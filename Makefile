@@ -2,8 +2,8 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
-# The modules whose unit tests run under the sanitizers.
-SANITIZED ?= files logs
+# The modules whose unit tests run under the sanitizers: all that have some.
+SANITIZED ?= $(sort $(patsubst tests/%/,%,$(dir $(wildcard tests/*/*_test.cpp))))
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: demo build test sanitize fuzz bench bench-logs bench-live lint format clean configure deb wheel arm64 \
@@ -30,7 +30,7 @@ sanitize:
 	scripts/install-packages packages/build.txt packages/sanitize.txt
 	cmake --preset sanitize $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS) --target $(SANITIZED:%=test_%)
-	for module in $(SANITIZED); do build-sanitize/bin/test_$$module --gtest_brief=1 || exit; done
+	printf '%s\n' $(SANITIZED) | xargs -P $(JOBS) -I {} build-sanitize/bin/test_{} --gtest_brief=1
 
 fuzz: .venv/installed
 	scripts/install-packages packages/build.txt packages/sanitize.txt

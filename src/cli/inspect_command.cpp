@@ -56,7 +56,15 @@ void inspect_yaml(const std::filesystem::path& file) {
   } else if (std::ranges::any_of(std::array{"cam0", "intrinsics", "camera_matrix", "resolution", "image_width"}, has)) {
     config.camera = read_camera_calibration(file, {}, notes);
   } else {
+    // A configuration may change a few of the camera's settings, and leave its lens to the log.
+    const ConfigNode* camera = root.find("camera");
+    const bool amends_camera = camera != nullptr && !camera->is_empty() && camera->find("width_px") == nullptr;
+    if (amends_camera) config.camera.emplace();
     overlay_config(root, config);
+    if (amends_camera) {
+      config.camera.reset();
+      notes.warn("its camera settings are valid, and are not shown: they need the lens from a log or from --camera");
+    }
   }
   fmt::print("{}", to_yaml(config));
   for (const std::string& warning : notes.warnings()) fmt::print(stderr, "warning: {}\n", warning);

@@ -23,6 +23,7 @@ struct TileId {
   std::int32_t row = 0;
   std::int32_t column = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the implied comparison with 0 for a pointer's.
   auto operator<=>(const TileId&) const = default;
 };
 

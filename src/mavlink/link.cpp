@@ -39,7 +39,7 @@ speed_t baud_code(int baud) {
 }
 
 std::string take_error(int& descriptor) {
-  const std::string cause = std::generic_category().message(errno);
+  std::string cause = std::generic_category().message(errno);
   if (descriptor >= 0) close(std::exchange(descriptor, -1));
   return cause;
 }

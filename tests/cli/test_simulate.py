@@ -42,7 +42,9 @@ def test_a_recording_replays_to_the_same_estimate_and_holds_no_denied_fix(record
     replay = Replay(recorded / "log", tmp_path, "--system", "vins", "--config", recorded / "log/config.yaml")
     flown = np.genfromtxt(recorded / "out/trajectory.csv", delimiter=",", names=True)
     assert replay.rows["t_s"][-1] == flown["t_s"][-1] == 30
-    assert metres_apart(replay.rows[-1], flown[-1]) < 0.3
+    # A flight's row follows the frame of its instant, and a replay's precedes it. So take the replay's next row.
+    onward_m = 0.05 * np.hypot(flown["vn_mps"], flown["ve_mps"])[:-1]
+    assert np.median(np.abs(metres_apart(replay.rows[1::2], flown[:-1]) - onward_m)[200:]) < 0.02
     assert replay.summary["outage"]["distance_m"] == pytest.approx(summary_of(recorded)["outage"]["distance_m"], 0.01)
     assert (recorded / "log/mav0/gnss0/data.csv").read_text().splitlines()[-1].startswith("15000000000,")
 

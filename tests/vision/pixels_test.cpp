@@ -18,8 +18,9 @@ struct Picture {
 
   template <typename Grey>
   explicit Picture(Grey grey) {
-    for (int i = 0; i < kWidth * kHeight; ++i)
-      pixels[i] = static_cast<std::uint8_t>(std::lround(grey(i % kWidth, i / kWidth)));
+    for (int y = 0; y < kHeight; ++y) {
+      for (int x = 0; x < kWidth; ++x) pixels[y * kWidth + x] = static_cast<std::uint8_t>(std::lround(grey(x, y)));
+    }
   }
   [[nodiscard]] ImageView view() const { return {pixels.data(), kWidth, kHeight, kWidth}; }
   [[nodiscard]] double at(double x, double y) const {
