@@ -24,13 +24,13 @@ test: configure .venv/installed
 	scripts/install-packages packages/test.txt
 	cmake --build --preset release -j $(JOBS)
 	ctest --preset release -j $(JOBS)
-	.venv/bin/pytest tests
+	.venv/bin/pytest -n $(JOBS) --dist loadfile tests
 
 sanitize:
 	scripts/install-packages packages/build.txt packages/sanitize.txt
 	cmake --preset sanitize $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS) --target $(SANITIZED:%=test_%)
-	printf '%s\n' $(SANITIZED) | xargs -P $(JOBS) -I {} build-sanitize/bin/test_{} --gtest_brief=1
+	printf 'build-sanitize/bin/test_%s\n' $(SANITIZED) | GTEST_BRIEF=1 xargs -P $(JOBS) -n 1 env
 
 fuzz: .venv/installed
 	scripts/install-packages packages/build.txt packages/sanitize.txt
