@@ -1,4 +1,4 @@
-"""The figures of docs/flying.md. Name "accuracy", "latency" or "memory" to get only those."""
+"""The MAVLink figures of docs/results.md. Name "accuracy", "latency" or "memory" to get only those."""
 
 import itertools
 import re
