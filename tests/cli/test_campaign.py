@@ -166,9 +166,12 @@ def test_the_report_draws_in_a_browser(scenario, visual, tmp_path):
     assert "paper's mean" not in dom
 
 
-def test_the_papers_scenario_is_shown_beside_the_papers_figures(tmp_path):
-    assert re.search(r"\nins +1 +0 .* 216\n", campaign("turns", tmp_path, "ins", "1001"))
-    assert "<td>216.0</td>\n<td>119.0</td>\n<td>586.0</td>" in (tmp_path / "report.html").read_text()
+@pytest.mark.parametrize("flags", [(), ("--pilot", "ins")])
+def test_the_papers_scenario_is_shown_beside_the_papers_figures(tmp_path, flags):
+    assert re.search(r"\nins +1 +0 .* 216\n", campaign("turns", tmp_path, "ins", "1001", *flags))
+    page = (tmp_path / "report.html").read_text()
+    assert "<td>216.0</td>\n<td>119.0</td>\n<td>586.0</td>" in page
+    assert ("ins flew" in page) == bool(flags)
 
 
 @pytest.mark.parametrize(

@@ -111,6 +111,9 @@ std::string campaign_report_html(const CampaignResults& results) {
       html_element("p",
                    "Errors are the estimate minus the truth at the end of the outage. The tables cover "
                    "the runs that did not fail. The paper is Gallo and Barrientos (2023), with 100 runs.");
+  if (const auto pilot = results.scenario.pilot) {
+    body += html_element("p", fmt::format("{} flew, and any other system rode along.", to_string(*pilot)));
+  }
   body += html_headlines(headlines) + html_warnings(failure_lines(results));
   body += html_element("p", "In the plots, a solid line is the mean, and the band is one deviation either side.");
 
@@ -121,9 +124,9 @@ std::string campaign_report_html(const CampaignResults& results) {
   body += html_chart("logarithmic", "Mean horizontal error against time, on a logarithmic scale");
   body += html_element("h2", "Against the distance flown");
   body += html_element("p", "The paper's percentages count the distance from time zero, with the part that had GNSS.");
-  body += compared_table(systems, "Error, % of the distance from the start", &FinalSpreads::percent_from_start, 2);
+  body += compared_table(systems, "Error, % of the distance from the start", &FinalSpreads::percent_from_start, 3);
   body += compared_table(systems, "Distance from the start, m", &FinalSpreads::distance_from_start_m, 0);
-  body += own_table(systems, "Error, % of the distance from the loss", &SystemStatistics::percent_from_loss, 2);
+  body += own_table(systems, "Error, % of the distance from the loss", &SystemStatistics::percent_from_loss, 3);
   body += own_table(systems, "Distance from the loss, m", &SystemStatistics::distance_from_loss_m, 0);
   body += html_element("h2", "Vertical error");
   body += compared_table(systems, "Final error, m", &FinalSpreads::vertical_m, 2);
@@ -149,7 +152,7 @@ std::string campaign_table_text(const CampaignResults& results) {
     };
     const std::optional<Spread> horizontal_m = member_of(system.ours.final, &FinalSpreads::horizontal_m);
     text += fmt::format(kRow, system.name, system.ours.runs, system.ours.failed, cell(horizontal_m, 1),
-                        cell(horizontal_m, 1, &Spread::extreme), cell(system.ours.percent_from_loss, 2),
+                        cell(horizontal_m, 1, &Spread::extreme), cell(system.ours.percent_from_loss, 3),
                         cell(member_of(system.ours.final, &FinalSpreads::attitude_deg), 3),
                         cell(member_of(system.paper, &FinalSpreads::horizontal_m), 0));
     if (const std::optional<Spread>& miss_m = system.ours.home_miss_m) {

@@ -36,6 +36,7 @@ constexpr auto kPaperRows = std::to_array<PaperRow>({
 std::optional<FinalSpreads> paper_figures(Scenario scenario, System system) {
   scenario.site = {};
   scenario.ground = {};
+  scenario.pilot.reset();
   for (const PaperRow& row : kPaperRows) {
     if (row.system != system) continue;
     scenario.name = row.scenario;

@@ -67,7 +67,7 @@ struct InstantStatistics {
 
 [[nodiscard]] std::vector<InstantStatistics> statistics_over_time(std::span<const FlightResult> flights);
 
-/// What Gallo and Barrientos found in 100 runs. Empty unless `scenario` is one of theirs, over any ground.
+/// What Gallo and Barrientos found in 100 runs. Empty unless `scenario` is one of theirs, with any ground and pilot.
 [[nodiscard]] std::optional<FinalSpreads> paper_figures(Scenario scenario, System system);
 
 }  // namespace godwit
