@@ -41,6 +41,7 @@ TEST(CampaignStatistics, AnHonestRadiusCovers95PercentAndNormalisesToOne) {
 
   const RadiusHonesty radius = statistics_of(flights, {}).radius.value_or(RadiusHonesty{});
   EXPECT_EQ(radius.coverage, last.coverage);
+  EXPECT_NEAR(radius.median_radius_m, 24.477, 1e-3);
   EXPECT_NEAR(radius.median_radius_m / radius.median_error_m, 2.08, 0.07);  // the point before the loss is left out
 }
 
@@ -59,6 +60,7 @@ TEST(PaperFigures, GoOnlyWithThePapersScenarios) {
   Scenario scenario = load_scenario("turns");
   scenario.name = "mine";
   scenario.ground.land = Land::kDesert;
+  scenario.pilot = System::kVins;
   EXPECT_EQ(paper_figures(scenario, System::kVins).value_or(FinalSpreads{}).horizontal_m.mean, 18);
   scenario.weather.gust_mps = 0;
   EXPECT_FALSE(paper_figures(scenario, System::kVins));

@@ -97,6 +97,24 @@ TEST(TightModel, FixAndCameraJacobiansMatchDifferences) {
   EXPECT_LT(test::largest_gap(camera.jacobian, test::differences(kSize, 1e-3, pose)), 1e-4);
 }
 
+TEST(TightModel, ALateFixsJacobianMatchesDifferencesInAttitudeVelocityAndPosition) {
+  constexpr double kAgeS = 0.2;
+  const State x = some_state(1);
+  const LocalEarth earth(to_geodetic(x.T_e_b.t));
+  const auto late_fix = [&](const State& state) {
+    const Strapdown strapdown({}, sample_at(0), state);
+    Motion then = strapdown.motion();
+    const Eigen::Vector3d position_n = earth.step_to(then.position) - kAgeS * then.velocity_n;
+    then.velocity_n -= kAgeS * then.acceleration_n;
+    Prediction<6, kSize> fix = predict_fix({state, then, strapdown.R_e_n(), kAgeS});
+    fix.value.head<3>() += position_n;
+    return fix;
+  };
+  const auto value = [&](const Vector& dx) { return late_fix(plus(x, dx)).value; };
+  EXPECT_LT(test::largest_gap(late_fix(x).jacobian.leftCols(9), test::differences(kSize, 1e-3, value).leftCols(9)),
+            5e-3);
+}
+
 TEST(Strapdown, TransitionMatchesDifferences) {
   const auto fly = [](State x) {
     Strapdown strapdown({}, sample_at(0), x);

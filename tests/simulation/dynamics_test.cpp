@@ -116,6 +116,15 @@ TEST(DayWeather, RampsInRecoveryAndHoldsInTurns) {
   EXPECT_NEAR(std::sqrt(pressure_squares / kSeeds), 300, 25);
 }
 
+TEST(DayWeather, TheWindChangesEvenlyByWhatWasDrawn) {
+  WeatherLaws laws = load_scenario("recovery").weather;
+  laws.wind_mps = {.initial = {.mean = 4}, .change = {.mean = 2}, .start_s = {.mean = 100}, .length_s = {.mean = 400}};
+  laws.wind_veer_deg = {};
+  const DayWeather weather(laws, 1);
+  EXPECT_NEAR(weather.wind_n(200).norm(), 4.5, 1e-9);
+  EXPECT_NEAR(weather.wind_n(900).norm(), 6, 1e-9);
+}
+
 TEST(Mission, DrawsKeepTheirLimitsAndBothScenariosStartAlike) {
   for (int seed = 0; seed < 300; ++seed) {
     const Mission recovery = draw_mission(load_scenario("recovery"), seed);

@@ -64,6 +64,15 @@ TEST(PoseRefiner, FindsThePoseAndTheFalseMatchesAndYieldsHalfwayToAnAttitudePrio
   EXPECT_NEAR(step.t.x(), -0.1, 0.015);
 }
 
+TEST(PosePrior, AloneLeadsToItsPoseInOneStep) {
+  const Pose estimate{so3_exp({0.3, -1, 0.5}), {10, 20, -5}};
+  const PoseStep step = (PoseStep() << 0.003, 0.001, -0.002, 2, -3, 1).finished();
+  PoseMatrix normal = PoseMatrix::Zero();
+  PoseStep gradient = PoseStep::Zero();
+  PosePrior{plus(estimate, step), 0.1, 100}.add_to(estimate, normal, gradient);
+  EXPECT_LT((gradient.cwiseQuotient(normal.diagonal()) - step).norm(), 1e-9);
+}
+
 TEST(BundleAdjuster, MendsPosesAndPointsAndKillsAFalsePoint) {
   LocalMap map;
   test::fill_scene(map, 14);
