@@ -72,7 +72,7 @@ def fly(title, log, system, *flags):
     run = Replay(log, FOLDER / "out", "--system", system, *flags)
     marks = score(run, f"{log}.truth.csv", OUTAGE_T_S)
     last_fix_s = max(float(line.split(",")[0]) for line in run.lines if line.endswith(",gnss")) - OUTAGE_T_S
-    fixes = run.summary["health"]["map"]
+    fixes = run.summary["health"].get("map", {"used": 0, "received": 0})
     print(
         f"{title}, {log.name}, {system}: {json.dumps(marks)}; on GNSS until {last_fix_s:.1f} s into the outage;",
         f"{fixes['used']} of {fixes['received']} map fixes used; {run.summary['warnings']}",
