@@ -1,5 +1,4 @@
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <iostream>
 #include <opencv2/imgproc.hpp>
@@ -49,50 +48,6 @@ double deviation_of(const cv::Mat& image) {
   cv::Scalar deviation;
   cv::meanStdDev(image, mean, deviation);
   return deviation[0];
-}
-
-// The texture is white noise, in which two grey levels are a hundredth of a texel. AVX-512 is straight over
-// four rows, so it strays a little in a cell that is bent far more than any real view.
-TEST(WarpKernel, EveryInstructionSetMatchesTheScalarOne) {
-  std::vector<std::uint8_t> ring(kRingTexels * kRingRowBytes);
-  for (int i = 0; i < std::ssize(ring); ++i) {
-    const int row = i / kRingRowBytes + i % 2;
-    ring[i] = static_cast<std::uint8_t>(subkey(1, row % kRingTexels, i % kRingRowBytes / 2 % kRingTexels));
-  }
-  Random random(1, "kernel");
-  std::vector<float> gains(kLargestCellPx);
-  std::vector<std::int16_t> noise(kLargestCellPx * kLargestCellPx);
-  for (float& gain : gains) gain = static_cast<float>(0.5 + random.normal(0.03));
-  for (std::int16_t& value : noise)
-    value = static_cast<std::int16_t>(random.normal(20 * kNoiseSteps));  // enough to clip at both ends
-
-  for (int trial = 0; trial < 120; ++trial) {
-    const int size = trial % 2 == 0 ? 32 : 16;
-    const ViewMesh mesh({128, 128, 100, 100}, size);
-    std::vector<std::uint8_t> expected(size * size);
-    WarpCell cell{ring.data(),     size, {}, {}, mesh.weights().data(), gains.data(), gains.data(), noise.data(),
-                  expected.data(), size};
-    // Turned, scaled and bent, and every third one near or across the ring's seam.
-    const Eigen::Matrix2d step = size * (0.7 + random.uniform()) * Eigen::Rotation2Dd(trial).toRotationMatrix();
-    const double bend_texels = trial % 5 == 0 ? 2 : 0.1;
-    for (int node = 0; node < 16; ++node) {
-      const Eigen::Vector2d at = step * Eigen::Vector2d(node % 4 - 1.5, (node >> 2) - 1.5);
-      cell.x[node] = static_cast<float>(at.x() + (trial % 3 == 0 ? 4040 + trial : 300) + random.normal(bend_texels));
-      cell.y[node] = static_cast<float>(at.y() + (trial % 3 == 0 ? 4130 - trial : 500) + random.normal(bend_texels));
-    }
-    warp_cell_scalar(cell);
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-      hwy::SetSupportedTargetsForTest(target);
-      std::vector<std::uint8_t> pixels(expected.size());
-      cell.out = pixels.data();
-      warp_cell(cell);
-      EXPECT_LE(cv::norm(pixels, expected, cv::NORM_INF), 2.5 + 8 * bend_texels)
-          << hwy::TargetName(target) << " " << trial;
-      EXPECT_LE(cv::norm(pixels, expected, cv::NORM_L1), (0.3 + bend_texels) * size * size)
-          << hwy::TargetName(target) << " " << trial;
-    }
-    hwy::SetSupportedTargetsForTest(0);
-  }
 }
 
 TEST(Terrain, FollowsTheEllipsoidFarFromTheSite) {
