@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "simulation/camera/renderer.hpp"
 #include "simulation/camera/view_mesh.hpp"
 #include "simulation/camera/warp_kernel.hpp"
+#include "simulation/ground/noise.hpp"
 #include "simulation/random.hpp"
 
 namespace godwit {
