@@ -70,7 +70,7 @@ Outcome GnssGuard::while_trusted(const GnssSample& fix, const tight::FixTest& te
   // Only vision makes the estimate firm enough to refuse a fix that is merely unlikely.
   const double gate = has_vision || began_suddenly_ ? kGateChi2 : 4 * kGateChi2;
   if (test.position_chi2(kSlackM) < gate && test.velocity_chi2(kSlackMps) < gate) {
-    if (has_vision) bank.renew_witnesses(fix.time);
+    if (has_vision && !bank.main().tracks().is_refused) bank.renew_witnesses(fix.time);
     bank.main().apply(test, arrivals_.interval_s(), has_vision);
     used_.mark(fix.time);
     refused_ = 0;

@@ -14,7 +14,7 @@ class GnssGuard {
  public:
   explicit GnssGuard(std::optional<Time> first_fix_time);
 
-  /// `has_vision` is true while image tracks hold the solution.
+  /// `has_vision` is true while image tracks hold the solution or its witness.
   Outcome judge(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank, bool has_vision);
 
   [[nodiscard]] bool is_live(Time now) const { return is_trusted_ && used_.is_live(now); }

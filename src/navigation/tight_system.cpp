@@ -79,10 +79,13 @@ Outcome TightSystem::add(const AirspeedSample& sample) {
 
 Outcome TightSystem::add(const GnssSample& sample) {
   const std::uint32_t jumps = gnss_.jumps();
-  const Outcome outcome = gnss_.judge(sample, history_, bank_, has_vision());
+  // False fixes can pull the solution until it refuses good tracks. A witness that still takes them must be heard.
+  const bool is_seen = has_vision() || (bank_.witness() != nullptr && !bank_.witness()->tracks().is_refused &&
+                                        vision_->is_tracking(motion().time));
+  const Outcome outcome = gnss_.judge(sample, history_, bank_, is_seen);
   if (gnss_.jumps() != jumps) unshown_n_.setZero();
   bool has_jumped = gnss_.take_forced_jump();
-  if (outcome == Outcome::kUsed && !has_vision()) {
+  if (outcome == Outcome::kUsed && !is_seen) {
     if (const std::optional<double> error_rad = heading_check_.lasting_error_rad(motion(), air_)) {
       bank_.main().turn_heading(-*error_rad);
       ++realignments_;

@@ -30,7 +30,8 @@ class TightVision {
   [[nodiscard]] Eigen::Vector3d take_correction_e() { return std::exchange(correction_e_, Eigen::Vector3d::Zero()); }
 
   /// True while frames are tracked and their tracks accepted.
-  [[nodiscard]] bool is_live(Time now) const { return tracked_.is_live(now) && is_accepted_; }
+  [[nodiscard]] bool is_live(Time now) const { return is_tracking(now) && is_accepted_; }
+  [[nodiscard]] bool is_tracking(Time now) const { return tracked_.is_live(now); }
   void report(Health& health) const;
   void warn(const tight::State& x, std::vector<std::string>& warnings) const;
 
