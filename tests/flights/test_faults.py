@@ -114,7 +114,7 @@ def test_flickering_fixes_with_spikes_are_rejected(tmp_path):
         assert np.abs(flight.during(120, 180)[angle] - clean.during(120, 180)[angle]).max() < 1
 
 
-@pytest.mark.parametrize(("slide_mps", "step_m", "within_s"), [(0.5, 0, 60), (5, 0, 5), (0, 500, 5)])
+@pytest.mark.parametrize(("slide_mps", "step_m", "within_s"), [(0.4, 0, 60), (0.5, 0, 60), (5, 0, 5), (0, 500, 5)])
 def test_false_fixes_are_dropped_and_reported(slide_mps, step_m, within_s, tmp_path):
     faults = {"false_gnss": span(100), "false_gnss_slide_mps": slide_mps, "false_gnss_step_m": step_m}
     flight = Flown(tmp_path, faults=faults)
