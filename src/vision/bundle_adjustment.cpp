@@ -1,5 +1,6 @@
 #include "vision/bundle_adjustment.hpp"
 
+#include "vision/prefetch.hpp"
 #include "vision/robust.hpp"
 
 namespace godwit {
@@ -32,7 +33,7 @@ void BundleAdjuster::adjust(LocalMap& map) {
   entries_.clear();
   for (MapPoint& point : map.points()) {
     if (point.is_mapped() && !point.is_dead && point.seen().back().keyframe >= first_free_) {
-      entries_.emplace_back().point = &point;
+      entries_.emplace_back(point);
     }
   }
   for (int i = 0; i < kMostIterations; ++i) {
@@ -40,7 +41,13 @@ void BundleAdjuster::adjust(LocalMap& map) {
     equations_.normal.setZero();
     equations_.gradient.setZero();
     add_priors(map);
-    for (Entry& entry : entries_) eliminate(map, entry);
+    for (std::size_t k = 0; k < entries_.size(); ++k) {
+      if (k + 1 < entries_.size()) {
+        prefetch(entries_[k + 1].point->seen());
+        entries_[k + 1].prefetch_block();
+      }
+      eliminate(map, entries_[k]);
+    }
     if (step(map) < kSettledCostPerPoint * static_cast<double>(entries_.size()) && variance_ < 100) break;
   }
   measure(map);
@@ -91,9 +98,14 @@ void BundleAdjuster::eliminate(const LocalMap& map, Entry& entry) {
   const MapPoint& point = *entry.point;
   // A little damping holds a point whose sightings have lost their parallax.
   entry.block.begin(100 / (point.position_m - map.keyframe(point.host).T_m_c.t).squaredNorm());
-  for (const Sighting& sighting : point.seen()) {
-    entry.block.add(linearise(map.keyframe(sighting.keyframe).T_m_c, point.position_m, sighting, variance_),
-                    6 * static_cast<int>(sighting.keyframe - first_free_), equations_);
+  // Each weight waits on divisions and a root. In a loop of their own, the waits overlap.
+  const std::span<const Sighting> seen = point.seen();
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    weighed_[i] = weigh(map.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_);
+  }
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    entry.block.add(linearise(map.keyframe(seen[i].keyframe).T_m_c, seen[i], weighed_[i]),
+                    6 * static_cast<int>(seen[i].keyframe - first_free_), equations_);
   }
   entry.block.eliminate(equations_);
 }
@@ -107,7 +119,9 @@ double BundleAdjuster::step(LocalMap& map) {
     Pose& T_m_c = map.keyframe(id).T_m_c;
     T_m_c = plus(T_m_c, steps_.segment<6>(6 * (id - first_free_)));
   }
-  for (const Entry& entry : entries_) {
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    if (k + 2 < entries_.size()) entries_[k + 2].prefetch_block();
+    const Entry& entry = entries_[k];
     entry.point->position_m += entry.block.step(steps_);
     fall += entry.block.own_fall();
   }

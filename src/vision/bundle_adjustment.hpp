@@ -28,7 +28,10 @@ class BundleAdjuster {
   static constexpr int kSize = 6 * kFreeKeyframes;
 
   struct Entry {
-    MapPoint* point = nullptr;
+    explicit Entry(MapPoint& of) : point(&of) {}  // an aggregate would zero the block, which is mostly spare room
+    void prefetch_block() const { block.prefetch_for(point->sighting_count); }
+
+    MapPoint* point;
     PointBlock block;
   };
 
@@ -46,6 +49,7 @@ class BundleAdjuster {
   Eigen::VectorXd steps_;
   std::vector<Entry> entries_;
   std::vector<double> squared_;
+  std::array<WeighedSighting, MapPoint::kMostSightings> weighed_;
 };
 
 }  // namespace godwit

@@ -1,5 +1,7 @@
 #include "vision/kernels.hpp"
 
+#include "vision/prefetch.hpp"
+
 // A patch's row fills two AVX2 vectors, so the other instruction sets would only lengthen the build.
 #define HWY_DISABLED_TARGETS \
   (HWY_AVX3_DL | HWY_AVX3 | HWY_SSE4 | HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
@@ -109,7 +111,7 @@ void warp_view(const FirstView& view, const std::array<float, 4>& map, Patch& pa
   }();
 
   // The view has rarely stayed in the cache since the last frame, and a gather waits for each line in turn.
-  for (std::size_t i = 0; i < view.pairs.size(); i += 64) __builtin_prefetch(&view.pairs[i]);
+  prefetch(std::span(view.pairs));
 
   const Floats d;
   const FloatVector middle = hn::Set(d, (kViewSide - 1) / 2.0F);

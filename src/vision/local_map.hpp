@@ -56,7 +56,8 @@ class LocalMap {
   static constexpr int kKeyframes = 24;
   static constexpr std::size_t kMostPoints = 1500;
 
-  LocalMap() { points_.reserve(kMostPoints); }
+  // The room is written to once, or the first keyframes would wait for the system to hand over each page.
+  LocalMap() : points_(kMostPoints) { points_.clear(); }
 
   /// Keyframes are numbered in order, and go on being so in the next map.
   void clear();

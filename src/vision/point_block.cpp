@@ -3,21 +3,39 @@
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
 
-#include "geometry/camera_model.hpp"
 #include "vision/pose_refinement.hpp"
+#include "vision/prefetch.hpp"
 #include "vision/robust.hpp"
 
 namespace godwit {
 
-LinearSighting linearise(const Pose& T_m_c, const Eigen::Vector3d& point_m, const Sighting& sighting, double variance) {
+WeighedSighting weigh(const Pose& T_m_c, const Eigen::Vector3d& point_m, const Sighting& sighting, double variance) {
   const Eigen::Vector3d point_c = T_m_c.to_local(point_m);
   if (!(point_c.z() > 0)) return {};
   const Eigen::Vector2d residual = whitened_residual(point_c, sighting.normalised, sighting.whitening);
-  const double root_weight = std::sqrt(robust_weight(residual.squaredNorm(), variance));
-  const Eigen::Matrix<double, 3, 2> by_local =
-      root_weight * (sighting.whitening * normalise_jacobian(point_c)).transpose();
-  return {root_weight * residual, T_m_c.R * by_local, local_point_jacobian(point_c).transpose() * by_local,
-          root_weight};
+  return {residual, point_c, std::sqrt(robust_weight(residual.squaredNorm(), variance))};
+}
+
+// Written out, since Eigen stores these small, half-empty Jacobians singly and stalls on reading them back in pairs.
+LinearSighting linearise(const Pose& T_m_c, const Sighting& sighting, const WeighedSighting& weighed) {
+  const double x = weighed.point_c.x();
+  const double y = weighed.point_c.y();
+  const double z = weighed.point_c.z();
+  const double inverse_z = 1 / z;
+  const Eigen::Matrix2d& W = sighting.whitening;
+  const Eigen::Vector2d by_x = weighed.root_weight * (W.col(0) * inverse_z);
+  const Eigen::Vector2d by_y = weighed.root_weight * (W.col(1) * inverse_z);
+  const Eigen::Vector2d by_z =
+      weighed.root_weight * (W.col(0) * (-x * inverse_z * inverse_z) + W.col(1) * (-y * inverse_z * inverse_z));
+
+  LinearSighting linear;
+  linear.residual = weighed.root_weight * weighed.residual;
+  for (int i = 0; i < 2; ++i) {
+    linear.by_point.col(i) = T_m_c.R * Eigen::Vector3d(by_x[i], by_y[i], by_z[i]);
+    linear.by_pose.col(i) << z * by_y[i] - y * by_z[i], x * by_z[i] - z * by_x[i], y * by_x[i] - x * by_y[i], -by_x[i],
+        -by_y[i], -by_z[i];
+  }
+  return linear;
 }
 
 void PointBlock::begin(double damping) {
@@ -64,6 +82,12 @@ Eigen::Vector3d PointBlock::step(const Eigen::VectorXd& pose_steps) const {
   Eigen::Vector3d left = gradient_;
   for (int i = 0; i < count_; ++i) left -= couplings_[i].transpose() * pose_steps.segment<6>(rows_[i]);
   return root_covariance_ * left;
+}
+
+void PointBlock::prefetch_for(int sightings) const {
+  prefetch(std::span(root_covariance_.data(), 9));
+  prefetch(std::span(rows_));
+  prefetch(std::span(couplings_).first(sightings));
 }
 
 }  // namespace godwit

@@ -12,16 +12,24 @@ struct PoseEquations {
   Eigen::VectorXd gradient;
 };
 
-/// One sighting's residual and derivatives, all whitened and weighted.
-struct LinearSighting {
+/// The whitened residual of a sighting, and its robust weight. A point behind the camera has none.
+struct WeighedSighting {
   Eigen::Vector2d residual = Eigen::Vector2d::Zero();
-  Eigen::Matrix<double, 3, 2> by_point = Eigen::Matrix<double, 3, 2>::Zero();  // transposed, like the next
-  Eigen::Matrix<double, 6, 2> by_pose = Eigen::Matrix<double, 6, 2>::Zero();
+  Eigen::Vector3d point_c = Eigen::Vector3d::UnitZ();
   double root_weight = 0;
 };
 
-[[nodiscard]] LinearSighting linearise(const Pose& T_m_c, const Eigen::Vector3d& point_m, const Sighting& sighting,
-                                       double variance);
+[[nodiscard]] WeighedSighting weigh(const Pose& T_m_c, const Eigen::Vector3d& point_m, const Sighting& sighting,
+                                    double variance);
+
+/// One sighting's residual and derivatives, all whitened and weighted.
+struct LinearSighting {
+  Eigen::Vector2d residual;
+  Eigen::Matrix<double, 3, 2> by_point;  // transposed, like the next
+  Eigen::Matrix<double, 6, 2> by_pose;
+};
+
+[[nodiscard]] LinearSighting linearise(const Pose& T_m_c, const Sighting& sighting, const WeighedSighting& weighed);
 
 /// Takes one point out of the equations by the Schur complement, leaving what it says of the poses.
 class PointBlock {
@@ -38,6 +46,9 @@ class PointBlock {
   [[nodiscard]] Eigen::Vector3d step(const Eigen::VectorXd& pose_steps) const;
   /// The fall in cost from moving the point alone.
   [[nodiscard]] double own_fall() const { return gradient_.squaredNorm(); }
+
+  /// Asks for the memory that so many sightings use.
+  void prefetch_for(int sightings) const;
 
  private:
   Eigen::Matrix3d information_;

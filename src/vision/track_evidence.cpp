@@ -51,10 +51,11 @@ void TrackEvidence::add_track(const MapPoint& point, std::span<const Sighting> s
   Eigen::Vector3d focal_coupling = Eigen::Vector3d::Zero();
   for (const Sighting& sighting : sightings) {
     const int place = static_cast<int>(sighting.keyframe - first_keyframe_);
-    const LinearSighting linear = linearise(poses_[place], point.position_m, sighting, variance);
+    const WeighedSighting weighed = weigh(poses_[place], point.position_m, sighting, variance);
+    const LinearSighting linear = linearise(poses_[place], sighting, weighed);
     block.add(linear, 6 * place, equations_);
     const Eigen::Vector2d by_focal =
-        linear.root_weight * sighting.whitening * focal_derivative(camera, sighting.normalised);
+        weighed.root_weight * sighting.whitening * focal_derivative(camera, sighting.normalised);
     equations_.normal(kFocal, kFocal) += by_focal.squaredNorm();
     equations_.normal.block<1, 6>(kFocal, 6 * place) += (linear.by_pose * by_focal).transpose();
     equations_.gradient[kFocal] += by_focal.dot(linear.residual);

@@ -21,7 +21,8 @@ TEST(VisionJacobians, MatchDifferences) {
   const Pose T_m_c{so3_exp({0.1, -0.2, 0.7}), {30, -20, 5}};
   const Eigen::Vector3d point_m(200, 100, 900);
   const Sighting sighting{T_m_c.to_local(point_m).hnormalized(), Eigen::Matrix2d{{2, 0}, {1, 3}}};
-  const LinearSighting linear = linearise(T_m_c, point_m, sighting, 1);
+  const LinearSighting linear = linearise(T_m_c, sighting, weigh(T_m_c, point_m, sighting, 1));
+  EXPECT_TRUE(linearise(T_m_c, sighting, weigh(T_m_c, -point_m, sighting, 1)).by_pose.isZero(0)) << "behind";
   const auto seen = [&](const Eigen::VectorXd& dx) -> Eigen::Vector2d {
     return sighting.whitening * plus(T_m_c, dx.head<6>()).to_local(point_m + dx.tail<3>()).hnormalized();
   };
