@@ -12,7 +12,7 @@
 namespace godwit {
 namespace {
 
-// Frames give way first.
+// Frames give way first. As much again may be held by the batch that is being written.
 constexpr std::size_t kFrameBacklogBytes = 64 << 20;
 constexpr std::size_t kSampleBacklogBytes = 96 << 20;
 
