@@ -104,7 +104,7 @@ Command live_command() {
                         {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
                         {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
                         {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
-                        {"--send", "MESSAGE", "odometry, gps-input or global-position; by default none is sent"},
+                        {"--send", "MESSAGE", "odometry (never to PX4), gps-input or global-position; by default none"},
                         {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
                         {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
           run_live};

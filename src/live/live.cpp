@@ -24,6 +24,10 @@ constexpr Time kOldestFrame = 1900ms;
 // Nothing is known of how the camera moved in a longer gap of the IMU.
 constexpr Time kLongestBridgedGap = 500ms;
 
+constexpr std::string_view kPx4OdometryHazard =
+    "--send odometry can bring a PX4 aircraft down: in simulation, PX4 descended to the ground soon after GNSS was "
+    "lost. With PX4, leave out --send or give global-position, and set EKF2_EV_CTRL to 0.";
+
 std::unique_ptr<LiveCamera> open_camera(const LiveOptions& options) {
   if (options.images.empty() || !options.config.camera) return nullptr;
   const Lens& lens = options.config.camera->lens;
@@ -42,6 +46,7 @@ class LiveRun {
         autopilot_(options.link) {
     if (!options.recording.empty()) recorder_.emplace(options.recording, options.config);
     say(recorder_ ? "Recording to " + recorder_->folder().string() : "Not recording; --record turns that on");
+    if (sends_odometry()) say(fmt::format("warning: {}", kPx4OdometryHazard));
   }
 
   /// False once the autopilot has been silent for as long as the options allow.
@@ -99,6 +104,8 @@ class LiveRun {
     }
   }
 
+  [[nodiscard]] bool sends_odometry() const { return options_.link.position_message == PositionMessage::kOdometry; }
+
   [[nodiscard]] std::string link_state() const {
     const LinkCounts counts = autopilot_.counts();
     const std::optional<Time> silence = autopilot_.silence();
@@ -125,6 +132,8 @@ class LiveRun {
 
   void tell_news() {
     tell_if_new("Link", link_state());
+    if (sends_odometry() && autopilot_.firmware() == Firmware::kPx4)
+      tell_if_new("warning: this autopilot is PX4", std::string(kPx4OdometryHazard));
     tell_if_new("Sending", sending_state());
     if (const std::uint32_t reboots = autopilot_.counts().reboots; reboots > 0)
       tell_if_new("Reboots of the autopilot", std::to_string(reboots));

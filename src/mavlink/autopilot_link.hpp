@@ -44,6 +44,7 @@ class AutopilotLink {
 
   /// Empty until it has been heard at all.
   [[nodiscard]] std::optional<Time> silence() const;
+  [[nodiscard]] Firmware firmware() const { return firmware_; }
   [[nodiscard]] AirspeedSource airspeed_source() const { return decoder_.airspeed_source(); }
   [[nodiscard]] LinkCounts counts() const;
 

@@ -44,6 +44,17 @@ def test_odometry_while_flying_east(autopilot, on_its_map):
     assert 1 < last.pose_covariance[0] == last.pose_covariance[6] < 50
 
 
+@pytest.mark.parametrize(
+    ("message", "autopilot", "warnings"), [("odometry", PX4, 2), ("odometry", ARDUPILOT, 1), ("global-position", PX4, 0)]
+)
+def test_odometry_is_warned_of_at_the_start_and_again_on_hearing_px4(message, autopilot, warnings):
+    with Bench("--send", message) as bench:
+        bench.fly(between(EASTWARD, 0, 1), Habits(autopilot))
+        bench.wait_until(lambda: "Link: up" in bench.said)
+        bench.stop()
+        assert bench.said.count("can bring a PX4 aircraft down") == warnings
+
+
 def test_odometry_waits_for_the_origin():
     with Bench("--send", "odometry") as bench:
         bench.fly(EASTWARD, Habits(gives_origin=False))
