@@ -8,15 +8,9 @@ from pathlib import Path
 
 import pytest
 from live.mock_autopilot import PATIENCE_S
-from support.program import BIN, godwit
+from support.program import BIN, free_port, godwit
 
 SMALL_CAMERA = "camera: {width_px: 320, height_px: 240, focal_px: 350}\n"
-
-
-def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def test_the_stand_in_and_live_fly_an_outage(tmp_path):

@@ -45,7 +45,8 @@ def test_odometry_while_flying_east(autopilot, on_its_map):
 
 
 @pytest.mark.parametrize(
-    ("message", "autopilot", "warnings"), [("odometry", PX4, 2), ("odometry", ARDUPILOT, 1), ("global-position", PX4, 0)]
+    ("message", "autopilot", "warnings"),
+    [("odometry", PX4, 2), ("odometry", ARDUPILOT, 1), ("global-position", PX4, 0)],
 )
 def test_odometry_is_warned_of_at_the_start_and_again_on_hearing_px4(message, autopilot, warnings):
     with Bench("--send", message) as bench:

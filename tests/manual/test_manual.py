@@ -9,10 +9,10 @@ import sys
 import cv2
 import numpy as np
 import pytest
-from live.test_commands import SMALL_CAMERA, free_port
+from live.test_commands import SMALL_CAMERA
 from python.test_bag import write_bag
 from support.autopilot_logs import ulog_bytes
-from support.program import BIN, ROOT, godwit
+from support.program import BIN, ROOT, free_port, godwit
 from support.rasters import SIDE_PX, land, place, write_photo
 from support.recordings import CAMERA_YAML, MadeUpFlight, write_frames, write_tables, write_video
 

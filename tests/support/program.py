@@ -1,6 +1,7 @@
 """Runs the built program, and finds the outside data."""
 
 import json
+import socket
 import subprocess
 from pathlib import Path
 
@@ -16,6 +17,12 @@ def shared(relative):
     if not path.exists():
         pytest.skip(f"needs ../shared/{relative}")
     return path
+
+
+def free_port(kind=socket.SOCK_DGRAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def godwit(*arguments, status=0, **options):

@@ -1,0 +1,68 @@
+version: 1
+system: vins
+decimal_year: 2020
+weather_averaging_s: 3
+map_offset_sigma_m: 5
+imu:
+  gyro_noise_density: 7.504915783575618e-05
+  gyro_random_walk: 2.4783675378319483e-06
+  accel_noise_density: 0.000483
+  accel_random_walk: 6.86e-05
+  gyro_bias_sigma_radps: 0.003490658503988659
+  accel_bias_sigma_mps2: 0.157
+  scale_error: 5e-05
+mag:
+  noise_nt: 50
+  bias_b_nt: [0, 0, 0]
+  bias_sigma_nt: 529.7405025104273
+  bias_random_walk: 0
+  model_sigma_nt: 135
+baro:
+  noise_pa: 100
+airspeed:
+  noise_mps: 0.333
+  flow_angle_noise_rad: 0.005811946409141117
+  scale: 1
+  scale_sigma: 0
+gnss:
+  delay_s: 0
+  delay_sigma_s: 0
+  sigma_horizontal_m: 2.12
+  sigma_vertical_m: 4.25
+  sigma_velocity_mps: 0.0741
+  offset_sigma_m: 8
+  offset_random_walk: 0.02065591117977289
+camera:
+  width_px: 192
+  height_px: 144
+  fx_px: 170
+  fy_px: 170
+  cx_px: 95.5
+  cy_px: 71.5
+  distortion: radial-tangential
+  coefficients: [-0.05, 0, 0, 0, 0]
+  R_b_c: [[-0.004048535701812928, -0.9999878633577816, 0.002807578282051778], [0.9999916094546492, -0.004046764742499516, 0.0006361724758454857], [-0.0006248031460441427, 0.002810130291919848, 0.9999958563858008]]
+  position_b_m: [0.2927097267643385, -0.0041525951845517795, 0.12374473162320061]
+  delay_s: 0
+  mount_sigma_rad: 0.00017453292519943296
+  delay_sigma_s: 0.05
+  focal_sigma: 0.01
+start_position:
+  lat_deg: 34.720636
+  lon_deg: -89.015462
+  alt_m: 283
+alignment:
+  R_n_b: [[-0.8958506792851099, 0.44435494742808085, 0.000491040318849508], [-0.44435453626895666, -0.8958506931580517, 0.0007626699410765039], [0.0007787949715819097, 0.00046504239161198696, 0.9999995886068985]]
+  attitude_sigma_rad: 0.0010076663134634544
+  gyro_bias_b_radps:
+    value: [-0.001075910535793489, 0.0027681515365160663, -0.0019331019692367009]
+    sigma: [1.0684991506703546e-05, 2.7405720679293758e-05, 1.9306037161257837e-05]
+  accel_bias_b_mps2:
+    value: [-0.12140617689956694, 0.07561355940572755, 0.4310427833350875]
+    sigma: [0.0012204518836298316, 0.0007595216357897735, 0.004328535445487976]
+  mag_bias_b_nt:
+    value: [-485.4741857020896, -56.51404439978653, -242.9692858726171]
+    sigma: [4.766420097295799, 0.5607151320152157, 2.390471703165068]
+  field_deviation_n_nt:
+    value: [138.1014363101797, 179.8111333629087, 70.57780049650965]
+    sigma: [12.974304103198875, 17.533264011696485, 6.079221492400283]
