@@ -28,21 +28,27 @@ if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
-# A module may depend only on modules in earlier rows. Navigation therefore cannot reach a file or the truth.
+# The folders of src/. Each may depend only on earlier rows. So navigation cannot reach a file or the truth, and neither
+# the paper's systems nor `tight` can reach the other.
 set(GODWIT_ROWS
-    "geometry earth"
-    "sensors"
-    "inertial vision"
-    "navigation"
+    "core/geometry core/earth"
+    "core/sensors"
+    "core/estimator"
+    "image inertial"
+    "odometry matching"
+    "paper tight"
+    "navigator"
     "files"
-    "maps"
-    "rasters"
-    "simulation logs"
-    "mavlink"
-    "evaluation live standin"
+    "maps/tiles"
+    "maps/rasters"
+    "logs simulation"
+    "mavlink scoring"
+    "reports"
+    "jobs/replay jobs/inspect jobs/simulate jobs/campaign jobs/map jobs/locate jobs/live jobs/standin"
     "cli python")
-set(GODWIT_LIBRARY_MODULES geometry earth sensors inertial vision navigation)
-set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps logs mavlink live cli)
+set(GODWIT_LIBRARY_MODULES core/geometry core/earth core/sensors core/estimator image inertial odometry matching paper
+                           tight navigator)
+set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps/tiles logs mavlink jobs/live cli)
 
 include(cmake/Require.cmake)
 include(cmake/Modules.cmake)

@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 # The modules whose unit tests run under the sanitizers: all that have some.
-SANITIZED ?= $(sort $(patsubst tests/%/,%,$(dir $(wildcard tests/*/*_test.cpp))))
+SANITIZED ?= $(patsubst test_%,%,$(notdir $(wildcard build/bin/test_*)))
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: demo build test sanitize fuzz bench bench-logs bench-live lint format clean configure deb wheel arm64 \
@@ -46,10 +46,10 @@ bench: configure .venv/installed
 
 bench-logs: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_reading
-	PYTHONPATH=tests .venv/bin/python tests/logs/benchmark.py
+	PYTHONPATH=tests .venv/bin/python tests/bench/logs.py
 
 bench-live: build .venv/installed
-	PYTHONPATH=tests .venv/bin/python tests/live/benchmark.py
+	PYTHONPATH=tests .venv/bin/python tests/bench/live.py
 
 deb: build
 	cd build && cpack

@@ -1,4 +1,4 @@
-"""Write src/earth/wmm_table.inc from the public-domain coefficients that the pygeomag package carries.
+"""Write src/core/earth/wmm_table.inc from the public-domain coefficients that the pygeomag package carries.
 
 When NOAA publishes a new model, add it to MODELS and run this with .venv/bin/python.
 """
@@ -21,7 +21,7 @@ def main() -> None:
     lines = ["// Written by scripts/make_wmm_table.py. World Magnetic Model, NOAA NCEI and BGS, public domain."]
     for name in MODELS:
         lines += model_lines(name)
-    (Path(__file__).parent.parent / "src/earth/wmm_table.inc").write_text("\n".join(lines) + "\n")
+    (Path(__file__).parent.parent / "src/core/earth/wmm_table.inc").write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@
 #include "files/text.hpp"
 #include "simulation/ground/degraded_map.hpp"
 #include "simulation/ground/ground.hpp"
-#include "simulation/scenario_file.hpp"
+#include "simulation/scenario/scenario_file.hpp"
 
 namespace godwit {
 

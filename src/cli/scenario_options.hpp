@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "cli/command.hpp"
-#include "simulation/scenario.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 // What the commands that fly a scenario share.
 namespace godwit {

@@ -1,4 +1,3 @@
 godwit_require(fmt libfmt-dev GLOBAL)
 godwit_require(yaml-cpp libyaml-cpp-dev GLOBAL)
-godwit_module(files DEPENDS navigation PUBLIC fmt::fmt PRIVATE yaml-cpp)
-godwit_build_in_batches(files)
+godwit_module(DEPENDS navigator PUBLIC fmt::fmt PRIVATE yaml-cpp)

@@ -4,9 +4,9 @@
 
 #include <vector>
 
+#include "core/geometry/so3.hpp"
 #include "files/limits.hpp"
 #include "files/text.hpp"
-#include "geometry/so3.hpp"
 
 namespace godwit {
 namespace {

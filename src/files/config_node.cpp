@@ -8,10 +8,10 @@
 #include <cmath>
 #include <set>
 
+#include "core/geometry/so3.hpp"
 #include "files/limits.hpp"
 #include "files/line_reader.hpp"
 #include "files/text.hpp"
-#include "geometry/so3.hpp"
 
 namespace godwit {
 namespace {

@@ -1,2 +1,1 @@
-godwit_module(inertial DEPENDS sensors)
-set_target_properties(godwit_inertial PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+godwit_module(NUMERIC DEPENDS core/estimator)

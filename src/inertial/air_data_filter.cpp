@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "earth/atmosphere.hpp"
-#include "geometry/so3.hpp"
+#include "core/earth/atmosphere.hpp"
+#include "core/geometry/so3.hpp"
 
 namespace godwit {
 namespace {
@@ -53,6 +53,15 @@ void AirDataFilter::add(const BaroSample& sample) {
     temperature_offset_k_ += std::min(share, 1.0) * (offset_k - temperature_offset_k_);
     temperature_time_ = sample.time;
   }
+}
+
+AirData AirDataFilter::at(Time time) const {
+  const std::optional<double> level_m = pressure_altitude_m_.at(time);
+  return {.true_airspeed_mps = true_airspeed_mps_.at(time),
+          .alpha_rad = alpha_rad_.at(time),
+          .beta_rad = beta_rad_.at(time),
+          .pressure_altitude_m = level_m,
+          .climb_rate_mps = level_m ? std::optional(pressure_altitude_m_.rate()) : std::nullopt};
 }
 
 double AirDataFilter::true_airspeed_mps_of(const AirspeedSample& sample, double altitude_m) const {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "godwit/calibration.hpp"
+#include "godwit/estimate.hpp"
 #include "godwit/samples.hpp"
 
 namespace godwit {
@@ -37,6 +38,7 @@ class AirDataFilter {
   /// The altitude gives the air's density where the barometer cannot.
   void add(const AirspeedSample& sample, double altitude_m);
 
+  [[nodiscard]] AirData at(Time time) const;
   [[nodiscard]] double true_airspeed_mps_of(const AirspeedSample& sample, double altitude_m) const;
   [[nodiscard]] const Trend& true_airspeed_mps() const { return true_airspeed_mps_; }
   [[nodiscard]] const Trend& alpha_rad() const { return alpha_rad_; }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "geometry/so3.hpp"
+#include "core/geometry/so3.hpp"
 #include "godwit/calibration.hpp"
 #include "godwit/samples.hpp"
 

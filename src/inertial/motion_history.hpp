@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "earth/ellipsoid.hpp"
-#include "geometry/pose.hpp"
+#include "core/earth/ellipsoid.hpp"
+#include "core/geometry/pose.hpp"
 #include "godwit/samples.hpp"
 
 namespace godwit {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
-#include "earth/ellipsoid.hpp"
-#include "geometry/so3.hpp"
+#include "core/earth/ellipsoid.hpp"
+#include "core/geometry/so3.hpp"
 #include "inertial/heading_check.hpp"
 
 namespace godwit {

@@ -4,10 +4,10 @@
 
 #include "files/input_error.hpp"
 #include "files/input_file.hpp"
-#include "logs/binary_log.hpp"
-#include "logs/dataflash.hpp"
-#include "logs/recording_folder.hpp"
-#include "logs/ulog.hpp"
+#include "logs/binary/binary_log.hpp"
+#include "logs/dataflash/dataflash.hpp"
+#include "logs/recording/recording_folder.hpp"
+#include "logs/ulog/ulog.hpp"
 
 namespace godwit {
 namespace {

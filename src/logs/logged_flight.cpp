@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "files/config_file.hpp"
-#include "logs/clock_checks.hpp"
+#include "logs/checks/clock_checks.hpp"
 
 namespace godwit {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "logs/camera_clock.hpp"
+#include "logs/checks/clock_search.hpp"
 
 namespace godwit {
 

@@ -1,4 +1,3 @@
 include(${PROJECT_SOURCE_DIR}/cmake/Mavlink.cmake)
-godwit_module(mavlink DEPENDS logs)
+godwit_module(DEPENDS logs)
 target_include_directories(godwit_mavlink SYSTEM PUBLIC ${godwit_mavlink_headers})
-godwit_build_in_batches(mavlink)

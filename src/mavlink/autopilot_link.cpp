@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "geometry/so3.hpp"
+#include "core/geometry/so3.hpp"
 #include "logs/sensor.hpp"
 #include "mavlink/position_messages.hpp"
 

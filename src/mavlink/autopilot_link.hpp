@@ -5,9 +5,9 @@
 #include <optional>
 #include <utility>
 
-#include "mavlink/link.hpp"
 #include "mavlink/link_options.hpp"
 #include "mavlink/stream_requests.hpp"
+#include "mavlink/transport/link.hpp"
 
 namespace godwit {
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <optional>
 
-#include "mavlink/link_address.hpp"
 #include "mavlink/position_report.hpp"
-#include "mavlink/signing_key.hpp"
+#include "mavlink/transport/link_address.hpp"
+#include "mavlink/transport/signing_key.hpp"
 
 namespace godwit {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "earth/ellipsoid.hpp"
-#include "geometry/so3.hpp"
+#include "core/earth/ellipsoid.hpp"
+#include "core/geometry/so3.hpp"
 
 namespace godwit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "mavlink/codec.hpp"
 #include "mavlink/firmware.hpp"
 #include "mavlink/position_report.hpp"
+#include "mavlink/transport/codec.hpp"
 
 // `stamp` is always the estimate's time on the autopilot's clock.
 namespace godwit {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <utility>
 
-#include "earth/atmosphere.hpp"
-#include "geometry/so3.hpp"
-#include "logs/columns.hpp"
+#include "core/earth/atmosphere.hpp"
+#include "core/geometry/so3.hpp"
+#include "logs/tables/columns.hpp"
 
 namespace godwit {
 namespace {

@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "mavlink/clocks.hpp"
-#include "mavlink/codec.hpp"
 #include "mavlink/firmware.hpp"
 #include "mavlink/instant.hpp"
+#include "mavlink/transport/codec.hpp"
 
 namespace godwit {
 

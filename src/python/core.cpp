@@ -2,8 +2,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "core/geometry/so3.hpp"
 #include "files/config_file.hpp"
-#include "geometry/so3.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
 #include "logs/calibration_file.hpp"

@@ -1,5 +1,4 @@
-godwit_require(hwy libhwy-dev GLOBAL)
-godwit_module(simulation DEPENDS rasters PRIVATE hwy::hwy godwit_dep::opencv_imgproc)
+godwit_module(NUMERIC DEPENDS maps/rasters PRIVATE hwy::hwy godwit_dep::opencv_imgproc)
 # Highway includes this file again for each instruction set, which a unity build would break.
 set_source_files_properties(camera/warp_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Lets GCC vectorise loops with clamps. It changes no result.

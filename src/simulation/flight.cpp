@@ -8,8 +8,8 @@
 
 #include "files/cpu_time.hpp"
 #include "godwit/navigator.hpp"
-#include "maps/tiled_map.hpp"
-#include "simulation/autopilot.hpp"
+#include "maps/tiles/tiled_map.hpp"
+#include "simulation/aircraft/autopilot.hpp"
 
 namespace godwit {
 namespace {

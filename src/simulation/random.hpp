@@ -6,7 +6,7 @@
 #include <random>
 #include <string_view>
 
-#include "simulation/scenario.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
 

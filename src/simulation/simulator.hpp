@@ -7,7 +7,7 @@
 #include "godwit/config.hpp"
 #include "simulation/camera/camera_rig.hpp"
 #include "simulation/ground/terrain.hpp"
-#include "simulation/sensor_models.hpp"
+#include "simulation/sensors/sensor_models.hpp"
 
 namespace godwit {
 

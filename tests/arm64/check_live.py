@@ -3,8 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from live.mock_autopilot import Bench
-from live.tracks import errors_m, read_track, sent_track, without_gnss
+from jobs.live.mock_autopilot import Bench
+from jobs.live.tracks import errors_m, read_track, sent_track, without_gnss
 from support.program import ROOT
 from support.recordings import MadeUpFlight, write_frames
 

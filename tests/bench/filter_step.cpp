@@ -2,10 +2,10 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/geometry/so3.hpp"
 #include "files/cpu_time.hpp"
-#include "geometry/so3.hpp"
 #include "inertial/imu_noise.hpp"
-#include "inertial/so3_filter.hpp"
+#include "paper/filter/so3_filter.hpp"
 
 namespace godwit::bench {
 namespace {

@@ -8,10 +8,10 @@
 #include "files/cpu_time.hpp"
 #include "filter_step.hpp"
 #include "godwit/navigator.hpp"
-#include "maps/tiled_map.hpp"
-#include "navigation/camera_mount.hpp"
+#include "maps/tiles/tiled_map.hpp"
+#include "odometry/frame_guess.hpp"
 #include "simulation/flight.hpp"
-#include "simulation/scenario_file.hpp"
+#include "simulation/scenario/scenario_file.hpp"
 
 namespace {
 std::size_t allocations = 0;

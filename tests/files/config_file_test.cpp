@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "geometry/so3.hpp"
+#include "core/geometry/so3.hpp"
 #include "support/scratch.hpp"
 
 namespace godwit {

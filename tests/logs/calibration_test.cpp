@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "geometry/so3.hpp"
+#include "core/geometry/so3.hpp"
 #include "logs/calibration_file.hpp"
 #include "support/scratch.hpp"
 

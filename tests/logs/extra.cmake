@@ -1,5 +1,3 @@
-set_target_properties(${test_target} PROPERTIES UNITY_BUILD ON)
-
 # These let tests and benchmarks hold the readers against pyulog and pymavlink.
 foreach(tool log_to_folder time_reading)
   add_executable(${tool} ${CMAKE_CURRENT_LIST_DIR}/tools/${tool}.cpp)

@@ -9,7 +9,7 @@ import sys
 import cv2
 import numpy as np
 import pytest
-from live.test_commands import SMALL_CAMERA
+from jobs.live.test_commands import SMALL_CAMERA
 from python.test_bag import write_bag
 from support.autopilot_logs import ulog_bytes
 from support.program import BIN, ROOT, free_port, godwit

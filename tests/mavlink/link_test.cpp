@@ -3,8 +3,8 @@
 #include <random>
 
 #include "mavlink/clocks.hpp"
-#include "mavlink/codec.hpp"
-#include "mavlink/link_address.hpp"
+#include "mavlink/transport/codec.hpp"
+#include "mavlink/transport/link_address.hpp"
 #include "support/scratch.hpp"
 
 namespace godwit {

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "simulation/scenario_file.hpp"
+#include "simulation/scenario/scenario_file.hpp"
 
 namespace godwit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "geometry/camera_model.hpp"
+#include "core/geometry/camera_model.hpp"
+#include "odometry/mapping/local_map.hpp"
 #include "support/numeric.hpp"
-#include "vision/local_map.hpp"
 
 namespace godwit::test {
 

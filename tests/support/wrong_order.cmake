@@ -1,3 +1,3 @@
 include(${CMAKE_CURRENT_LIST_DIR}/../../cmake/Modules.cmake)
-godwit_check_order(navigation inertial)
-godwit_check_order(navigation simulation)
+godwit_check_order(${MODULE} inertial)
+godwit_check_order(${MODULE} ${DEPENDENCY})

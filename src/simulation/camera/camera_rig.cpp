@@ -1,6 +1,6 @@
 #include "simulation/camera/camera_rig.hpp"
 
-#include "simulation/airframe.hpp"
+#include "simulation/aircraft/airframe.hpp"
 #include "simulation/random.hpp"
 
 namespace godwit {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "godwit/calibration.hpp"
-#include "simulation/scenario.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
 

@@ -5,7 +5,7 @@
 #include "godwit/calibration.hpp"
 #include "godwit/samples.hpp"
 #include "simulation/camera/renderer.hpp"
-#include "simulation/scenario.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "geometry/camera_model.hpp"
+#include "core/geometry/camera_model.hpp"
 #include "simulation/ground/terrain.hpp"
 
 namespace godwit {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <opencv2/imgproc.hpp>
 
-#include "rasters/raster_tiles.hpp"
+#include "maps/rasters/raster_tiles.hpp"
 #include "simulation/ground/ground.hpp"
 #include "simulation/ground/noise.hpp"
 #include "simulation/random.hpp"

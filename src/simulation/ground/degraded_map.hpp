@@ -1,7 +1,7 @@
 #pragma once
 
-#include "simulation/scenario.hpp"
-#include "vision/map.hpp"
+#include "matching/map.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "files/input_error.hpp"
-#include "rasters/raster.hpp"
+#include "maps/rasters/raster.hpp"
 #include "simulation/ground/noise.hpp"
 #include "simulation/ground/parcels.hpp"
 #include "simulation/ground/procedural_land.hpp"

@@ -4,7 +4,7 @@
 
 #include "simulation/ground/terrain.hpp"
 #include "simulation/ground/texture.hpp"
-#include "simulation/scenario.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
 

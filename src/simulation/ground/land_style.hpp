@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "simulation/scenario.hpp"
+#include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
 

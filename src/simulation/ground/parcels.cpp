@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "geometry/so3.hpp"
+#include "core/geometry/so3.hpp"
 #include "simulation/ground/noise.hpp"
 
 namespace godwit {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "earth/ellipsoid.hpp"
-#include "geometry/pose.hpp"
+#include "core/earth/ellipsoid.hpp"
+#include "core/geometry/pose.hpp"
 
 namespace godwit {
 

@@ -4,7 +4,7 @@
 #include <exception>
 
 #include "logs/log.hpp"
-#include "logs/recording_writer.hpp"
+#include "logs/recording/recording_writer.hpp"
 
 int main(int argc, char** argv) try {
   if (argc != 3) return 2;

@@ -1,0 +1,57 @@
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <thread>
+
+#include "cli/commands.hpp"
+#include "cli/progress_bar.hpp"
+#include "cli/scenario_options.hpp"
+#include "jobs/campaign/campaign.hpp"
+#include "reports/campaign_outputs.hpp"
+
+namespace godwit {
+namespace {
+
+/// Those that this process may use, which a batch system or a container may limit.
+int usable_cores() {
+#ifdef CPU_COUNT
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof(cores), &cores) == 0) return CPU_COUNT(&cores);
+#endif
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+int run_campaign_command(const Arguments& arguments) {
+  Cluster cluster;
+  const auto jobs = whole_number(arguments, "--jobs", 1, 4096);
+  const CampaignPlan plan{.scenario = chosen_scenario(arguments),
+                          .systems = parse_systems(arguments.at("--systems")),
+                          .seeds = parse_seeds(arguments.find("--seeds").value_or("1-100")),
+                          .folder = arguments.at("--out"),
+                          .jobs = static_cast<int>(jobs.value_or(cluster.size() > 1 ? 1 : usable_cores()))};
+  const CampaignResults results = [&] {
+    ProgressBar bar("Flying");
+    return run_campaign(plan, cluster, [&](double share) { bar.show(share); });
+  }();
+  if (!cluster.is_root()) return 0;
+  write_campaign_outputs(results, plan.folder);
+  if (results.reused > 0) {
+    fmt::print(stderr, "{} of {} results were in the folder already.\n", results.reused,
+               plan.systems.size() * plan.seeds.size());
+  }
+  if (cluster.size() > 1) fmt::print(stderr, "{} flights were flown by other ranks.\n", results.flown_by_other_ranks);
+  fmt::print(stderr, "{}The report is {}\n", campaign_table_text(results), (plan.folder / "report.html").string());
+  return 0;
+}
+
+}  // namespace
+
+Command campaign_command() {
+  return {"campaign", "Fly a scenario on many seeds, and compare systems; run it again to resume or extend it",
+          simulation_options({{"--systems", "S,S", "The navigation systems, such as ins,vins", true},
+                              {"--seeds", "A-B", "Seeds and ranges, such as 3,7,20-29; by default 1-100"},
+                              {"--jobs", "N", "Flights at a time; by default one a core, or under mpirun one a rank"}}),
+          run_campaign_command};
+}
+
+}  // namespace godwit

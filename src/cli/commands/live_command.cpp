@@ -1,0 +1,113 @@
+#include <fmt/format.h>
+
+#include <csignal>
+
+#include "cli/commands.hpp"
+#include "cli/link_options.hpp"
+#include "core/earth/magnetic_model.hpp"
+#include "files/config_file.hpp"
+#include "files/text.hpp"
+#include "godwit/map.hpp"
+#include "godwit/navigator.hpp"
+#include "jobs/live/live.hpp"
+#include "logs/calibration_file.hpp"
+#include "mavlink/host_clock.hpp"
+
+namespace godwit {
+namespace {
+
+volatile std::sig_atomic_t is_stop_signalled = 0;
+
+std::optional<std::size_t> choice_of(const Arguments& arguments, const std::string& name,
+                                     std::initializer_list<std::string_view> choices) {
+  const std::optional<std::string> text = arguments.find(name);
+  if (!text) return std::nullopt;
+  const auto* found = std::ranges::find(choices, lower_case(*text));
+  if (found != choices.end()) return found - choices.begin();
+  throw InputError(fmt::format("{}: {} will not do; give one of {}", name, excerpt(*text), fmt::join(choices, ", ")));
+}
+
+Config read_live_config(const Arguments& arguments) {
+  Config config;
+  Notes notes;
+  // A computer with no battery may think that it is 1970.
+  const Time today = std::chrono::floor<std::chrono::days>(unix_now());
+  if (is_unix_time(today)) config.decimal_year = decimal_year_of(to_seconds(today));
+  if (const auto file = arguments.find("--imu")) read_imu_calibration(*file, config.imu, notes);
+  const std::filesystem::path beside = std::filesystem::path(arguments.find("--images").value_or("")) / "sensor.yaml";
+  if (const auto file = arguments.find("--camera")) {
+    config.camera = read_camera_calibration(*file, {}, notes);
+  } else if (std::error_code unreadable; arguments.has("--images") && exists(beside, unreadable)) {
+    config.camera = read_camera_calibration(beside, {}, notes);
+  }
+  if (const auto file = arguments.find("--config")) overlay_config(ConfigNode::load(*file), config);
+  if (const auto name = arguments.find("--system")) config.system = system_named(*name);
+  if (const auto file = arguments.find("--map")) config.map = open_map_file(*file);
+  for (const std::string& warning : notes.warnings()) say("warning: " + warning);
+  return config;
+}
+
+void check_live_config(const Arguments& arguments, Config& config) {
+  const System system = config.system.value_or(System::kTight);
+  if (arguments.has("--images") && !config.camera)
+    throw InputError("--images: the frames have no calibration; give --camera");
+  if (!arguments.has("--images") && (arguments.has("--camera") || needs_camera(system)))
+    throw InputError("there are no frames; give --images with a camera or stream");
+  if (config.map && (!arguments.has("--images") || system != System::kTight))
+    throw InputError("--map: only tight matches against a map, and it needs frames; give --images");
+  if (!arguments.has("--images")) config.camera.reset();
+  if (arguments.has("--send") && system != System::kTight)
+    throw InputError(fmt::format("--send: {} cannot say how wrong it may be; use tight", to_string(system)));
+  try {
+    const Navigator trial(config);
+  } catch (const std::invalid_argument& fault) {
+    throw InputError(arguments.find("--config").value_or("--camera"), fault.what());
+  }
+}
+
+int run_live(const Arguments& arguments) {
+  for (const char* name : {"--images", "--record", "--map"}) {
+    if (arguments.find(name) == "") throw InputError(fmt::format("{} is empty; give a path", name));
+  }
+  LiveOptions options{.link = chosen_link(arguments),
+                      .config = read_live_config(arguments),
+                      .images = arguments.find("--images").value_or(""),
+                      .recording = arguments.find("--record").value_or("")};
+  check_live_config(arguments, options.config);
+  if (const auto message = choice_of(arguments, "--send", {"odometry", "gps-input", "global-position"}))
+    options.link.position_message = static_cast<PositionMessage>(*message);
+  if (const auto clock = choice_of(arguments, "--camera-clock", {"own", "autopilot"}))
+    options.camera_clock = static_cast<CameraClock>(*clock);
+  if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;
+  if (const auto silence_s = number_between(arguments, "--stop-after-silence", 0.1, 1e5))
+    options.stop_after_silence = from_seconds(*silence_s);
+
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { is_stop_signalled = 1; });
+  // A remote shell drops as the aircraft flies out of range.
+  for (const int signal : {SIGPIPE, SIGHUP}) std::signal(signal, SIG_IGN);
+  const LiveOutcome outcome = fly_live(
+      options, [] { return is_stop_signalled != 0; }, say);
+  fmt::print("{}", outcome.summary_json);
+  if (!outcome.recording_failure.empty()) throw std::runtime_error(outcome.recording_failure);
+  return 0;
+}
+
+}  // namespace
+
+Command live_command() {
+  return {"live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
+          link_options({{"--images", "SOURCE", "A camera such as /dev/video0, a stream's URL, or a folder or video"},
+                        {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+                        {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
+                        {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
+                        {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
+                        {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
+                        {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
+                        {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
+                        {"--send", "MESSAGE", "odometry (never to PX4), gps-input or global-position; by default none"},
+                        {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
+                        {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
+          run_live};
+}
+
+}  // namespace godwit

@@ -1,0 +1,100 @@
+#include "core/geometry/camera_model.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+namespace godwit {
+namespace {
+
+// A fisheye's corners may look sideways or behind, where the normalised plane ends.
+constexpr double kWidestAngleRad = 1.4;
+
+/// The factor by which the lens scales a radius, and its derivative by the squared radius.
+struct RadialScale {
+  double value;
+  double slope;
+};
+
+RadialScale radial_scale(const Lens& lens, double r2) {
+  const auto& k = lens.coefficients;
+  if (lens.distortion == Distortion::kRadialTangential) {
+    return {1 + r2 * (k[0] + r2 * (k[1] + r2 * k[4])), k[0] + r2 * (2 * k[1] + 3 * r2 * k[4])};
+  }
+  if (r2 < 1e-8) return {1 + (k[0] - 1.0 / 3) * r2, k[0] - 1.0 / 3};
+  const double r = std::sqrt(r2);
+  const double angle = std::atan(r);
+  const double a2 = angle * angle;
+  const double scale = angle / r * (1 + a2 * (k[0] + a2 * (k[1] + a2 * (k[2] + a2 * k[3]))));
+  const double by_r = (1 + a2 * (3 * k[0] + a2 * (5 * k[1] + a2 * (7 * k[2] + a2 * 9 * k[3])))) / (1 + r2);
+  return {scale, (by_r - scale) / (2 * r2)};
+}
+
+}  // namespace
+
+CameraModel::CameraModel(const Lens& lens) : lens_(lens) {
+  for (const int u : {0, lens.width_px - 1}) {
+    for (const int v : {0, lens.height_px - 1}) {
+      widest2_ = std::max(widest2_, 1.05 * ray({u, v}).head<2>().squaredNorm());
+    }
+  }
+}
+
+Eigen::Vector2d CameraModel::to_pixel(const Eigen::Vector2d& normalised) const {
+  const double x = normalised.x();
+  const double y = normalised.y();
+  const double r2 = x * x + y * y;
+  Eigen::Vector2d bent = radial_scale(lens_, r2).value * normalised;
+  if (lens_.distortion == Distortion::kRadialTangential) {
+    const double p1 = lens_.coefficients[2];
+    const double p2 = lens_.coefficients[3];
+    bent += Eigen::Vector2d(2 * p1 * x * y + p2 * (r2 + 2 * x * x), p1 * (r2 + 2 * y * y) + 2 * p2 * x * y);
+  }
+  return {lens_.fx_px * bent.x() + lens_.cx_px, lens_.fy_px * bent.y() + lens_.cy_px};
+}
+
+Eigen::Matrix2d CameraModel::to_pixel_jacobian(const Eigen::Vector2d& normalised) const {
+  const RadialScale scale = radial_scale(lens_, normalised.squaredNorm());
+  Eigen::Matrix2d J = scale.value * Eigen::Matrix2d::Identity() + 2 * scale.slope * normalised * normalised.transpose();
+  if (lens_.distortion == Distortion::kRadialTangential) {
+    const double x = normalised.x();
+    const double y = normalised.y();
+    const double p1 = lens_.coefficients[2];
+    const double p2 = lens_.coefficients[3];
+    J(0, 0) += 2 * p1 * y + 6 * p2 * x;
+    J(0, 1) += 2 * (p1 * x + p2 * y);
+    J(1, 0) += 2 * (p1 * x + p2 * y);
+    J(1, 1) += 6 * p1 * y + 2 * p2 * x;
+  }
+  J.row(0) *= lens_.fx_px;
+  J.row(1) *= lens_.fy_px;
+  return J;
+}
+
+Eigen::Vector3d CameraModel::ray(const Eigen::Vector2d& pixel) const {
+  const double widest = std::tan(kWidestAngleRad);
+  Eigen::Vector2d guess((pixel.x() - lens_.cx_px) / lens_.fx_px, (pixel.y() - lens_.cy_px) / lens_.fy_px);
+  for (int i = 0; i < 20; ++i) {
+    const Eigen::Vector2d miss_px = pixel - to_pixel(guess);
+    if (miss_px.squaredNorm() < 1e-14) break;
+    const Eigen::Matrix2d J = to_pixel_jacobian(guess);
+    if (J.determinant() <= 0) break;
+    guess += J.inverse() * miss_px;
+    if (guess.squaredNorm() > widest * widest) guess *= widest / guess.norm();
+  }
+  return {guess.x(), guess.y(), 1};
+}
+
+std::optional<Eigen::Vector2d> CameraModel::project(const Eigen::Vector3d& point_c, double margin_px) const {
+  if (!(point_c.z() > 0)) return std::nullopt;
+  const Eigen::Vector2d normalised = point_c.head<2>() / point_c.z();
+  if (!(normalised.squaredNorm() <= widest2_)) return std::nullopt;
+  const Eigen::Vector2d pixel = to_pixel(normalised);
+  if (pixel.x() < margin_px || pixel.x() > lens_.width_px - 1 - margin_px || pixel.y() < margin_px ||
+      pixel.y() > lens_.height_px - 1 - margin_px) {
+    return std::nullopt;
+  }
+  return pixel;
+}
+
+}  // namespace godwit

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/geometry/so3.hpp"
+
+namespace godwit {
+
+/// A rigid transform. T_a_b takes points from frame b to frame a, so its translation is b's origin in a.
+struct Pose {
+  Eigen::Matrix3d R = Eigen::Matrix3d::Identity();
+  Eigen::Vector3d t = Eigen::Vector3d::Zero();
+
+  [[nodiscard]] Eigen::Vector3d operator*(const Eigen::Vector3d& point) const { return R * point + t; }
+  [[nodiscard]] Pose operator*(const Pose& other) const { return {R * other.R, R * other.t + t}; }
+  [[nodiscard]] Pose inverse() const { return {R.transpose(), -(R.transpose() * t)}; }
+  /// Same as inverse() * point.
+  [[nodiscard]] Eigen::Vector3d to_local(const Eigen::Vector3d& point) const { return R.transpose() * (point - t); }
+};
+
+/// A pose's error: rotation, then translation, both in its own axes.
+using PoseStep = Eigen::Matrix<double, 6, 1>;
+
+[[nodiscard]] inline Pose plus(const Pose& T, const PoseStep& step) {
+  return {T.R * so3_exp(step.head<3>()), T.t + T.R * step.tail<3>()};
+}
+
+/// How a fixed point, seen in a pose's own axes, moves with that pose's error.
+[[nodiscard]] inline Eigen::Matrix<double, 3, 6> local_point_jacobian(const Eigen::Vector3d& point_local) {
+  Eigen::Matrix<double, 3, 6> J;
+  J << skew(point_local), -Eigen::Matrix3d::Identity();
+  return J;
+}
+
+}  // namespace godwit

@@ -1,0 +1,1 @@
+godwit_module(DEPENDS core/geometry core/earth)

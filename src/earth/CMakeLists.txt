@@ -1,2 +1,0 @@
-godwit_require_library(GeographicLib GeographicLib/Geocentric.hpp libgeographiclib-dev)
-godwit_module(earth PUBLIC Eigen3::Eigen PRIVATE godwit_dep::GeographicLib)

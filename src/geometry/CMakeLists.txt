@@ -1,2 +1,0 @@
-godwit_require(Eigen3 libeigen3-dev 3.4 NO_MODULE GLOBAL)
-godwit_module(geometry PUBLIC Eigen3::Eigen)

@@ -1,0 +1,113 @@
+#include "jobs/campaign/scored_flight.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scoring/pose_error.hpp"
+#include "simulation/flight.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr double kMostHistoryPoints = 400;
+
+class FlightScorer final : public FlightObserver {
+ public:
+  FlightScorer(const Timeline& time, const FlightJob& job, const std::function<void(double)>& on_progress)
+      : time_(time),
+        history_step_(from_seconds(std::ceil((time.end_s - time.start_s) / kMostHistoryPoints))),
+        on_progress_(on_progress) {
+    for (const System system : job.systems) results.push_back({.system = system, .seed = job.seed});
+  }
+
+  void on_epoch(const Epoch& epoch) override {
+    const Truth& truth = epoch.truth;
+    const double time_s = to_seconds(truth.time);
+    on_progress_((time_s - time_.start_s) / (time_.end_s - time_.start_s));
+    if (!start_) {
+      start_.emplace(truth.body.position);
+      next_history_ = truth.time + std::chrono::seconds(2);
+      // In step with the loss, so that the plots have a point there.
+      next_history_ +=
+          (std::chrono::round<std::chrono::seconds>(from_seconds(time_.gnss_loss_s)) - next_history_) % history_step_;
+    }
+    // The time before zero only lets the filters and the autopilot settle, and the paper does not count it.
+    if (time_s <= std::min(0.0, time_.gnss_loss_s)) flown_at_zero_m_ = epoch.flown_m;
+    if (time_s <= time_.gnss_loss_s) flown_at_loss_m_ = epoch.flown_m;
+    const bool is_denied = time_s > time_.gnss_loss_s && time_s < time_.gnss_return_s;
+    const bool is_kept = truth.time >= next_history_;
+    if (is_kept) next_history_ += history_step_;
+    if (!is_denied && !is_kept) return;
+
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      FlightResult& result = results[i];
+      const std::optional<Estimate>& estimate = epoch.estimates[i];
+      const FlightErrors errors = estimate ? errors_of(*estimate, truth.body) : FlightErrors{};
+      if (!estimate || !std::isfinite(errors.attitude_deg + errors.vertical_m + errors.horizontal_m +
+                                      estimate->radius95_m.value_or(0))) {
+        if (is_denied && result.failure.empty()) result.failure = fmt::format("no estimate at {:.1f} s", time_s);
+        continue;
+      }
+      if (is_kept) {
+        result.history.push_back({time_s, errors, estimate->radius95_m, plan_of(*start_, truth.body.position),
+                                  plan_of(*start_, estimate->position)});
+      }
+      if (is_denied) score_outage(epoch, errors, estimate->radius95_m, result);
+    }
+  }
+
+  std::vector<FlightResult> results;
+
+ private:
+  static FlightErrors errors_of(const Estimate& estimate, const BodyState& truth) {
+    const PoseError error = error_between(estimate, {estimate.time, truth.position, truth.R_n_b});
+    return {error.attitude_deg.value_or(NAN), error.vertical_m.value_or(NAN), error.horizontal_m};
+  }
+
+  static std::array<double, 2> plan_of(const SiteFrame& site, const Geodetic& position) {
+    const Eigen::Vector3d position_s = site.pose_of(position, Eigen::Matrix3d::Identity()).t;
+    return {position_s.x(), position_s.y()};
+  }
+
+  void score_outage(const Epoch& epoch, const FlightErrors& errors, std::optional<double> radius95_m,
+                    FlightResult& result) const {
+    result.final = errors;
+    result.distance_from_start_m = epoch.flown_m - flown_at_zero_m_;
+    result.distance_from_loss_m = epoch.flown_m - flown_at_loss_m_;
+    if (!radius95_m) return;
+    ++result.epochs_with_radius;
+    if (errors.horizontal_m <= *radius95_m) ++result.epochs_inside_radius;
+  }
+
+  Timeline time_;
+  Time history_step_;
+  const std::function<void(double)>& on_progress_;
+  std::optional<SiteFrame> start_;
+  Time next_history_{};
+  double flown_at_zero_m_ = 0;
+  double flown_at_loss_m_ = 0;
+};
+
+}  // namespace
+
+std::vector<FlightResult> fly_and_score(const Scenario& scenario, const FlightJob& job,
+                                        const std::function<void(double)>& on_progress) {
+  FlightScorer scorer(scenario.time, job, on_progress);
+  const FlightOutcome outcome = fly({scenario, job.seed, job.systems}, scorer);
+  for (std::size_t i = 0; i < scorer.results.size(); ++i) {
+    FlightResult& result = scorer.results[i];
+    if (result.failure.empty()) result.failure = outcome.failure;
+    if (result.failure.empty() && !(result.distance_from_loss_m > 0)) result.failure = "the flight had no outage";
+    if (pilot_for(result.system, scenario) == result.system) result.home_miss_m = outcome.home_miss_m;
+    result.navigation_cpu_s = outcome.systems[i].navigation_cpu_s;
+    if (uses_camera(result.system)) {
+      result.frames = outcome.frames;
+      result.render_cpu_s = outcome.render_cpu_s;
+    }
+  }
+  return std::move(scorer.results);
+}
+
+}  // namespace godwit

@@ -1,0 +1,2 @@
+godwit_module(DEPENDS mavlink
+              PRIVATE godwit_dep::avformat godwit_dep::avcodec godwit_dep::swscale godwit_dep::avutil ${CMAKE_DL_LIBS})

@@ -1,0 +1,116 @@
+#include "jobs/live/recorder.hpp"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <utility>
+
+#include "core/geometry/so3.hpp"
+#include "mavlink/host_clock.hpp"
+
+namespace godwit {
+namespace {
+
+// Frames give way first. As much again may be held by the batch that is being written.
+constexpr std::size_t kFrameBacklogBytes = 64 << 20;
+constexpr std::size_t kSampleBacklogBytes = 96 << 20;
+
+// A service that restarts in the air must neither refuse to run nor replace the first part of the flight.
+std::filesystem::path unused_folder(const std::filesystem::path& wanted) {
+  const std::filesystem::path name = (absolute(wanted) / "").lexically_normal().parent_path();
+  std::filesystem::path folder = wanted;
+  std::error_code unreadable;
+  for (int number = 2; is_directory(folder, unreadable) && !is_empty(folder, unreadable); ++number)
+    folder = fmt::format("{}-{}", name.string(), number);
+  return folder;
+}
+
+std::string estimate_row(const Estimate& estimate) {
+  const Geodetic& at = estimate.position;
+  const Eigen::Vector3d& velocity_n = estimate.velocity_n;
+  const EulerAngles angles = to_euler(estimate.R_n_b);
+  const std::int64_t time_us = estimate.time / std::chrono::microseconds(1);
+  return fmt::format(
+      "{}.{:06},{:.9f},{:.9f},{:.3f},{:.3f},{:.3f},{:.3f},{:.3f},{:.3f},{:.3f},{},{}\n", time_us / 1'000'000,
+      time_us % 1'000'000, degrees(at.lat_rad), degrees(wrap_angle(at.lon_rad)), at.alt_m, velocity_n.x(),
+      velocity_n.y(), velocity_n.z(), degrees(angles.roll_rad), degrees(angles.pitch_rad), degrees(angles.yaw_rad),
+      estimate.radius95_m ? fmt::format("{:.2f}", *estimate.radius95_m) : "", to_string(estimate.aiding));
+}
+
+}  // namespace
+
+FlightRecorder::FlightRecorder(const std::filesystem::path& folder, const Config& config)
+    : folder_(unused_folder(folder)),
+      writer_(folder_, config, RecordingWriter::Mode::kInFlight),
+      estimates_(folder_ / "live.csv") {
+  estimates_.write("t_s,lat_deg,lon_deg,alt_m,vn_mps,ve_mps,vd_mps,roll_deg,pitch_deg,yaw_deg,radius95_m,aiding\n");
+  sync_folder(folder_);
+  sync_folder(folder_ / "..");
+  thread_ = std::jthread([this](const std::stop_token& stop) { write_until(stop); });
+}
+
+void FlightRecorder::add(const Instant& instant) {
+  queue(sizeof instant, kSampleBacklogBytes, [this, instant] {
+    if (instant.mag) writer_.push(*instant.mag);
+    if (instant.baro) writer_.push(*instant.baro);
+    if (instant.airspeed) writer_.push(*instant.airspeed);
+    if (instant.gnss) writer_.push(*instant.gnss, instant.imu.time);
+    writer_.push(instant.imu);
+  });
+}
+
+void FlightRecorder::add(Frame frame) {
+  const std::size_t bytes = frame.pixels.size();
+  queue(bytes, kFrameBacklogBytes, [this, kept = std::move(frame)] { writer_.push(kept.sample(), kept.arrival); });
+}
+
+void FlightRecorder::add(const Estimate& estimate) {
+  queue(sizeof estimate, kSampleBacklogBytes, [this, estimate] { estimates_.write(estimate_row(estimate)); });
+}
+
+void FlightRecorder::queue(std::size_t bytes, std::size_t limit_bytes, std::function<void()> job) {
+  const std::lock_guard lock(mutex_);
+  if (!failure_.empty() || queued_bytes_ + bytes > limit_bytes) {
+    ++left_out_;
+    return;
+  }
+  queued_bytes_ += bytes;
+  jobs_.push_back(std::move(job));
+}
+
+void FlightRecorder::write_until(const std::stop_token& stop) {
+  // Compressing frames must not take the processor from navigation.
+  setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, 0) + 5);
+  Ticker syncs(std::chrono::seconds(1));
+  try {
+    for (bool is_last = false; !is_last;) {
+      std::unique_lock lock(mutex_);
+      stopping_.wait_for(lock, stop, std::chrono::milliseconds(100), [] { return false; });
+      is_last = stop.stop_requested();
+      const std::vector<std::function<void()>> jobs = std::exchange(jobs_, {});
+      queued_bytes_ = 0;
+      lock.unlock();
+      for (const std::function<void()>& job : jobs) job();
+      if (!is_last && !syncs.is_due(host_now())) continue;
+      writer_.sync();
+      estimates_.sync();
+    }
+  } catch (const std::exception& fault) {
+    const std::lock_guard lock(mutex_);
+    failure_ = fault.what();
+    left_out_ += std::exchange(jobs_, {}).size();
+  }
+}
+
+std::uint64_t FlightRecorder::left_out() const {
+  const std::lock_guard lock(mutex_);
+  return left_out_;
+}
+
+std::string FlightRecorder::failure() const {
+  const std::lock_guard lock(mutex_);
+  return failure_;
+}
+
+}  // namespace godwit

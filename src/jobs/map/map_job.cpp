@@ -1,0 +1,85 @@
+#include "jobs/map/map_job.hpp"
+
+#include "core/geometry/so3.hpp"
+#include "files/output_file.hpp"
+#include "files/text.hpp"
+#include "logs/tables/columns.hpp"
+#include "maps/rasters/raster_tiles.hpp"
+#include "maps/rasters/route_file.hpp"
+#include "maps/tiles/map_file.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr double kLongestRouteM = 2e6;
+// A usual lens sees about as much ground as the aircraft is high.
+constexpr double kFootprintPerHeight = 0.9;
+
+std::vector<Geodetic> read_route_table(const std::filesystem::path& file) {
+  Notes notes;
+  CsvReader table(file, {"lat_deg"}, notes);
+  const NumberColumn lat(table, "lat_deg", Quantity::kAngle, "deg");
+  const NumberColumn lon(table, "lon_deg", Quantity::kAngle, "deg");
+  std::vector<Geodetic> route;
+  while (table.next_row()) {
+    route.push_back({lat.read(table), lon.read(table)});
+    if (!(std::abs(route.back().lat_rad) <= kPi / 2 && std::abs(route.back().lon_rad) <= 2 * kPi)) {
+      throw table.error("the position is not on the Earth; give lat_deg and lon_deg in degrees");
+    }
+  }
+  return route;
+}
+
+std::vector<Geodetic> read_route(const std::filesystem::path& file) {
+  std::vector<Geodetic> route =
+      lower_case(file.extension().string()) == ".csv" ? read_route_table(file) : read_route_line(file);
+  if (route.empty()) throw InputError(file, "has no waypoint; give at least one");
+  if (stations_along(route, kLongestRouteM).back().distance_m > kLongestRouteM) {
+    throw InputError(file, "is a route of over 2000 km; check its waypoints, or cut it in parts");
+  }
+  return route;
+}
+
+}  // namespace
+
+Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_progress) {
+  const double footprint_m = kFootprintPerHeight * options.height_m;
+  Corridor corridor{.width_m = options.width_m.value_or(1.5 * footprint_m + 1500),
+                    .report = std::filesystem::path(options.out) += ".html"};
+  const std::array inputs{options.orthophoto, options.dem, options.route};
+  for (const std::filesystem::path& output : {options.out, corridor.report}) refuse_to_overwrite(output, inputs);
+  std::error_code unreadable;
+  if (is_directory(options.out, unreadable)) throw InputError(options.out, "is a folder; give the name of a file");
+  const std::vector<Geodetic> route = read_route(options.route);
+  const std::unique_ptr<TileSource> source =
+      orthophoto_tiles(options.orthophoto, options.dem, options.pixel_m.value_or(footprint_m / 400));
+  corridor.pixel_m = source->grid().pixel_m();
+  const double pixels = (stations_along(route, kLongestRouteM).back().distance_m + corridor.width_m) *
+                        corridor.width_m / square(corridor.pixel_m);
+  if (pixels > 2e10)
+    throw InputError(options.route, "would make a map of over 20 GB; give a larger --pixel or a smaller --width");
+
+  make_output_folder(absolute(options.out).parent_path());
+  if (write_map_file(options.out, *source, corridor_tiles(source->grid(), route, corridor.width_m / 2),
+                     show_progress) == 0) {
+    throw InputError(options.orthophoto, "has nothing along the route; check that both are of the same place");
+  }
+  corridor.damaged_tiles = source->damaged_tiles();
+
+  const std::shared_ptr<const Map> map = open_map_file(options.out);
+  const std::vector<Station> stations = stations_along(route, footprint_m / 2);
+  std::vector<Detail> details;
+  for (const Station& station : stations) {
+    details.push_back(detail_at(*map, station.place, footprint_m));
+    std::vector<Stretch>& stretches = corridor.stretches;
+    if (stretches.empty() || stretches.back().detail != details.back()) {
+      stretches.push_back({stretches.empty() ? 0 : stretches.back().to_m, 0, details.back()});
+    }
+    stretches.back().to_m = station.distance_m;
+  }
+  write_file(corridor.report,
+             corridor_html(options.out.filename().string(), options.height_m, corridor, stations, details));
+  return corridor;
+}
+
+}  // namespace godwit

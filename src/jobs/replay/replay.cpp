@@ -1,0 +1,229 @@
+#include "jobs/replay/replay.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "files/cpu_time.hpp"
+#include "files/input_error.hpp"
+#include "files/text.hpp"
+#include "godwit/navigator.hpp"
+#include "logs/video/frame_queue.hpp"
+#include "maps/rasters/raster_tiles.hpp"
+#include "reports/run_output.hpp"
+#include "scoring/truth_track.hpp"
+
+namespace godwit {
+namespace {
+
+// Everything that navigation gets passes through here, in batches so that timing it is cheap.
+class NavigatorFeed {
+ public:
+  explicit NavigatorFeed(const Config& config) : navigator_(config) {}
+
+  void push(const Sample& sample) {
+    waiting_.push_back(sample);
+    if (waiting_.size() == 256) flush();
+  }
+  void push(const ImageSample& frame) { flush(&frame); }
+  /// With every sample so far.
+  const Navigator& navigator() {
+    if (!waiting_.empty()) flush();
+    return navigator_;
+  }
+  [[nodiscard]] double cpu_s() const { return cpu_s_; }
+
+ private:
+  void flush(const ImageSample* frame = nullptr) {
+    cpu_s_ -= thread_cpu_s();
+    for (const Sample& sample : waiting_) std::visit([&](const auto& any) { navigator_.push(any); }, sample);
+    if (frame != nullptr) navigator_.push(*frame);
+    cpu_s_ += thread_cpu_s();
+    waiting_.clear();
+  }
+
+  Navigator navigator_;
+  std::vector<Sample> waiting_;
+  double cpu_s_ = 0;
+};
+
+std::shared_ptr<const TiledMap> map_for(const LoggedFlight& flight, const ReplayOptions& options) {
+  if (options.map.empty()) {
+    if (!options.dem.empty()) throw InputError(options.dem, "serves only with a map; give --map too");
+    return nullptr;
+  }
+  if (flight.config.system.value_or(System::kTight) != System::kTight) {
+    throw InputError(options.map, "only tight matches against a map; give --system tight, or leave out --map");
+  }
+  if (!flight.footage)
+    throw InputError(options.map, "there are no frames to match against it; give --images and --camera");
+  return open_any_map(options.map, options.dem);
+}
+
+NavigatorFeed feed_for(const LoggedFlight& flight, const FlightFiles& files, const std::shared_ptr<const Map>& map) {
+  std::vector<std::string> faults = flight.faults;
+  if (const System system = flight.config.system.value_or(System::kTight);
+      needs_camera(system) || (uses_camera(system) && flight.footage != nullptr)) {
+    faults.insert(faults.end(), flight.camera_faults.begin(), flight.camera_faults.end());
+  }
+  if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
+  Config config = flight.config;
+  config.map = map;
+  try {
+    return NavigatorFeed(config);
+  } catch (const std::invalid_argument& fault) {
+    throw InputError(files.config.empty() ? files.log : files.config, fault.what());
+  }
+}
+
+// The denial, widened by any real outage that it touches; or else the longest real outage.
+std::optional<TimeSpan> outage_to_score(const Survey& survey, std::optional<TimeSpan> denied) {
+  const std::vector<TimeSpan>& outages = survey.gnss_outages;
+  if (!survey.has(Sensor::kGnss)) return survey.sensors[Sensor::kImu].span;
+  if (!denied && outages.empty()) return std::nullopt;
+  // A real outage ends just before the fix that ends it.
+  const auto without_fix = [&](const TimeSpan& real) {
+    return TimeSpan{real.from, real.to == survey.sensors[Sensor::kImu].span.to ? real.to : real.to - Time(1)};
+  };
+  if (!denied) return without_fix(*std::ranges::max_element(outages, {}, &TimeSpan::length_s));
+  for (const TimeSpan& real : outages) {
+    if (real.overlaps(*denied))
+      denied = {std::min(real.from, denied->from), std::max(without_fix(real).to, denied->to)};
+  }
+  return denied;
+}
+
+std::filesystem::path whole_path(const std::filesystem::path& log) {
+  std::filesystem::path whole = (absolute(log) / "").lexically_normal().parent_path();
+  return whole.filename() == "mav0" ? whole.parent_path() : whole;
+}
+
+std::filesystem::path truth_beside(const std::filesystem::path& log) {
+  std::filesystem::path name = whole_path(log);
+  if (!is_directory(name)) name.replace_extension();
+  name += ".truth.csv";
+  return exists(name) ? name : "";
+}
+
+void add_skipped(const Notes& notes, Health& health) {
+  for (const Sensor sensor : kAllSensors) {
+    health_of(health, sensor).received += notes.skipped(sensor);
+    health_of(health, sensor).skipped += notes.skipped(sensor);
+  }
+}
+
+// Returns what came up in decoding the frames.
+Notes navigate_log(const LoggedFlight& flight, const std::optional<TimeSpan>& denied, NavigatorFeed& feed,
+                   const std::function<void(Time)>& after_imu_sample) {
+  Notes told_already;
+  const std::unique_ptr<SampleStream> samples = flight.log->read(told_already);
+  const auto frames = flight.footage ? std::make_unique<FrameQueue>(*flight.footage) : nullptr;
+  const Time start = flight.survey.sensors[Sensor::kImu].span.from;
+  // A frame follows the first IMU sample that is before neither its stamp nor its exposure.
+  const Time early = from_seconds(flight.config.camera ? std::max(0.0, -flight.config.camera->delay_s) : 0);
+  const auto push_frames_until = [&](Time time) {
+    for (const Frame* frame = nullptr; (frame = frames->front()) != nullptr; frames->pop()) {
+      ImageSample image = frame->sample();
+      image.time += flight.camera_offset;
+      if (std::max(image.time + early, frame->arrival) > time) return;
+      if (image.time >= start) feed.push(image);
+    }
+  };
+  while (const std::optional<Sample> sample = samples->next()) {
+    const Time time = time_of(*sample);
+    if (sensor_of(*sample) == Sensor::kGnss && denied && denied->contains(time)) continue;
+    feed.push(*sample);
+    if (sensor_of(*sample) != Sensor::kImu) continue;
+    after_imu_sample(time);
+    if (frames) push_frames_until(time);
+  }
+  return frames ? frames->stop() : Notes();
+}
+
+}  // namespace
+
+GnssDenial::GnssDenial(std::string_view text) {
+  const auto moment = [&](std::string_view part) {
+    const std::optional<std::int64_t> ns = parse_scaled(trimmed(part), 9);
+    if (!ns || !TimeSpan{-kLatestStamp, kLatestStamp}.contains(Time(*ns))) {
+      throw InputError(
+          fmt::format("--deny-gnss: {} is not FROM[:TO]; give seconds, as in 322.3, +100 or +100:+160", excerpt(text)));
+    }
+    return Moment{Time(*ns), trimmed(part).starts_with('+')};
+  };
+  const std::size_t colon = text.find(':');
+  from_ = moment(text.substr(0, colon));
+  if (colon != std::string_view::npos) to_ = moment(text.substr(colon + 1));
+}
+
+TimeSpan GnssDenial::within(const TimeSpan& imu) const {
+  const auto on_log_clock = [&](const Moment& moment) {
+    return moment.time + (moment.is_relative ? imu.from : Time{});
+  };
+  const TimeSpan span{on_log_clock(from_), on_log_clock(to_)};
+  if (span.to <= span.from && span.from < kLatestStamp)
+    throw InputError("--deny-gnss: TO is not after FROM; give the earlier time first");
+  return span;
+}
+
+ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const ReplayOptions& options,
+                    const ShowProgress& show_progress) {
+  const std::shared_ptr<const TiledMap> map = map_for(flight, options);
+  NavigatorFeed feed = feed_for(flight, files, map);
+  Notes notes = flight.notes;
+  const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
+  const std::string log_span =
+      fmt::format("the log runs from {:.3f} to {:.3f} s", to_seconds(imu.from), to_seconds(imu.to));
+  const std::optional<TimeSpan> denied = options.denial ? std::optional(options.denial->within(imu)) : std::nullopt;
+  const bool denies = denied && denied->overlaps(imu);
+  if (denied && !denies)
+    notes.warn(fmt::format("--deny-gnss denies nothing, as {}; '+100' means 100 s into it", log_span));
+
+  RunFacts facts{
+      .title = whole_path(files.log).filename().string(), .system = feed.navigator().system(), .config = flight.config};
+  const std::filesystem::path truth_file = options.truth.empty() ? truth_beside(files.log) : options.truth;
+  std::optional<TruthTrack> truth;
+  if (!truth_file.empty()) {
+    truth = TruthTrack::from_file(truth_file, notes);
+    facts.truth_source = "from " + truth_file.filename().string();
+  } else if (denies) {
+    truth = TruthTrack::from_fixes(*flight.log, from_seconds(flight.config.gnss.delay_s));
+    facts.truth_source = "the aircraft's own receiver, whose fixes navigation did not get in the outage";
+  }
+
+  const std::array inputs{files.log,    files.images, files.camera, files.imu,
+                          files.config, truth_file,   options.map,  options.dem};
+  RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
+  notes.merge(navigate_log(flight, denied, feed, [&](Time time) {
+    if (!output.is_due(time)) return;
+    const std::optional<Estimate> estimate = feed.navigator().estimate();
+    if (estimate && estimate->time == time)
+      output.add(*estimate, feed.navigator().health(), truth ? truth->at(time) : std::nullopt);
+    show_progress(TimeSpan{imu.from, time}.length_s() / imu.length_s());
+  }));
+  if (output.record().history().empty()) {
+    throw InputError(
+        files.log,
+        fmt::format("navigation never started, as it needs a position and half a second of IMU samples ({}); {}",
+                    log_span, denies ? "start --deny-gnss later, as in '+100'" : "give a longer log"));
+  }
+  if (truth && !output.record().score())
+    notes.warn(fmt::format("the truth has no position in the outage; {}", log_span));
+
+  facts.health = feed.navigator().health();
+  add_skipped(notes, facts.health);
+  facts.navigation_cpu_s = feed.cpu_s() - loading_cpu_s(map.get());
+  if (map && map->damaged_tiles() > 0) {
+    notes.warn(fmt::format("{}: {} tiles could not be read, and stood as holes; copy it again", options.map.string(),
+                           map->damaged_tiles()));
+  }
+  facts.calibration = feed.navigator().calibration();
+  for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
+  facts.warnings = notes.warnings();
+  facts.camera_offset = flight.camera_offset;
+  facts.camera_clock = flight.camera_clock;
+  output.finish(facts);
+  return {output.record(), facts};
+}
+
+}  // namespace godwit

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "logs/checks/image_rotation.hpp"
+#include "logs/log.hpp"
+
+namespace godwit {
+
+/// Where the turning of the images best fits the gyro's.
+struct ClockMatch {
+  Time offset{};  ///< Added to a frame's stamp, it gives the log's time.
+  double sigma_s = 0;
+  double correlation = 0;
+  double rival_correlation = 0;  ///< The best at any other offset.
+  std::size_t turns = 0;         ///< How many pairs of frames were compared.
+  bool is_sure = false;
+  /// The mount that the fit implies, to a few degrees. Empty if the aircraft turned about only one axis.
+  std::optional<Eigen::Matrix3d> R_b_c;
+};
+
+/// The integral of the gyro's rate, which gives the turn over any interval.
+class GyroIntegral {
+ public:
+  /// Keeps the samples within `span`, and at most six hours of them.
+  GyroIntegral(SampleStream& samples, const TimeSpan& span);
+
+  [[nodiscard]] Time start() const { return start_; }
+  [[nodiscard]] double length_s() const;
+  /// `time_s` counts from start(), and lies within length_s().
+  [[nodiscard]] Eigen::Vector3d angle_b(double time_s) const;
+
+ private:
+  Time start_{};
+  std::vector<Eigen::Vector3d> angles_b_;
+};
+
+/// Tries every offset at which half of the turns or more fall within the gyro's samples. It needs no mount.
+/// Empty if there is too little to compare.
+[[nodiscard]] std::optional<ClockMatch> match_clocks(std::span<const ImageTurn> turns, const GyroIntegral& gyro);
+
+}  // namespace godwit

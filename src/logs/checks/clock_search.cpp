@@ -1,0 +1,93 @@
+#include "logs/checks/clock_search.hpp"
+
+#include <fmt/core.h>
+
+#include "core/geometry/so3.hpp"
+
+namespace godwit {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t kFirstFrames = 300;
+constexpr std::size_t kMaxTurnsCompared = 2400;
+
+}  // namespace
+
+class CameraClockSearch::TurnReader {
+ public:
+  explicit TurnReader(const CameraClockSearch& search)
+      : search_(search), stream_(search.footage_.read(told_on_replay_)), meter_(search.camera_.lens) {}
+
+  /// Adds the turns of `count` more frames, passing over any before `from`. False once the footage has ended.
+  bool read(std::size_t count, Time from, std::vector<ImageTurn>& turns) {
+    const Lens& lens = search_.camera_.lens;
+    for (std::size_t done = 0; done < count;) {
+      if (!stream_->read(frame_)) return false;
+      frame_.time -= from_seconds(search_.camera_.delay_s);
+      if (frame_.time < std::max(from, next_) || frame_.width_px != lens.width_px || frame_.height_px != lens.height_px)
+        continue;
+      // Closer frames show more noise than turning.
+      next_ = frame_.time + 80ms;
+      if (const std::optional<ImageTurn> turn = meter_.add(frame_)) turns.push_back(*turn);
+      search_.show_progress_(static_cast<double>(++done) / static_cast<double>(count));
+    }
+    return true;
+  }
+
+ private:
+  const CameraClockSearch& search_;
+  Notes told_on_replay_;
+  std::unique_ptr<FrameStream> stream_;
+  ImageRotationMeter meter_;
+  Frame frame_;
+  Time next_ = Time::min();
+};
+
+CameraClockSearch::CameraClockSearch(const Log& log, const Footage& footage, const Survey& survey,
+                                     const CameraCalibration& camera, ShowProgress show_progress)
+    : log_(log), footage_(footage), survey_(survey), camera_(camera), show_progress_(std::move(show_progress)) {}
+
+GyroIntegral CameraClockSearch::gyro_within(const TimeSpan& span) const {
+  Notes told_already;
+  return {*log_.read(told_already), span};
+}
+
+std::optional<ClockMatch> CameraClockSearch::near_the_stamps() const {
+  std::vector<ImageTurn> turns;
+  TurnReader(*this).read(kFirstFrames, survey_.sensors[Sensor::kImu].span.from, turns);
+  if (turns.empty()) return std::nullopt;
+  return match_clocks(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}));
+}
+
+std::optional<ClockMatch> CameraClockSearch::anywhere() const {
+  const GyroIntegral gyro = gyro_within(survey_.sensors[Sensor::kImu].span);
+  TurnReader reader(*this);
+  std::vector<ImageTurn> turns;
+  std::optional<ClockMatch> best;
+  // The first frames may show only the runway, or come before the log.
+  for (std::size_t count = 2 * kFirstFrames;; count = kMaxTurnsCompared / 2) {
+    const bool has_more = reader.read(count, Time::min(), turns);
+    if (turns.size() > kMaxTurnsCompared) turns.erase(turns.begin(), turns.end() - kMaxTurnsCompared);
+    std::optional<ClockMatch> match = match_clocks(turns, gyro);
+    if (match && match->is_sure) return match;
+    if (match && (!best || match->correlation > best->correlation)) best = match;
+    if (!has_more) return best;
+  }
+}
+
+std::optional<std::string> mount_disagreement(const ClockMatch& match, const Eigen::Matrix3d& R_b_c) {
+  constexpr double kToleranceDeg = 15;
+  if (!match.is_sure || !match.R_b_c) return std::nullopt;
+  const Eigen::Matrix3d& seen = *match.R_b_c;
+  const auto degrees_from = [&](const Eigen::Matrix3d& R) { return degrees(so3_log(R.transpose() * seen).norm()); };
+  if (degrees_from(R_b_c) < kToleranceDeg) return std::nullopt;
+  const auto row = [&](int i) { return fmt::format("[{:.4f}, {:.4f}, {:.4f}]", seen(i, 0), seen(i, 1), seen(i, 2)); };
+  return fmt::format(
+      "the camera and the gyro disagree by {:.0f} degrees; {}: the images suggest about camera.R_b_c: [{}, {}, {}]",
+      degrees_from(R_b_c),
+      degrees_from(R_b_c.transpose()) < kToleranceDeg ? "the mount is likely given transposed" : "check the mount",
+      row(0), row(1), row(2));
+}
+
+}  // namespace godwit

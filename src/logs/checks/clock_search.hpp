@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+
+#include "godwit/calibration.hpp"
+#include "logs/checks/clock_match.hpp"
+#include "logs/checks/survey.hpp"
+
+namespace godwit {
+
+/// Takes the share of the work that is done, from 0 to 1.
+using ShowProgress = std::function<void(double)>;
+
+/// Compares a camera's frames with a log's gyro. It decodes only as many frames as it needs.
+/// An offset is what remains once the calibration's delay has been taken off.
+class CameraClockSearch {
+ public:
+  /// The arguments must outlive the search.
+  CameraClockSearch(const Log& log, const Footage& footage, const Survey& survey, const CameraCalibration& camera,
+                    ShowProgress show_progress);
+
+  /// Looks within a few seconds of the stamps, in the first frames that the log covers.
+  [[nodiscard]] std::optional<ClockMatch> near_the_stamps() const;
+  /// Looks through the whole log, with more and more frames until it is sure.
+  [[nodiscard]] std::optional<ClockMatch> anywhere() const;
+
+ private:
+  class TurnReader;
+  [[nodiscard]] GyroIntegral gyro_within(const TimeSpan& span) const;
+
+  const Log& log_;
+  const Footage& footage_;
+  const Survey& survey_;
+  const CameraCalibration& camera_;
+  ShowProgress show_progress_;
+};
+
+/// A warning, if the mount that the match implies is far from the calibration's.
+[[nodiscard]] std::optional<std::string> mount_disagreement(const ClockMatch& match, const Eigen::Matrix3d& R_b_c);
+
+}  // namespace godwit

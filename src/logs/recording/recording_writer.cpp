@@ -1,0 +1,164 @@
+#include "logs/recording/recording_writer.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "core/earth/atmosphere.hpp"
+#include "core/geometry/so3.hpp"
+#include "files/config_file.hpp"
+#include "logs/recording/recording_folder.hpp"
+#include "logs/video/image_file.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr std::size_t kMostUnsyncedFrames = 64;
+
+std::string cell(std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; }
+std::string cells(const Eigen::Vector3d& v) { return fmt::format("{},{},{}", v.x(), v.y(), v.z()); }
+
+std::string iso_date(double decimal_year) {
+  const std::chrono::year year(static_cast<int>(decimal_year));
+  const double day = (decimal_year - static_cast<int>(year)) * (year.is_leap() ? 366 : 365);
+  const std::chrono::year_month_day date(std::chrono::sys_days(year / 1 / 1) +
+                                         std::chrono::days(static_cast<int>(day + 1e-6)));
+  return fmt::format("{}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
+                     static_cast<unsigned>(date.day()));
+}
+
+std::string camera_yaml(const CameraCalibration& camera) {
+  const Lens& lens = camera.lens;
+  const auto row = [&](int i) { return fmt::format("{},{}", cells(camera.R_b_c.row(i)), camera.position_b[i]); };
+  const bool is_fisheye = lens.distortion == Distortion::kEquidistant;
+  const std::span coefficients(lens.coefficients.data(), is_fisheye || lens.coefficients[4] == 0 ? 4 : 5);
+  return fmt::format(
+      "sensor_type: camera\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{}, {}, {}, 0,0,0,1]\ntimeshift_cam_imu: {}\n"
+      "resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}, {}, {}, {}]\ndistortion_model: {}\n"
+      "distortion_coefficients: [{}]\n",
+      row(0), row(1), row(2), 0 - camera.delay_s, lens.width_px, lens.height_px, lens.fx_px, lens.fy_px, lens.cx_px,
+      lens.cy_px, is_fisheye ? "equidistant" : "radial-tangential", fmt::join(coefficients, ", "));
+}
+
+std::string imu_yaml(const ImuCalibration& imu) {
+  return fmt::format(
+      "sensor_type: imu\ngyroscope_noise_density: {}\ngyroscope_random_walk: {}\n"
+      "accelerometer_noise_density: {}\naccelerometer_random_walk: {}\n",
+      imu.gyro_noise_density, imu.gyro_random_walk, imu.accel_noise_density, imu.accel_random_walk);
+}
+
+}  // namespace
+
+RecordingWriter::RecordingWriter(const std::filesystem::path& folder, const Config& config, Mode mode)
+    : folder_(folder),
+      root_(folder / (mode == Mode::kInFlight ? "mav0" : fmt::format(".mav0.{}.partial", getpid()))),
+      config_(config),
+      mode_(mode) {
+  make_output_folder(folder);
+  for (const char* name : {"mav0", "config.yaml"}) {
+    if (exists(folder / name))
+      throw InputError(folder / name, "exists already; remove it, or record to another folder");
+  }
+  make_output_folder(root_);
+  if (mode == Mode::kInFlight) write_settings();
+}
+
+RecordingWriter::~RecordingWriter() {
+  tables_ = {};
+  unsynced_frames_.clear();
+  std::error_code ignored;
+  if (mode_ == Mode::kWholeOrNothing) std::filesystem::remove_all(root_, ignored);
+}
+
+void RecordingWriter::write_settings() const {
+  const std::string date = config_.decimal_year ? fmt::format("date: {}\n", iso_date(*config_.decimal_year)) : "";
+  write_file(root_ / "body.yaml", fmt::format("version: {}\n{}", kRecordingVersion, date));
+  write_file(folder_ / "config.yaml", to_yaml(config_));
+  sync_folder(folder_);
+}
+
+// A sensor's folder appears whole, since a reader refuses one with no table.
+GrowingFile& RecordingWriter::table(Sensor sensor, std::string_view columns, bool has_arrivals) {
+  if (tables_[sensor]) return *tables_[sensor];
+  const std::filesystem::path partial = root_ / ".partial";
+  make_output_folder(partial / (sensor == Sensor::kCamera ? "data" : ""));
+  write_file(partial / "data.csv", fmt::format("#timestamp [ns],{}{}\n", has_arrivals ? "arrival [ns]," : "", columns));
+  if (sensor == Sensor::kImu) write_file(partial / "sensor.yaml", imu_yaml(config_.imu));
+  if (sensor == Sensor::kCamera && config_.camera) write_file(partial / "sensor.yaml", camera_yaml(*config_.camera));
+  sync_folder(partial);
+  std::filesystem::rename(partial, root_ / folder_name(sensor));
+  sync_folder(root_);
+  return *(tables_[sensor] = std::make_unique<GrowingFile>(root_ / folder_name(sensor) / "data.csv"));
+}
+
+void RecordingWriter::write_row(Sensor sensor, std::string_view columns, Time time, std::string_view values,
+                                std::optional<Time> arrival) {
+  const std::string arrival_cell = arrival ? fmt::format("{},", arrival->count()) : "";
+  table(sensor, columns, arrival.has_value()).write(fmt::format("{},{}{}\n", time.count(), arrival_cell, values));
+}
+
+void RecordingWriter::push(const ImuSample& sample) {
+  write_row(Sensor::kImu,
+            "w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"
+            "a_RS_S_x [m s^-2],a_RS_S_y [m s^-2],a_RS_S_z [m s^-2]",
+            sample.time, cells(sample.rate_b) + "," + cells(sample.specific_force_b));
+}
+
+void RecordingWriter::push(const MagSample& sample) {
+  write_row(Sensor::kMag, "m_x [nT],m_y [nT],m_z [nT]", sample.time, cells(sample.field_b_nt));
+}
+
+void RecordingWriter::push(const BaroSample& sample) {
+  const double level = sample.is_absolute ? sample.pressure_pa : pressure_altitude_m_of(sample.pressure_pa);
+  write_row(Sensor::kBaro,
+            sample.is_absolute ? "pressure [Pa],air_temperature [K]" : "altitude [m],air_temperature [K]", sample.time,
+            fmt::format("{},{}", level, cell(sample.air_temperature_k)));
+}
+
+void RecordingWriter::push(const AirspeedSample& sample) {
+  write_row(Sensor::kAirspeed,
+            sample.is_indicated ? "indicated_airspeed [m s^-1],alpha [rad],beta [rad]"
+                                : "true_airspeed [m s^-1],alpha [rad],beta [rad]",
+            sample.time, fmt::format("{},{},{}", sample.airspeed_mps, cell(sample.alpha_rad), cell(sample.beta_rad)));
+}
+
+void RecordingWriter::push(const GnssSample& sample, std::optional<Time> arrival) {
+  const Geodetic& at = sample.position;
+  const std::string velocity =
+      sample.velocity_ne ? fmt::format("{},{}", sample.velocity_ne->x(), sample.velocity_ne->y()) : ",";
+  write_row(Sensor::kGnss,
+            "lat [deg],lon [deg],alt [m],v_n [m s^-1],v_e [m s^-1],v_d [m s^-1],sigma_h [m],sigma_v [m],"
+            "sigma_vel [m s^-1]",
+            sample.time,
+            fmt::format("{},{},{},{},{},{},{},{}", degrees(at.lat_rad), degrees(at.lon_rad), at.alt_m, velocity,
+                        cell(sample.velocity_down_mps), cell(sample.sigma_horizontal_m), cell(sample.sigma_vertical_m),
+                        cell(sample.sigma_velocity_mps)),
+            arrival);
+}
+
+void RecordingWriter::push(const ImageSample& sample, std::optional<Time> arrival) {
+  const std::string name = fmt::format("{}.png", sample.time.count());
+  table(Sensor::kCamera, "filename", arrival.has_value());
+  if (unsynced_frames_.size() == kMostUnsyncedFrames) sync();
+  GrowingFile& file = unsynced_frames_.emplace_back(root_ / "cam0" / "data" / name);
+  file.write(encode_png(sample));
+  file.flush();
+  write_row(Sensor::kCamera, "filename", sample.time, name, arrival);
+}
+
+void RecordingWriter::sync() {
+  for (GrowingFile& frame : unsynced_frames_) frame.sync();
+  unsynced_frames_.clear();
+  if (tables_[Sensor::kCamera]) sync_folder(root_ / "cam0" / "data");
+  for (const std::unique_ptr<GrowingFile>& one : tables_.values) {
+    if (one) one->sync();
+  }
+}
+
+void RecordingWriter::commit() {
+  sync();
+  if (mode_ == Mode::kInFlight) return;
+  write_settings();
+  std::filesystem::rename(root_, folder_ / "mav0");
+}
+
+}  // namespace godwit

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <filesystem>
+#include <list>
+#include <memory>
+
+#include "files/output_file.hpp"
+#include "godwit/config.hpp"
+#include "logs/recording/growing_file.hpp"
+#include "logs/sensor.hpp"
+
+namespace godwit {
+
+/// Writes a recording folder that keeps every value and pixel.
+class RecordingWriter {
+ public:
+  enum class Mode : std::uint8_t {
+    kWholeOrNothing,  ///< The folder's mav0 appears only on commit().
+    kInFlight,        ///< It can be read at any moment, and after a power cut holds all up to the last sync().
+  };
+
+  /// Of `config`, sensor.yaml and body.yaml hold the date, the camera and the IMU's noise; all of it goes to
+  /// config.yaml beside mav0, for `replay --config`. Throws InputError if the folder holds a recording already.
+  RecordingWriter(const std::filesystem::path& folder, const Config& config, Mode mode = Mode::kWholeOrNothing);
+  RecordingWriter(const RecordingWriter&) = delete;
+  RecordingWriter& operator=(const RecordingWriter&) = delete;
+  ~RecordingWriter();
+
+  /// A sensor's first sample decides whether it is written as true or indicated airspeed, pressure or altitude.
+  void push(const ImuSample& sample);
+  void push(const MagSample& sample);
+  void push(const BaroSample& sample);
+  void push(const AirspeedSample& sample);
+  /// `arrival` is the stamp of the IMU sample that navigation got this one with. Give it for all or for none.
+  void push(const GnssSample& sample, std::optional<Time> arrival = {});
+  void push(const ImageSample& sample, std::optional<Time> arrival = {});
+  void sync();
+  void commit();
+
+ private:
+  void write_settings() const;
+  GrowingFile& table(Sensor sensor, std::string_view columns, bool has_arrivals);
+  void write_row(Sensor sensor, std::string_view columns, Time time, std::string_view values,
+                 std::optional<Time> arrival = {});
+
+  std::filesystem::path folder_;
+  std::filesystem::path root_;
+  Config config_;
+  Mode mode_;
+  PerSensor<std::unique_ptr<GrowingFile>> tables_;
+  std::list<GrowingFile> unsynced_frames_;  // a wait for each would be slower than a camera
+};
+
+}  // namespace godwit

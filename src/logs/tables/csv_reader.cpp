@@ -1,0 +1,195 @@
+#include "logs/tables/csv_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "files/text.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr int kMaxTitleLines = 100;
+
+std::string column_name(std::string_view cell) {
+  cell = cell.substr(0, cell.find_first_of("[("));
+  if (cell.starts_with('#')) cell.remove_prefix(1);
+  std::string name = lower_case(trimmed(cell));
+  std::ranges::replace_if(
+      name, [](char c) { return c == ' ' || c == '-'; }, '_');
+  return name;
+}
+
+std::string column_unit(std::string_view cell) {
+  const std::size_t open = cell.find_first_of("[(");
+  if (open == std::string_view::npos) return "";
+  cell.remove_prefix(open + 1);
+  return std::string(trimmed(cell.substr(0, cell.find_last_of("])"))));
+}
+
+bool means_missing(std::string_view cell) {
+  const std::string word = lower_case(cell);
+  return word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null" || word == "none";
+}
+
+// A spreadsheet's errors, such as #DIV/0! and #NAME?, start as comments do.
+bool is_comment(std::string_view first_cell) {
+  constexpr auto kErrors =
+      std::to_array<std::string_view>({"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"});
+  return first_cell.starts_with('#') && std::ranges::find(kErrors, first_cell) == kErrors.end();
+}
+
+}  // namespace
+
+CsvReader::CsvReader(const std::filesystem::path& path, std::initializer_list<std::string_view> key_names, Notes& notes)
+    : lines_(path), notes_(notes) {
+  while (lines_.line_number() < kMaxTitleLines) {
+    const std::optional<std::string_view> line = lines_.next();
+    if (!line) break;
+    if (try_header(*line, key_names)) return;
+  }
+  if (lines_.line_number() == 0) throw InputError(path, "is empty; restore the file, or remove its folder");
+  throw header_error(
+      fmt::format("no header names a column '{}'; add a first line that names the columns", *key_names.begin()));
+}
+
+bool CsvReader::try_header(std::string_view line, std::initializer_list<std::string_view> key_names) {
+  // The separator is the one that makes the most cells.
+  std::size_t most = 0;
+  char best = ',';
+  for (const char candidate : {',', ';', '\t', '|'}) {
+    separator_ = candidate;
+    split(line);
+    if (cells_.size() > most) best = candidate;
+    most = std::max(most, cells_.size());
+  }
+  separator_ = best;
+  split(line);
+  while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
+  columns_.clear();
+  for (const std::string_view cell : cells_) columns_.push_back({column_name(cell), column_unit(cell)});
+  header_line_ = lines_.line_number();
+  for (const std::string_view key_name : key_names) {
+    if (const std::optional<std::size_t> column = find(key_name)) {
+      key_column_ = *column;
+      return true;
+    }
+  }
+  header_line_ = 1;
+  return false;
+}
+
+std::optional<std::size_t> CsvReader::find(std::string_view name) const {
+  std::optional<std::size_t> found;
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    if (columns_[i].name != name) continue;
+    if (found) throw header_error(fmt::format("has two columns named '{}'; keep one", name));
+    found = i;
+    columns_[i].is_sought = true;
+  }
+  return found;
+}
+
+std::size_t CsvReader::require(std::string_view name) const {
+  if (const std::optional<std::size_t> column = find(name)) return *column;
+  throw header_error(fmt::format("has no column '{}'; add it, or correct the header", name));
+}
+
+void CsvReader::warn_of_unused_columns() {
+  for (const Column& column : columns_) {
+    if (column.is_sought || column.name.empty()) continue;
+    notes_.count("unused " + path().string(),
+                 header_error(fmt::format("column {} is not used", excerpt(column.name))).what());
+  }
+}
+
+void CsvReader::split(std::string_view line) {
+  cells_.clear();
+  if (line.find('"') == std::string_view::npos) {
+    for (std::size_t end = 0; (end = line.find(separator_)) != std::string_view::npos; line.remove_prefix(end + 1)) {
+      cells_.push_back(trimmed(line.substr(0, end)));
+    }
+    cells_.push_back(trimmed(line));
+    return;
+  }
+  unquoted_.clear();
+  unquoted_.reserve(line.size());  // so that the cells stay valid as it grows
+  std::size_t start = 0;
+  bool is_quoted = false;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i == line.size() || (line[i] == separator_ && !is_quoted)) {
+      cells_.push_back(trimmed(std::string_view(unquoted_).substr(start)));
+      start = unquoted_.size();
+    } else if (line[i] != '"') {
+      unquoted_ += line[i];
+    } else if (is_quoted && line.substr(i).starts_with("\"\"")) {
+      unquoted_ += line[i++];
+    } else {
+      is_quoted = !is_quoted;
+    }
+  }
+}
+
+bool CsvReader::is_cut_off() const {
+  if (lines_.line_was_ended()) return false;
+  const std::string_view last = cells_.back();
+  return cells_.size() < columns_.size() || last.find('\0') != std::string_view::npos ||
+         (!last.empty() && std::string_view("-+eE").find(last.back()) != std::string_view::npos &&
+          last.find_first_not_of("-+eE.,0123456789") == std::string_view::npos);
+}
+
+bool CsvReader::next_row() {
+  const auto is_blank = [](std::string_view cell) { return cell.empty() || cell == "\x1A"; };  // DOS ends files so
+  while (const std::optional<std::string_view> line = lines_.next()) {
+    split(*line);
+    if (std::ranges::all_of(cells_, is_blank)) continue;
+    if (is_comment(cells_.front())) continue;
+    if (is_cut_off()) {
+      notes_.warn(fmt::format("{}: the file is cut off inside this row, which is left out", place()));
+      return false;
+    }
+    while (cells_.size() > columns_.size() && cells_.back().empty()) cells_.pop_back();
+    if (cells_.size() == columns_.size()) return true;
+    const bool may_be_decimal_commas = separator_ == ',' && cells_.size() > columns_.size();
+    throw error(fmt::format("has {} values, and the header has {}; {}", cells_.size(), columns_.size(),
+                            may_be_decimal_commas ? "with decimal commas, separate the columns by semicolons"
+                                                  : "complete the row, or remove it"));
+  }
+  return false;
+}
+
+std::string_view CsvReader::with_decimal_point(std::size_t column) {
+  const std::string_view cell = cells_[column];
+  const auto is_mark = [](char c) { return c == '.' || c == ','; };
+  const auto* mark = std::ranges::find_if(cell, is_mark);
+  if (mark == cell.end()) return cell;
+  if (decimal_mark_ == 0) decimal_mark_ = *mark;
+  if (*mark != decimal_mark_ || std::any_of(mark + 1, cell.end(), is_mark)) {
+    throw error(fmt::format("{} {} is ambiguous; use one decimal mark throughout, and no thousands separators",
+                            name(column), excerpt(cell)));
+  }
+  if (*mark == '.') return cell;
+  respelt_ = cell;
+  respelt_[mark - cell.begin()] = '.';
+  return respelt_;
+}
+
+double CsvReader::number(std::size_t column) {
+  if (const std::optional<double> value = parse_double(with_decimal_point(column))) return *value;
+  if (means_missing(cells_[column])) return std::numeric_limits<double>::quiet_NaN();
+  throw error(
+      fmt::format("{} {} is not a number; correct it, or remove the row", name(column), excerpt(cells_[column])));
+}
+
+Time CsvReader::stamp(std::size_t column, int exponent) {
+  const std::optional<std::int64_t> ns = parse_scaled(with_decimal_point(column), exponent);
+  if (ns && TimeSpan{-kLatestStamp, kLatestStamp}.contains(Time(*ns))) return Time(*ns);
+  const bool is_number = parse_double(with_decimal_point(column)).has_value();
+  throw error(fmt::format("{} {} is not a time; {}", name(column), excerpt(cells_[column]),
+                          is_number ? "check the unit in the header" : "correct it, or remove the row"));
+}
+
+std::string CsvReader::place() const { return fmt::format("{}:{}", path().string(), line_number()); }
+
+}  // namespace godwit

@@ -1,0 +1,54 @@
+#pragma once
+
+extern "C" {
+#include <libavcodec/avcodec.h>
+#include <libavformat/avformat.h>
+#include <libswscale/swscale.h>
+}
+
+#include <memory>
+#include <string>
+
+#include "logs/video/frames.hpp"
+
+// Ownership and shared steps for FFmpeg's C libraries.
+namespace godwit::libav {
+
+struct Free {
+  void operator()(AVCodecContext* codec) const { avcodec_free_context(&codec); }
+  void operator()(AVFormatContext* container) const { avformat_close_input(&container); }
+  void operator()(AVFrame* picture) const { av_frame_free(&picture); }
+  void operator()(AVPacket* packet) const { av_packet_free(&packet); }
+  void operator()(SwsContext* scaler) const { sws_freeContext(scaler); }
+};
+
+template <typename Object>
+using Owned = std::unique_ptr<Object, Free>;
+
+/// Throws std::bad_alloc for null.
+template <typename Object>
+[[nodiscard]] Owned<Object> own(Object* allocated) {
+  if (allocated == nullptr) throw std::bad_alloc();
+  return Owned<Object>(allocated);
+}
+
+/// Godwit reports faults in its own words.
+void silence();
+[[nodiscard]] std::string error_text(int status);
+
+/// Null if this build of FFmpeg has no such decoder. `parameters` may be null.
+[[nodiscard]] Owned<AVCodecContext> open_decoder(AVCodecID codec_id, const AVCodecParameters* parameters);
+
+/// Throws InputError past the limits on image size.
+void check_image_size(const std::filesystem::path& file, int width_px, int height_px);
+
+class GreyConverter {
+ public:
+  /// False if the picture is damaged, or its pixels are of an unknown kind.
+  [[nodiscard]] bool convert(const AVFrame& picture, Frame& frame);
+
+ private:
+  Owned<SwsContext> scaler_;
+};
+
+}  // namespace godwit::libav

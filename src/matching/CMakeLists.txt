@@ -1,0 +1,1 @@
+godwit_module(NUMERIC DEPENDS image)

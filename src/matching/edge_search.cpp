@@ -1,0 +1,169 @@
+#include "matching/edge_search.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+
+#include "core/geometry/so3.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr int kLongestBlockReachPx = 8;
+
+Eigen::Vector2i margin_of(const EdgeField& view, const EdgeField& map) {
+  return Eigen::Vector2i(map.width() - view.width(), map.height() - view.height()) / 2;
+}
+
+/// The top of the parabola through three scores, from the middle one.
+double parabola_top(double before, double middle, double after) {
+  return (after - before) / (2 * (2 * middle - before - after) + 1e-9);
+}
+
+std::complex<double> complex_of(const Eigen::Vector2d& v) { return {v.x(), v.y()}; }
+
+}  // namespace
+
+void ShiftSearch::begin(const EdgeField& view, const EdgeField& map, int reach_px) {
+  view_ = view.view();
+  map_ = &map;
+  reach_px_ = reach_px;
+  view_energy_ = dot(view_, view_);
+  scores_.clear();
+}
+
+bool ShiftSearch::score_next_row() {
+  const int width = view_.width / 2;
+  const int row = static_cast<int>(scores_.size()) / side();
+  const int left = (map_->width() - width) / 2 - reach_px_;
+  const int top = (map_->height() - view_.height) / 2 - reach_px_ + row;
+
+  // The map's energy under the view is kept by columns as the view slides down, and summed as it slides across.
+  const PairView band = map_->view(left, top, width + 2 * reach_px_, view_.height);
+  const auto add_line = [&](int y, int sign) {
+    const std::int16_t* line = band.values + y * band.stride;
+    for (int i = 0; i < band.width; ++i) column_energies_[i] += sign * line[i] * line[i];
+  };
+  if (row == 0) column_energies_.assign(band.width, 0);
+  for (int y = row == 0 ? 0 : band.height - 1; y < band.height; ++y) add_line(y, 1);
+  double energy = 0;
+  for (int i = 0; i < view_.width - 2; ++i) energy += column_energies_[i];
+  for (int x = 0; x < side(); ++x) {
+    energy += column_energies_[2 * x + view_.width - 2] + column_energies_[2 * x + view_.width - 1];
+    // Under chance this scatters alike however much of the map is missing. A sliver is not scored.
+    const bool has_map = energy > 0.03 * view_energy_ && view_energy_ > 0;
+    scores_.push_back(has_map ? static_cast<float>(dot(view_, map_->view(left + x, top, width, view_.height)) /
+                                                   std::sqrt(energy * view_energy_))
+                              : NAN);
+    energy -= column_energies_[2 * x] + column_energies_[2 * x + 1];
+  }
+  add_line(0, -1);
+  return row + 1 == side();
+}
+
+Peak ShiftSearch::peak() const {
+  constexpr int kPeakReachPx = 3;
+  constexpr int kFewestOthers = 200;
+  int best = 0;
+  for (int i = 0; i < std::ssize(scores_); ++i) {
+    if (scores_[i] > scores_[best] || std::isnan(scores_[best])) best = i;
+  }
+  const Eigen::Vector2i top(best % side(), best / side());
+  double sum = 0;
+  double sum2 = 0;
+  double rival = -1;
+  int count = 0;
+  for (int y = 0; y < side(); ++y) {
+    for (int x = 0; x < side(); ++x) {
+      const double score = scores_[y * side() + x];
+      if (std::isnan(score) || (Eigen::Vector2i(x, y) - top).cwiseAbs().maxCoeff() <= kPeakReachPx) continue;
+      sum += score;
+      sum2 += score * score;
+      rival = std::max(rival, score);
+      ++count;
+    }
+  }
+  if (count < kFewestOthers) return {};
+  const double mean = sum / count;
+  const double height = scores_[best] - mean + 1e-9;
+  return {top.array() - reach_px_, height / std::sqrt(std::max(sum2 / count - square(mean), 1e-9)),
+          (rival - mean + 1e-9) / height, scores_[best]};
+}
+
+Peak find_peak(const EdgeField& view, const EdgeField& map, int reach_px) {
+  ShiftSearch search;
+  search.begin(view, map, reach_px);
+  while (!search.score_next_row()) {
+  }
+  return search.peak();
+}
+
+int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vector2i& shift_px, int side_px,
+                 int spacing_px, int reach_px, std::vector<BlockMatch>& matches) {
+  constexpr double kLeastEnergy = 250;  // a pixel; a square that is mostly blank has less
+  constexpr double kChanceSigmas = 4;
+  const int reach = std::min(reach_px, kLongestBlockReachPx);
+  const int side = 2 * reach + 1;
+  const Eigen::Vector2i offset = margin_of(view, map) + shift_px;
+  std::array<double, (2 * kLongestBlockReachPx + 1) * (2 * kLongestBlockReachPx + 1)> scores{};
+  int tried = 0;
+  matches.clear();
+  for (int y = 0; y + side_px <= view.height(); y += spacing_px) {
+    for (int x = 0; x + side_px <= view.width(); x += spacing_px) {
+      const PairView block = view.view(x, y, side_px, side_px);
+      const auto under = [&](int i, int j) {
+        return map.view(x + offset.x() + i, y + offset.y() + j, side_px, side_px);
+      };
+      const double view_energy = dot(block, block);
+      const double map_energy = dot(under(0, 0), under(0, 0));
+      if (std::min(view_energy, map_energy) < kLeastEnergy * square(side_px)) continue;
+      ++tried;
+      for (int i = 0; i < side * side; ++i) scores[i] = dot(block, under(i % side - reach, i / side - reach));
+      const auto best =
+          static_cast<int>(std::max_element(scores.begin(), scores.begin() + side * side) - scores.begin());
+      const Eigen::Vector2d top = Eigen::Vector2i(best % side - reach, best / side - reach).cast<double>();
+      const double correlation = scores[best] / std::sqrt(view_energy * map_energy);
+      if (top.cwiseAbs().maxCoeff() == reach || correlation < kChanceSigmas / side_px) continue;
+      const Eigen::Vector2d fraction(parabola_top(scores[best - 1], scores[best], scores[best + 1]),
+                                     parabola_top(scores[best - side], scores[best], scores[best + side]));
+      matches.push_back(
+          {Eigen::Vector2d(x, y).array() + (side_px - 1) / 2.0, shift_px.cast<double>() + top + fraction, correlation});
+    }
+  }
+  return tried;
+}
+
+double keep_agreeing(std::vector<BlockMatch>& matches) {
+  constexpr double kWorstMissPx = 1;
+  // As complex numbers, shift = mean + slope * (middle - centre). The worst is dropped until all fit.
+  while (matches.size() >= 3) {
+    const auto count = static_cast<double>(matches.size());
+    std::complex<double> centre;
+    std::complex<double> mean;
+    for (const BlockMatch& match : matches) {
+      centre += complex_of(match.middle_px) / count;
+      mean += complex_of(match.shift_px) / count;
+    }
+    std::complex<double> slope;
+    double spread = 0;
+    for (const BlockMatch& match : matches) {
+      slope += complex_of(match.shift_px) * std::conj(complex_of(match.middle_px) - centre);
+      spread += std::norm(complex_of(match.middle_px) - centre);
+    }
+    const auto miss2 = [&](const BlockMatch& match) {
+      return std::norm(complex_of(match.shift_px) - mean - slope / spread * (complex_of(match.middle_px) - centre));
+    };
+    const auto worst = std::ranges::max_element(matches, {}, miss2);
+    if (miss2(*worst) < square(kWorstMissPx)) {
+      double sum = 0;
+      for (const BlockMatch& match : matches) sum += miss2(match);
+      return sum / (2 * count - 4);
+    }
+    matches.erase(worst);
+  }
+  matches.clear();
+  return 0;
+}
+
+}  // namespace godwit

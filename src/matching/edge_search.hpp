@@ -1,0 +1,58 @@
+#pragma once
+
+#include "matching/edge_field.hpp"
+
+// Finds a view's edges among a map's. The map's field is the view's with an equal margin all round, and shifts count
+// from the middle.
+namespace godwit {
+
+struct Peak {
+  Eigen::Vector2i shift_px = Eigen::Vector2i::Zero();
+  double sigmas = 0;       // its height over the scatter of the other shifts
+  double rival_share = 1;  // the height of the best shift that is not beside it, over its own
+  double correlation = 0;
+
+  /// Rows of crops, a lone road or noise give a ridge or many peaks.
+  [[nodiscard]] bool is_clear() const { return sigmas > 6 && rival_share < 0.6; }
+};
+
+/// Scores every shift, a row of shifts at a time.
+class ShiftSearch {
+ public:
+  /// The fields must last until the search ends. The view's width is a multiple of 8.
+  void begin(const EdgeField& view, const EdgeField& map, int reach_px);
+  /// True when all are done.
+  bool score_next_row();
+  [[nodiscard]] Peak peak() const;
+  /// The products that one row takes.
+  [[nodiscard]] int row_work() const { return side() * view_.width * view_.height; }
+
+ private:
+  [[nodiscard]] int side() const { return 2 * reach_px_ + 1; }
+
+  PairView view_;
+  const EdgeField* map_ = nullptr;
+  int reach_px_ = 0;
+  double view_energy_ = 0;
+  std::vector<float> scores_;
+  std::vector<std::int32_t> column_energies_;
+};
+
+[[nodiscard]] Peak find_peak(const EdgeField& view, const EdgeField& map, int reach_px);
+
+struct BlockMatch {
+  Eigen::Vector2d middle_px;  // in the view
+  Eigen::Vector2d shift_px;
+  double correlation = 0;
+};
+
+/// Matches each square of the view alone, within `reach_px` of a shift that leaves that much of the margin.
+/// `side_px` is a multiple of 8. Returns how many squares had edges on both sides.
+int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vector2i& shift_px, int side_px,
+                 int spacing_px, int reach_px, std::vector<BlockMatch>& matches);
+
+/// Keeps the largest set that one shift, turn and scaling explains to within about a pixel, and returns the variance
+/// that is left on each axis.
+double keep_agreeing(std::vector<BlockMatch>& matches);
+
+}  // namespace godwit

@@ -1,0 +1,149 @@
+#include "mavlink/transport/link.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <netdb.h>
+#include <poll.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstring>
+#include <memory>
+#include <utility>
+
+#include "files/input_error.hpp"
+#include "files/text.hpp"
+
+namespace godwit {
+namespace {
+
+// Minutes of sensors. Past it the kernel's buffer overflows, and memory stays bounded.
+constexpr std::size_t kLongestInbox = 32'768;
+
+speed_t baud_code(int baud) {
+  constexpr auto kCodes = std::to_array<std::pair<int, speed_t>>({{57'600, B57600},
+                                                                  {115'200, B115200},
+                                                                  {230'400, B230400},
+                                                                  {460'800, B460800},
+                                                                  {500'000, B500000},
+                                                                  {921'600, B921600},
+                                                                  {1'000'000, B1000000},
+                                                                  {1'500'000, B1500000},
+                                                                  {2'000'000, B2000000},
+                                                                  {3'000'000, B3000000}});
+  for (const auto& [rate, code] : kCodes) {
+    if (rate == baud) return code;
+  }
+  throw InputError(fmt::format("--mavlink: {} is not a baud rate; give one such as 460800, 921600 or 1500000", baud));
+}
+
+std::string take_error(int& descriptor) {
+  std::string cause = std::generic_category().message(errno);
+  if (descriptor >= 0) close(std::exchange(descriptor, -1));
+  return cause;
+}
+
+}  // namespace
+
+Link::Link(LinkAddress address) : address_(std::move(address)) {
+  address_.kind == LinkAddress::Kind::kSerial ? open_port() : open_socket();
+  reader_ = std::jthread([this](const std::stop_token& stop) { read_until(stop); });
+}
+
+Link::~Link() {
+  reader_ = {};
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+void Link::open_socket() {
+  const addrinfo wanted{.ai_socktype = SOCK_DGRAM};
+  addrinfo* found = nullptr;
+  if (const int status =
+          getaddrinfo(address_.place.c_str(), std::to_string(address_.number).c_str(), &wanted, &found)) {
+    throw InputError(fmt::format("--mavlink: the host {} is not known ({}); give its address", excerpt(address_.place),
+                                 gai_strerror(status)));
+  }
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(found, freeaddrinfo);
+  descriptor_ = socket(found->ai_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  // A connected socket hears only its peer.
+  const auto attach = address_.kind == LinkAddress::Kind::kUdpListen ? bind : connect;
+  if (descriptor_ < 0 || attach(descriptor_, found->ai_addr, found->ai_addrlen) != 0) {
+    const std::string cause = take_error(descriptor_);
+    throw InputError(fmt::format("--mavlink: port {} of {} cannot be used ({}); choose another", address_.number,
+                                 address_.place, cause));
+  }
+  const int buffer_bytes = 4 << 20;
+  setsockopt(descriptor_, SOL_SOCKET, SO_RCVBUF, &buffer_bytes, sizeof buffer_bytes);
+}
+
+void Link::open_port() {
+  const speed_t speed = baud_code(address_.number);
+  descriptor_ = open(address_.place.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+  termios settings{};
+  if (descriptor_ >= 0 && tcgetattr(descriptor_, &settings) == 0) {
+    cfmakeraw(&settings);
+    settings.c_cflag = (settings.c_cflag | CLOCAL | CREAD) & ~(CRTSCTS | CSTOPB);
+    if (cfsetspeed(&settings, speed) == 0 && tcsetattr(descriptor_, TCSANOW, &settings) == 0) return;
+  }
+  const std::string cause = take_error(descriptor_);
+  throw InputError(address_.place, fmt::format("cannot be opened as a serial port ({}); check its name and cable, and "
+                                               "that this user is in the group dialout",
+                                               cause));
+}
+
+void Link::reopen_port() {
+  std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  const std::lock_guard lock(mutex_);
+  if (descriptor_ >= 0) close(descriptor_);
+  try {
+    open_port();
+  } catch (const InputError&) {
+    descriptor_ = -1;  // the caller sees silence, and says so
+  }
+}
+
+void Link::read_until(const std::stop_token& stop) {
+  const bool is_serial = address_.kind == LinkAddress::Kind::kSerial;
+  std::vector<std::uint8_t> buffer(65'536);
+  while (!stop.stop_requested()) {
+    pollfd ready{descriptor_, POLLIN, 0};
+    if (descriptor_ >= 0 && poll(&ready, 1, 100) <= 0) continue;
+    Peer sender{.length = sizeof sender.address};
+    const ssize_t count = is_serial ? read(descriptor_, buffer.data(), buffer.size())
+                                    : recvfrom(descriptor_, buffer.data(), buffer.size(), 0,
+                                               reinterpret_cast<sockaddr*>(&sender.address), &sender.length);
+    if (count <= 0) {
+      if (is_serial && (count == 0 || errno != EAGAIN)) reopen_port();
+      continue;
+    }
+    Chunk chunk{host_now(), sender, {buffer.begin(), buffer.begin() + count}};
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, stop, [&] { return inbox_.size() < kLongestInbox; });
+    inbox_.push_back(std::move(chunk));
+    lock.unlock();
+    changed_.notify_all();
+  }
+}
+
+std::vector<Chunk> Link::receive(Time patience) {
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, patience, [&] { return !inbox_.empty(); });
+  changed_.notify_all();
+  return std::exchange(inbox_, {});
+}
+
+void Link::answer(const Peer& peer) { peer_ = peer; }
+
+void Link::send(std::span<const std::uint8_t> bytes) {
+  if (address_.kind == LinkAddress::Kind::kSerial) {
+    const std::lock_guard lock(mutex_);
+    std::ignore = write(descriptor_, bytes.data(), bytes.size());
+  } else if (address_.kind == LinkAddress::Kind::kUdpOut) {
+    ::send(descriptor_, bytes.data(), bytes.size(), 0);
+  } else if (peer_.length > 0) {
+    sendto(descriptor_, bytes.data(), bytes.size(), 0, reinterpret_cast<const sockaddr*>(&peer_.address), peer_.length);
+  }
+}
+
+}  // namespace godwit

@@ -1,2 +1,0 @@
-godwit_module(navigation DEPENDS sensors inertial vision)
-set_target_properties(godwit_navigation PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/estimator/estimator.hpp"
+#include "godwit/samples.hpp"
+#include "inertial/motion_history.hpp"
+#include "odometry/odometry.hpp"
+
+namespace godwit {
+
+[[nodiscard]] inline ImageView view_of(const ImageSample& sample) {
+  return {sample.pixels, sample.width_px, sample.height_px, sample.stride_bytes};
+}
+
+/// T_e_b
+[[nodiscard]] inline Pose earth_pose(const Motion& motion) {
+  return {ned_axes(motion.position) * motion.R_n_b, to_ecef(motion.position)};
+}
+
+[[nodiscard]] inline FrameGuess frame_guess(const MotionHistory& history, const Motion& then, const Pose& T_b_c) {
+  return {then.time, history.dead_reckoned(then.time) * T_b_c, (then.R_n_b * T_b_c.R).row(2).transpose()};
+}
+
+[[nodiscard]] inline Outcome outcome_of(Tracking tracking) {
+  if (tracking == Tracking::kStarting) return Outcome::kWaiting;
+  return tracking == Tracking::kLost ? Outcome::kRejected : Outcome::kUsed;
+}
+
+}  // namespace godwit

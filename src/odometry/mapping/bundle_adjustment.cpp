@@ -1,0 +1,141 @@
+#include "odometry/mapping/bundle_adjustment.hpp"
+
+#include "image/prefetch.hpp"
+#include "odometry/tracking/robust.hpp"
+
+namespace godwit {
+namespace {
+
+double squared_residual(const LocalMap& map, const MapPoint& point, const Sighting& sighting) {
+  const Eigen::Vector3d point_c = map.keyframe(sighting.keyframe).T_m_c.to_local(point.position_m);
+  return whitened_residual(point_c, sighting.normalised, sighting.whitening).squaredNorm();
+}
+
+}  // namespace
+
+PosePrior motion_prior(const Keyframe& from, Time time, const Pose& T_d_c) {
+  const Pose step = from.T_d_c.inverse() * T_d_c;
+  const double dt_s = to_seconds(time - from.time);
+  return {.T_m_c = from.T_m_c * step,
+          .rotation_sigma_rad = 0.005 + 0.01 * dt_s + 0.05 * so3_log(step.R).norm(),
+          .translation_sigma_m = 0.3 + 3 * dt_s + 0.1 * step.t.norm()};
+}
+
+BundleAdjuster::BundleAdjuster() : equations_(kSize), factors_(kSize), steps_(kSize) {
+  entries_.reserve(LocalMap::kMostPoints);
+  squared_.reserve(LocalMap::kMostPoints * MapPoint::kMostSightings);
+}
+
+void BundleAdjuster::adjust(LocalMap& map) {
+  constexpr int kMostIterations = 8;
+  constexpr double kSettledCostPerPoint = 2;  // a step this small is linear, so another would add nothing
+  first_free_ = std::max(map.first() + 1, map.newest() - kFreeKeyframes + 1);
+  entries_.clear();
+  for (MapPoint& point : map.points()) {
+    if (point.is_mapped() && !point.is_dead && point.seen().back().keyframe >= first_free_) {
+      entries_.emplace_back(point);
+    }
+  }
+  for (int i = 0; i < kMostIterations; ++i) {
+    measure(map);
+    equations_.normal.setZero();
+    equations_.gradient.setZero();
+    add_priors(map);
+    for (std::size_t k = 0; k < entries_.size(); ++k) {
+      if (k + 1 < entries_.size()) {
+        prefetch(entries_[k + 1].point->seen());
+        entries_[k + 1].prefetch_block();
+      }
+      eliminate(map, entries_[k]);
+    }
+    if (step(map) < kSettledCostPerPoint * static_cast<double>(entries_.size()) && variance_ < 100) break;
+  }
+  measure(map);
+  cull(map);
+}
+
+void BundleAdjuster::measure(const LocalMap& map) {
+  squared_.clear();
+  for (const Entry& entry : entries_) {
+    const Sighting& last = entry.point->seen().back();
+    if (last.keyframe == map.newest()) squared_.push_back(squared_residual(map, *entry.point, last));
+  }
+  variance_ = residual_variance(squared_);
+}
+
+void BundleAdjuster::add_priors(const LocalMap& map) {
+  const auto row_of = [this](std::int64_t id) { return 6 * static_cast<int>(id - first_free_); };
+  for (std::int64_t id = first_free_; id <= map.newest(); ++id) {
+    const Keyframe& keyframe = map.keyframe(id);
+    const Keyframe& before = map.keyframe(id - 1);
+    PoseMatrix information = PoseMatrix::Zero();
+    PoseStep pull = PoseStep::Zero();
+    motion_prior(before, keyframe.time, keyframe.T_d_c).add_to(keyframe.T_m_c, information, pull);
+    const int row = row_of(id);
+    equations_.normal.block<6, 6>(row, row) += information;
+    equations_.gradient.segment<6>(row) += pull;
+    if (id == first_free_) continue;
+    // How a step of the keyframe before moves the prior.
+    const Pose T_before_c = before.T_m_c.inverse() * keyframe.T_m_c;
+    PoseMatrix carry = PoseMatrix::Zero();
+    carry.topLeftCorner<3, 3>() = carry.bottomRightCorner<3, 3>() = T_before_c.R.transpose();
+    carry.bottomLeftCorner<3, 3>() = -T_before_c.R.transpose() * skew(T_before_c.t);
+    equations_.normal.block<6, 6>(row, row - 6) -= information * carry;
+    equations_.normal.block<6, 6>(row - 6, row - 6) += carry.transpose() * information * carry;
+    equations_.gradient.segment<6>(row - 6) -= carry.transpose() * pull;
+  }
+  for (int row = row_of(map.newest() + 1); row < kSize; ++row) equations_.normal(row, row) = 1;
+
+  // One fixed keyframe holds no scale. Keep the distance to the last keyframe but one, so that the pose does not jump.
+  if (first_free_ == map.first() + 1 && map.newest() > first_free_) {
+    const Eigen::Vector3d first_c = map.keyframe(map.newest() - 1).T_m_c.to_local(map.keyframe(map.first()).T_m_c.t);
+    const int row = row_of(map.newest() - 1) + 3;
+    equations_.normal.block<3, 3>(row, row) += 1e10 / square(first_c.squaredNorm() + 1) * first_c * first_c.transpose();
+  }
+}
+
+void BundleAdjuster::eliminate(const LocalMap& map, Entry& entry) {
+  const MapPoint& point = *entry.point;
+  // A little damping holds a point whose sightings have lost their parallax.
+  entry.block.begin(100 / (point.position_m - map.keyframe(point.host).T_m_c.t).squaredNorm());
+  // Each weight waits on divisions and a root. In a loop of their own, the waits overlap.
+  const std::span<const Sighting> seen = point.seen();
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    weighed_[i] = weigh(map.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_);
+  }
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    entry.block.add(linearise(map.keyframe(seen[i].keyframe).T_m_c, seen[i], weighed_[i]),
+                    6 * static_cast<int>(seen[i].keyframe - first_free_), equations_);
+  }
+  entry.block.eliminate(equations_);
+}
+
+double BundleAdjuster::step(LocalMap& map) {
+  factors_.compute(equations_.normal);
+  steps_ = factors_.solve(equations_.gradient);
+  if (factors_.info() != Eigen::Success || !steps_.allFinite()) return 0;
+  double fall = steps_.dot(equations_.gradient);
+  for (std::int64_t id = first_free_; id <= map.newest(); ++id) {
+    Pose& T_m_c = map.keyframe(id).T_m_c;
+    T_m_c = plus(T_m_c, steps_.segment<6>(6 * (id - first_free_)));
+  }
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    if (k + 2 < entries_.size()) entries_[k + 2].prefetch_block();
+    const Entry& entry = entries_[k];
+    entry.point->position_m += entry.block.step(steps_);
+    fall += entry.block.own_fall();
+  }
+  return fall;
+}
+
+void BundleAdjuster::cull(const LocalMap& map) {
+  for (const Entry& entry : entries_) {
+    MapPoint& point = *entry.point;
+    if (point.seen().back().keyframe < map.newest()) continue;
+    for (const Sighting& sighting : point.seen()) {
+      if (!(squared_residual(map, point, sighting) < 2 * kOutlierChiSquare * variance_)) point.is_dead = true;
+    }
+  }
+}
+
+}  // namespace godwit

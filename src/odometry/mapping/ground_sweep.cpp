@@ -1,0 +1,38 @@
+#include "odometry/mapping/ground_sweep.hpp"
+
+namespace godwit {
+
+std::optional<double> GroundSweep::height_m(SparseAligner& aligner, const CameraModel& camera,
+                                            std::span<const MapPoint> seeds, const PosedFrame& first,
+                                            const PosedFrame& second) {
+  constexpr double kLowestM = 15;
+  constexpr double kLeastParallaxPx = 16;
+  constexpr double kLeastScore = 0.35;
+  constexpr std::size_t kPatches = 48;
+  const double baseline_m = (second.T_m_c.t - first.T_m_c.t).cross(first.T_m_c.R * first.down_c).norm();
+  const double parallax_px_m = camera.focal_px() * baseline_m;
+  const double widest_px = std::min(parallax_px_m / kLowestM, 0.6 * camera.lens().width_px);
+  if (widest_px < kLeastParallaxPx) return std::nullopt;
+
+  const int level = first.pyramid.top_level();
+  const double step_px = level_scale(level) / 2;
+  double best_score = kLeastScore;
+  double best_px = 0;
+  for (int i = 0; i * step_px < widest_px; ++i) {
+    const double parallax_px = std::max(i * step_px, 1.0);
+    points_m_.clear();
+    for (std::size_t k = 0; k < seeds.size(); k += seeds.size() / kPatches + 1) {
+      const Eigen::Vector3d& ray_c = seeds[k].host_ray_c;
+      points_m_.push_back(first.T_m_c * (ray_c * depth_to_ground(ray_c, first.down_c, parallax_px_m / parallax_px)));
+    }
+    aligner.prepare(first.pyramid, first.T_m_c, second.T_m_c, second.down_c, points_m_, level);
+    if (const double score = aligner.score(second.pyramid, second.T_m_c); score > best_score) {
+      best_score = score;
+      best_px = parallax_px;
+    }
+  }
+  if (best_px < kLeastParallaxPx) return std::nullopt;
+  return parallax_px_m / best_px;
+}
+
+}  // namespace godwit

@@ -1,0 +1,116 @@
+#include "odometry/odometry.hpp"
+
+#include <utility>
+
+// When a map begins, goes on and ends.
+namespace godwit {
+namespace {
+
+constexpr std::size_t kFewestSeeds = 30;
+constexpr double kLongestStartS = 4;  // by then the gyro's drift may pass for parallax
+constexpr double kLongestNarrowS = 0.35;
+constexpr double kLongestFailingS = 0.8;
+constexpr double kUnknownGroundSpread = 0.15;
+
+}  // namespace
+
+Odometry::Odometry(const Lens& lens)
+    : camera_(working_lens(lens)),
+      grid_(camera_.lens()),
+      frame_(lens),
+      earlier_frame_(lens),
+      aligner_(camera_),
+      matcher_(camera_, map_),
+      cell_holders_(grid_.size()) {
+  visible_.reserve(LocalMap::kMostPoints);
+  matches_.reserve(LocalMap::kMostPoints);
+  points_m_.reserve(LocalMap::kMostPoints);
+  values_.reserve(LocalMap::kMostPoints);
+}
+
+Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
+  frame_.build(image);
+  const Tracking result = is_started_ ? follow(guess) : start(guess);
+  last_try_ = guess.time;
+  return result;
+}
+
+Tracking Odometry::start(const FrameGuess& guess) {
+  if (has_seeds()) {
+    const PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c);
+    const std::optional<double> height_m =
+        sweep_.height_m(aligner_, camera_, map_.points(), {earlier_frame_, earlier_.T_m_c, earlier_down_c_},
+                        {frame_, prior.T_m_c, guess.down_c});
+    if (height_m) {
+      height_ = *height_m;
+      for (MapPoint& seed : map_.points()) reset_depth(seed, earlier_down_c_);
+      if (find_pose(guess, prior, true)) {
+        add_keyframe(guess, prior);
+        is_started_ = true;
+        accept(guess);
+        return Tracking::kKeyframe;
+      }
+    } else if (to_seconds(guess.time - earlier_.time) + to_seconds(guess.time - last_try_) < kLongestStartS) {
+      return Tracking::kStarting;
+    }
+  }
+
+  map_.clear();
+  map_.add({guess.time, guess.T_d_c, guess.T_d_c});
+  fit_ = {.T_m_c = guess.T_d_c};
+  depth_spread_ = kUnknownGroundSpread;
+  velocity_miss_m_.setZero();
+  visible_.clear();
+  add_seeds(guess.down_c);
+  if (map_.points().size() < kFewestSeeds) map_.clear();
+  accept(guess);
+  return Tracking::kStarting;
+}
+
+Tracking Odometry::follow(const FrameGuess& guess) {
+  const double dt_s = to_seconds(guess.time - earlier_.time);
+  PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c);
+  const Eigen::Vector3d reckoned_m = prior.T_m_c.t;
+  prior.T_m_c.t += velocity_miss_m_ * dt_s;
+  const bool is_found =
+      (dt_s < kLongestNarrowS && find_pose(guess, prior, false)) || (has_texture() && find_pose(guess, prior, true));
+  if (!is_found) return give_up_frame(guess);
+
+  constexpr double kMissAveragingS = 5;
+  velocity_miss_m_ += (fit_.T_m_c.t - reckoned_m - velocity_miss_m_ * dt_s) / (dt_s + kMissAveragingS);
+  const bool is_keyframe = wants_keyframe();
+  if (is_keyframe) {
+    add_keyframe(guess, prior);
+  } else {
+    update_seeds(guess);
+  }
+  accept(guess);
+  return is_keyframe ? Tracking::kKeyframe : Tracking::kFrame;
+}
+
+// The map holds the scale, so it is kept through blank frames for as long as its ground may come back into view.
+Tracking Odometry::give_up_frame(const FrameGuess& guess) {
+  fit_.inliers = 0;
+  if (!has_texture()) return Tracking::kLost;
+  failing_s_ += to_seconds(guess.time - last_try_);
+  if (failing_s_ < kLongestFailingS) return Tracking::kLost;
+  ++restarts_;
+  is_started_ = false;
+  return Tracking::kLost;
+}
+
+void Odometry::accept(const FrameGuess& guess) {
+  earlier_ = {guess.time, fit_.T_m_c, guess.T_d_c};
+  earlier_down_c_ = guess.down_c;
+  failing_s_ = 0;
+  std::swap(frame_, earlier_frame_);
+}
+
+bool Odometry::has_texture() const {
+  constexpr int kEvery = 7;
+  int corners = 0;
+  for (int cell = 0; cell < grid_.size(); cell += kEvery) corners += grid_.best_corner(frame_, cell) ? 1 : 0;
+  return corners * kEvery >= static_cast<int>(kFewestSeeds);
+}
+
+}  // namespace godwit

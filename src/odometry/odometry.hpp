@@ -1,0 +1,109 @@
+#pragma once
+
+#include "image/corners.hpp"
+#include "odometry/mapping/bundle_adjustment.hpp"
+#include "odometry/mapping/ground_sweep.hpp"
+
+namespace godwit {
+
+/// What inertial sensors say of a frame. It starts the search, and gives a new map its rough scale.
+struct FrameGuess {
+  Time time{};
+  Pose T_d_c;  // d is any frame fixed to the ground that drifts slowly
+  Eigen::Vector3d down_c = Eigen::Vector3d::UnitZ();
+};
+
+enum class Tracking : std::uint8_t {
+  kStarting,  ///< There is no map yet.
+  kLost,      ///< This frame was not tracked, and the map is kept for the next.
+  kFrame,
+  kKeyframe,
+};
+
+/// Semi-direct monocular odometry for a camera that looks at the ground.
+class Odometry {
+ public:
+  explicit Odometry(const Lens& lens);
+  Odometry(const Odometry&) = delete;
+  Odometry& operator=(const Odometry&) = delete;
+
+  Tracking track(const ImageView& image, const FrameGuess& guess);
+
+  /// Of the last frame that was tracked.
+  [[nodiscard]] const PoseFit& fit() const { return fit_; }
+  [[nodiscard]] const ImageView& half_frame() const { return earlier_frame_[1]; }
+  [[nodiscard]] double height() const { return height_; }
+  [[nodiscard]] const LocalMap& map() const { return map_; }
+  [[nodiscard]] LocalMap& map() { return map_; }
+  /// False once the map has been given up. It stays readable until the next frame.
+  [[nodiscard]] bool has_map() const { return is_started_; }
+  /// True while it sees ground, and waits for the motion to show in it.
+  [[nodiscard]] bool has_seeds() const { return map_.newest() == map_.first(); }
+  [[nodiscard]] const CameraModel& camera() const { return camera_; }
+  /// The variance of the whitened residuals at the last keyframe.
+  [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
+  [[nodiscard]] std::uint32_t restarts() const { return restarts_; }
+
+ private:
+  struct Visible {
+    MapPoint* point;
+    Eigen::Vector2d pixel;
+    int cell;
+    bool is_leader;  // the best of its group of cells: between keyframes only these are matched
+    bool is_tried;
+  };
+
+  // odometry.cpp
+  Tracking start(const FrameGuess& guess);
+  Tracking follow(const FrameGuess& guess);
+  Tracking give_up_frame(const FrameGuess& guess);
+  void accept(const FrameGuess& guess);
+  [[nodiscard]] bool has_texture() const;
+
+  // frame_tracking.cpp
+  [[nodiscard]] bool find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
+  /// Unless it `is_thorough`, it leaves out the points that the newest keyframe did not have in view.
+  void list_visible(const Pose& T_m_c, bool is_thorough);
+  [[nodiscard]] Pose align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
+  void match_where(const PosedFrame& frame, double doubt_px, bool (*is_wanted)(const Visible&));
+
+  // mapping.cpp
+  void update_seeds(const FrameGuess& guess);
+  [[nodiscard]] bool wants_keyframe() const;
+  void add_keyframe(const FrameGuess& guess, const PosePrior& prior);
+  void add_seeds(const Eigen::Vector3d& down_c);
+  void measure_ground(const Eigen::Vector3d& down_c);
+  void reset_depth(MapPoint& seed, const Eigen::Vector3d& down_c) const;
+
+  CameraModel camera_;
+  CellGrid grid_;
+  Pyramid frame_;
+  Pyramid earlier_frame_;
+  LocalMap map_;
+  SparseAligner aligner_;
+  PointMatcher matcher_;
+  PoseRefiner refiner_;
+  BundleAdjuster adjuster_;
+  GroundSweep sweep_;
+
+  Keyframe earlier_;  // the last frame that was tracked
+  Eigen::Vector3d earlier_down_c_ = Eigen::Vector3d::UnitZ();
+  Eigen::Vector3d velocity_miss_m_ = Eigen::Vector3d::Zero();  // what dead reckoning has lately lacked
+  PoseFit fit_;
+  double height_ = 1;
+  double depth_spread_ = 0;  // the sigma of a new seed's inverse depth, as a share of it
+  std::size_t visible_at_keyframe_ = 0;
+  Time last_try_{};
+  double failing_s_ = 0;
+  std::uint32_t restarts_ = 0;
+  bool is_started_ = false;
+
+  // Scratch space.
+  std::vector<Visible> visible_;
+  std::vector<Match> matches_;
+  std::vector<int> cell_holders_;
+  std::vector<Eigen::Vector3d> points_m_;
+  std::vector<double> values_;
+};
+
+}  // namespace godwit

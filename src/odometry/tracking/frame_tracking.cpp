@@ -1,0 +1,81 @@
+#include <algorithm>
+
+#include "odometry/odometry.hpp"
+
+// The pose of one frame: sparse alignment to the frame before, patch alignment, then refinement.
+namespace godwit {
+namespace {
+
+constexpr int kFewestInliers = 12;
+constexpr std::size_t kEnoughMatches = 28;
+constexpr double kWideDoubtPx = 4;
+constexpr int kWideReach = 3;           // in pixels of the top level
+constexpr double kWorstResidualPx = 2;  // the sigma of a frame that only seems to fit
+constexpr double kTypicalSigmaPx = 0.08;
+
+/// Long tracks first, since their depths are surest.
+int rank_of(const MapPoint& point) { return std::min(point.sighting_count, 6) - 2 * point.level - 3 * point.misses; }
+
+}  // namespace
+
+void Odometry::list_visible(const Pose& T_m_c, bool is_thorough) {
+  visible_.clear();
+  std::ranges::fill(cell_holders_, -1);
+  for (MapPoint& point : map_.points()) {
+    if (point.is_dead || point.is_retired || !(is_thorough || point.is_in_view)) continue;
+    const double margin_px = (kPatchSide / 2.0 + 1) * level_scale(point.level);
+    const std::optional<Eigen::Vector2d> pixel = camera_.project(T_m_c.to_local(point.position_m), margin_px);
+    if (!pixel) continue;
+    const int cell = grid_.cell_of(*pixel);
+    int& leader = cell_holders_[grid_.group_of(cell)];
+    const auto standing = [](const MapPoint& p) { return std::pair(p.is_mapped(), rank_of(p)); };
+    if (leader < 0 || standing(point) > standing(*visible_[leader].point)) leader = static_cast<int>(visible_.size());
+    visible_.push_back({&point, *pixel, cell, false, false});
+  }
+  for (const int leader : cell_holders_) {
+    if (leader >= 0) visible_[leader].is_leader = true;
+  }
+}
+
+Pose Odometry::align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
+  points_m_.clear();
+  const std::size_t every = visible_.size() / (is_wide ? SparseAligner::kMostPatches : kEnoughMatches) + 1;
+  for (std::size_t i = 0; i < visible_.size(); i += every) points_m_.push_back(visible_[i].point->position_m);
+  Pose T_m_c = prior.T_m_c;
+  const int top = is_wide ? frame_.top_level() : SparseAligner::kFinestLevel;
+  for (int level = top; level >= SparseAligner::kFinestLevel; --level) {
+    aligner_.prepare(earlier_frame_, earlier_.T_m_c, T_m_c, guess.down_c, points_m_, level);
+    if (is_wide && level == top) T_m_c = aligner_.search(frame_, T_m_c, kWideReach);
+    T_m_c = aligner_.refine(frame_, T_m_c, prior);
+  }
+  return T_m_c;
+}
+
+void Odometry::match_where(const PosedFrame& frame, double doubt_px, bool (*is_wanted)(const Visible&)) {
+  for (Visible& visible : visible_) {
+    if (visible.is_tried || !is_wanted(visible)) continue;
+    visible.is_tried = true;
+    if (const std::optional<Match> match = matcher_.match(*visible.point, frame, doubt_px)) matches_.push_back(*match);
+  }
+}
+
+bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
+  list_visible(prior.T_m_c, is_wide);
+  const PosedFrame frame{frame_, align_sparsely(guess, prior, is_wide), guess.down_c};
+  if (is_wide) list_visible(frame.T_m_c, true);
+
+  const double doubt_px = is_wide ? kWideDoubtPx : 0;
+  matches_.clear();
+  match_where(frame, doubt_px, [](const Visible& v) { return v.is_leader && v.point->is_mapped(); });
+  if (is_wide || matches_.size() < kEnoughMatches) {
+    match_where(frame, doubt_px, [](const Visible& v) { return v.point->is_mapped(); });
+  }
+  if (matches_.size() < kEnoughMatches) match_where(frame, doubt_px, [](const Visible&) { return true; });
+
+  const PoseFit fit = refiner_.refine(matches_, frame.T_m_c, prior);
+  if (fit.inliers < kFewestInliers || !(fit.variance < square(kWorstResidualPx / kTypicalSigmaPx))) return false;
+  fit_ = fit;
+  return true;
+}
+
+}  // namespace godwit

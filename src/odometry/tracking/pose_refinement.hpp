@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/geometry/pose_prior.hpp"
+#include "odometry/mapping/local_map.hpp"
+
+namespace godwit {
+
+/// A point matched in the present frame.
+struct Match {
+  MapPoint* point = nullptr;
+  Sighting sighting;
+  Eigen::Matrix2d whitening;  // the sighting's, with the doubt in a seed's depth added
+  bool is_inlier = true;
+};
+
+struct PoseFit {
+  Pose T_m_c;
+  PoseMatrix information = PoseMatrix::Zero();
+  int inliers = 0;
+  double variance = 1;  // of the whitened residuals
+};
+
+/// Finds the pose that best reprojects matched points, and marks the matches that are false.
+class PoseRefiner {
+ public:
+  PoseRefiner() { squared_.reserve(LocalMap::kMostPoints); }
+
+  [[nodiscard]] PoseFit refine(std::span<Match> matches, const Pose& start, const PosePrior& prior);
+
+ private:
+  std::vector<double> squared_;
+};
+
+/// The pose that minimises reprojection plus an attitude term of equal weight, whose target is the fit's own attitude
+/// turned by `nudge_c`. Position has no prior, and moves as the points ask.
+[[nodiscard]] Pose with_attitude_prior(const PoseFit& fit, const Eigen::Vector3d& nudge_c);
+
+/// The whitened residual of a sighting, which is huge for a point behind the camera.
+[[nodiscard]] inline Eigen::Vector2d whitened_residual(const Eigen::Vector3d& point_c,
+                                                       const Eigen::Vector2d& normalised,
+                                                       const Eigen::Matrix2d& whitening) {
+  if (!(point_c.z() > 0)) return {1e6, 1e6};
+  return whitening * (normalised - point_c.head<2>() / point_c.z());
+}
+
+}  // namespace godwit

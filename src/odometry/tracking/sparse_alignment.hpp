@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/geometry/camera_model.hpp"
+#include "image/pyramid.hpp"
+#include "odometry/tracking/pose_refinement.hpp"
+
+namespace godwit {
+
+/// d(normalised in a) / d(normalised in b), for a point on ground that is level around it.
+[[nodiscard]] Eigen::Matrix2d level_ground_map(const Pose& T_a_b, const Eigen::Vector3d& point_b,
+                                               const Eigen::Vector3d& down_b);
+
+/// Finds a frame's pose from the brightness of small patches of an earlier frame, at coarse levels.
+class SparseAligner {
+ public:
+  static constexpr std::size_t kMostPatches = 128;
+  static constexpr int kFinestLevel = 2;
+
+  explicit SparseAligner(const CameraModel& camera) : camera_(camera) { patches_.reserve(kMostPatches); }
+
+  /// Cuts the patches at one level, as the camera at `guess` should see them.
+  void prepare(const Pyramid& earlier, const Pose& T_m_earlier, const Pose& guess, const Eigen::Vector3d& down_c,
+               std::span<const Eigen::Vector3d> points_m, int level);
+
+  /// The correlation of all patches with the frame, from -1 to 1. Zero if too few are in view.
+  [[nodiscard]] double score(const Pyramid& frame, const Pose& T_m_c) const;
+  /// The best of the guess tilted by whole pixels of the level, up to `reach` each way.
+  [[nodiscard]] Pose search(const Pyramid& frame, const Pose& guess, int reach) const;
+  [[nodiscard]] Pose refine(const Pyramid& frame, const Pose& start, const PosePrior& prior) const;
+
+ private:
+  using Pixels = Eigen::Array<float, 16, 1>;
+
+  struct SmallPatch {
+    Eigen::Vector3d point_m;
+    Pixels value;  // each less its mean
+    Pixels dx;
+    Pixels dy;
+  };
+
+  [[nodiscard]] bool sample(const Pyramid& frame, const Eigen::Vector3d& point_c, Pixels& pixels) const;
+
+  CameraModel camera_;
+  int level_ = 0;
+  std::vector<SmallPatch> patches_;
+};
+
+}  // namespace godwit

@@ -1,0 +1,79 @@
+#include "paper/filter/gnss_aiding.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace godwit {
+namespace {
+
+constexpr double kWildFixSigmas = 10;
+constexpr double kPositionErrorLastsS = 1;  // faster fixes repeat the same error
+constexpr double kTimingJitterS = 0.02;
+constexpr double kRepeatedJumpS = 10;
+
+double squared_sigmas(const Eigen::Vector3d& residual, const Eigen::Vector3d& variance) {
+  return residual.cwiseAbs2().cwiseQuotient(variance).sum();
+}
+
+}  // namespace
+
+Motion motion_of(const So3Filter& filter) {
+  const so3::State& x = filter.state();
+  return {.time = filter.time(),
+          .position = x.position,
+          .velocity_n = x.velocity_n,
+          .R_n_b = x.R_n_b,
+          .rate_b = x.rate_b + x.R_n_b.transpose() * filter.earth().transport_rate_n(x.velocity_n),
+          .acceleration_n = x.R_n_b * x.force_b + filter.earth().free_fall_n(x.velocity_n)};
+}
+
+bool GnssAiding::apply(const GnssSample& fix, const MotionHistory& history, So3Filter& filter) {
+  const auto moment = [&] { return fix.time - from_seconds(filter.gnss_delay_s()); };
+  const auto compare = [&] { return fix_residual(fix, history.carry(motion_of(filter), moment()), gnss_); };
+  const Time time = moment();
+  const Eigen::Matrix<double, 3, so3::kSize> H_velocity = so3::select(so3::kVelocity);
+  const Eigen::Matrix<double, 3, so3::kSize> H_position =
+      so3::select(so3::kPosition) + to_seconds(time - filter.time()) * H_velocity;
+
+  const Motion then = history.carry(motion_of(filter), time);
+  FixResidual residual = fix_residual(fix, then, gnss_);
+  if (!is_live(fix.time)) {
+    jump_to(residual, fix.time, filter);
+    residual = compare();
+  }
+
+  const double timing_variance = gnss_.delay_sigma_s > 0 ? square(kTimingJitterS) : 0;
+  const double repeats = std::max(1.0, kPositionErrorLastsS / std::max(used_.interval_s(), 0.05));
+  const Eigen::Vector3d position_variance =
+      repeats * (residual.position_variance + timing_variance * then.velocity_n.cwiseAbs2());
+  const Eigen::Vector3d velocity_variance =
+      residual.velocity_variance.array() + timing_variance * then.acceleration_n.squaredNorm();
+  const double delay_variance = filter.gnss_delay_variance();
+  if (std::max(squared_sigmas(residual.position_n, position_variance + filter.variance_of(H_position) +
+                                                       delay_variance * then.velocity_n.cwiseAbs2()),
+               squared_sigmas(residual.velocity_n, velocity_variance + filter.variance_of(H_velocity) +
+                                                       delay_variance * then.acceleration_n.cwiseAbs2())) >
+      square(kWildFixSigmas)) {
+    return false;
+  }
+
+  filter.observe(H_velocity, residual.velocity_n, velocity_variance, -then.acceleration_n);
+  filter.observe(H_position, compare().position_n, position_variance, -then.velocity_n);
+  used_.mark(fix.time);
+  return true;
+}
+
+void GnssAiding::jump_to(const FixResidual& residual, Time time, So3Filter& filter) {
+  so3::State x = filter.state();
+  x.position = filter.earth().moved(x.position, residual.position_n);
+  x.velocity_n += residual.velocity_n;
+  filter.replace(x);
+  filter.forget(so3::kPosition, 4 * residual.position_variance);
+  filter.forget(so3::kVelocity, (4 * residual.velocity_variance).cwiseMin(25));
+  // Only a wrong attitude carries the estimate away from good fixes again so soon.
+  if (jump_time_ && to_seconds(time - *jump_time_) < kRepeatedJumpS) filter.widen(so3::kAttitude, {0.01, 0.01, 0.25});
+  jump_time_ = time;
+  ++resets_;
+}
+
+}  // namespace godwit

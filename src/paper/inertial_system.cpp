@@ -1,0 +1,92 @@
+#include "paper/inertial_system.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace godwit {
+
+InertialSystem::InertialSystem(const Config& config, const Start& start, LocalField field)
+    : filter_(start, config.imu, config.mag, config.gnss),
+      history_(motion_of(filter_)),
+      field_(std::move(field)),
+      compass_noise_(config.mag),
+      gnss_(config.gnss),
+      air_(config.baro, config.airspeed, config.weather_averaging_s) {
+  if (start.fix_time) gnss_.mark(*start.fix_time);
+}
+
+void InertialSystem::add(const ImuSample& sample) {
+  const double dt_s = to_seconds(sample.time - filter_.time());
+  const Geodetic before = filter_.state().position;
+  filter_.step(sample);
+  if (has_gnss()) {
+    air_.learn_wind(dt_s, filter_);
+    air_.learn_pressure_offset(dt_s, filter_);
+  } else if (has_virtual_fixes()) {
+    air_.learn_wind(dt_s, filter_);
+  } else {
+    air_.dead_reckon(dt_s, before, filter_);
+  }
+  history_.add(motion_of(filter_));
+}
+
+Outcome InertialSystem::add(const MagSample& sample) {
+  const so3::State& x = filter_.state();
+  const so3::Prediction3 mag = so3::predict_mag(x, field_.at(x.position));
+  const Eigen::Matrix3d R_now_then = so3_exp(x.rate_b * to_seconds(sample.time - filter_.time()));
+  const Eigen::Vector3d innovation_nt =
+      R_now_then * (sample.field_b_nt - x.mag_error_b_nt) + x.mag_error_b_nt - mag.value;
+  const double variance = compass_noise_.variance(sample.time, innovation_nt, filter_.variance_of(mag.jacobian));
+  if (compass_noise_.is_swamped()) return Outcome::kRejected;
+  filter_.observe(mag.jacobian, innovation_nt, Eigen::Vector3d::Constant(variance));
+  return Outcome::kUsed;
+}
+
+Outcome InertialSystem::add(const BaroSample& sample) {
+  air_.add(sample);
+  return Outcome::kUsed;
+}
+
+Outcome InertialSystem::add(const AirspeedSample& sample) {
+  air_.add(sample, filter_.state().position.alt_m);
+  return Outcome::kUsed;
+}
+
+Outcome InertialSystem::add(const GnssSample& sample) {
+  if (!gnss_.apply(sample, history_, filter_)) return Outcome::kRejected;
+  check_heading();
+  return Outcome::kUsed;
+}
+
+void InertialSystem::check_heading() {
+  const std::optional<double> error_rad = heading_check_.lasting_error_rad(motion_of(filter_), air_.air_data());
+  if (!error_rad) return;
+  so3::State x = filter_.state();
+  x.R_n_b = so3_exp({0, 0, -*error_rad}) * x.R_n_b;
+  filter_.replace(x);
+  filter_.reset();
+  filter_.forget(so3::kAttitude, {0.01, 0.01, 0.25});
+  ++realignments_;
+}
+
+Estimate InertialSystem::estimate() const {
+  const so3::State& x = filter_.state();
+  Estimate estimate{.time = now(),
+                    .position = x.position,
+                    .velocity_n = x.velocity_n,
+                    .R_n_b = x.R_n_b,
+                    .air = air_.air_data().at(now()),
+                    .resets = gnss_.resets() + realignments_};
+  if (air_.weather().has_wind()) estimate.wind_n = air_.weather().wind_n();
+  if (has_gnss()) {
+    estimate.aiding = Aiding::kGnss;
+  } else if (has_virtual_fixes()) {
+    estimate.aiding = Aiding::kVision;
+  } else if (const std::optional<Eigen::Vector3d> velocity_n = air_.ground_velocity_n(filter_)) {
+    estimate.aiding = Aiding::kAir;
+    estimate.velocity_n.head<2>() = velocity_n->head<2>();
+  }
+  return estimate;
+}
+
+}  // namespace godwit

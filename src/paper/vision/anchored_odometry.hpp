@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/sensors/pace.hpp"
+#include "odometry/frame_guess.hpp"
+#include "paper/vision/inertial_priors.hpp"
+#include "paper/vision/map_anchor.hpp"
+
+namespace godwit {
+
+struct VisualFix {
+  Outcome outcome = Outcome::kWaiting;
+  std::optional<Pose> T_e_b;  // empty if the frame was not tracked
+  bool is_own = false;        // false while the map is still being fitted to the reference, whose position it repeats
+};
+
+/// The odometry placed on the Earth. It takes scale and direction from a reference pose while there is GNSS. A map
+/// begun without GNSS has to take them from a few seconds of dead reckoning.
+class AnchoredOdometry {
+ public:
+  AnchoredOdometry(const CameraCalibration& camera, bool has_priors);
+
+  [[nodiscard]] Time exposure_time(const ImageSample& sample) const { return sample.time - delay_; }
+  /// `inertial` is the inertial estimate at the exposure.
+  VisualFix track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
+                  const Pose& T_e_reference, bool has_gnss, double gnss_delay_s);
+
+  /// True while frames are being tracked.
+  [[nodiscard]] bool is_live(Time now) const { return tracked_.is_live(now - delay_); }
+  void report(Health& health) const;
+
+ private:
+  void apply_priors(const Motion& inertial, double dt_s);
+
+  Pose T_b_c_;
+  Time delay_;
+  Odometry odometry_;
+  MapAnchor anchor_;
+  std::int64_t anchored_map_ = -1;
+  std::optional<InertialPriors> priors_;
+  Pace tracked_{0.5};
+};
+
+}  // namespace godwit

@@ -1,0 +1,114 @@
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "godwit/config.hpp"
+#include "reports/campaign_outputs.hpp"
+#include "scoring/statistics.hpp"
+
+namespace godwit {
+namespace {
+
+using CampaignJson = nlohmann::ordered_json;
+
+constexpr std::size_t kMostTracks = 12;
+
+CampaignJson spread_json(const std::optional<Spread>& spread) {
+  if (!spread) return {{"mean", nullptr}, {"std", nullptr}, {"max", nullptr}};
+  return {{"mean", spread->mean}, {"std", spread->deviation}, {"max", spread->extreme}};
+}
+
+CampaignJson finals_json(const std::optional<FinalSpreads>& final) {
+  const auto of = [&](Spread FinalSpreads::*member) {
+    return spread_json(final ? std::optional((*final).*member) : std::nullopt);
+  };
+  return {{"horizontal_m", of(&FinalSpreads::horizontal_m)},
+          {"vertical_m", of(&FinalSpreads::vertical_m)},
+          {"attitude_deg", of(&FinalSpreads::attitude_deg)},
+          {"horizontal_percent_from_start", of(&FinalSpreads::percent_from_start)},
+          {"distance_from_start_m", of(&FinalSpreads::distance_from_start_m)}};
+}
+
+CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenario& scenario) {
+  const SystemStatistics statistics = statistics_of(flights, scenario.time);
+  CampaignJson json{{"runs", statistics.runs}, {"failed", statistics.failed}};
+  json.update(finals_json(statistics.final));
+  json["horizontal_percent"] = spread_json(statistics.percent_from_loss);
+  json["distance_m"] = spread_json(statistics.distance_from_loss_m);
+  if (statistics.home_miss_m) json["home_miss_m"] = spread_json(statistics.home_miss_m);
+  if (const auto& radius = statistics.radius) {
+    json["radius95"] = {{"coverage", radius->coverage},
+                        {"median_radius_m", radius->median_radius_m},
+                        {"median_error_m", radius->median_error_m},
+                        {"median_ratio", radius->median_radius_m / radius->median_error_m}};
+  }
+  json["frames"] = statistics.frames;
+  json["navigation_cpu_s"] = statistics.navigation_cpu_s;
+  json["render_cpu_s"] = statistics.render_cpu_s;
+  json["failures"] = CampaignJson::array();
+  for (const FlightResult& flight : flights) {
+    if (!flight.failure.empty()) json["failures"].push_back({{"seed", flight.seed}, {"reason", flight.failure}});
+  }
+  if (const auto paper = paper_figures(scenario, statistics.system)) json["paper"] = finals_json(paper);
+  return json;
+}
+
+CampaignJson plotted(std::optional<double> value) {
+  return value ? CampaignJson(std::round(*value * 1e4) / 1e4) : CampaignJson();
+}
+
+CampaignJson instants_json(const std::vector<FlightResult>& flights) {
+  CampaignJson rows = CampaignJson::array();
+  for (const InstantStatistics& at : statistics_over_time(flights)) {
+    CampaignJson row{
+        {"t", at.time_s}, {"coverage", plotted(at.coverage)}, {"normalised", plotted(at.normalised_error)}};
+    const auto add = [&](const char* name, const Spread& spread) {
+      row[name] = {plotted(spread.mean), plotted(spread.deviation)};
+    };
+    add("attitude", at.attitude_deg);
+    add("vertical", at.vertical_m);
+    add("horizontal", at.horizontal_m);
+    rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+/// The first few flights, and the worst.
+CampaignJson tracks_json(const std::vector<FlightResult>& flights) {
+  const auto worst = std::ranges::max_element(flights, {}, [](const FlightResult& f) { return f.final.horizontal_m; });
+  CampaignJson tracks = CampaignJson::array();
+  for (auto flight = flights.begin(); flight != flights.end(); ++flight) {
+    if (tracks.size() >= kMostTracks && flight != worst) continue;
+    CampaignJson points = CampaignJson::array();
+    for (const HistoryPoint& point : flight->history) {
+      points.push_back({point.true_ne_m[0], point.true_ne_m[1], point.estimated_ne_m[0], point.estimated_ne_m[1]});
+    }
+    tracks.push_back({{"seed", flight->seed}, {"isWorst", flight == worst}, {"points", std::move(points)}});
+  }
+  return tracks;
+}
+
+}  // namespace
+
+std::string campaign_summary_json(const CampaignResults& results) {
+  CampaignJson json{{"version", kCampaignVersion},
+                    {"godwit", GODWIT_VERSION},
+                    {"scenario", results.scenario.name},
+                    {"fingerprint", results.fingerprint}};
+  for (const std::vector<FlightResult>& flights : results.by_system) {
+    json["systems"][std::string(to_string(flights.front().system))] = system_json(flights, results.scenario);
+  }
+  for (const FlightResult& flight : results.by_system.front()) json["seeds"].push_back(flight.seed);
+  return json.dump(2, ' ', false, CampaignJson::error_handler_t::replace) + "\n";
+}
+
+std::string campaign_plots_json(const CampaignResults& results) {
+  CampaignJson systems = CampaignJson::array();
+  for (const std::vector<FlightResult>& flights : results.by_system) {
+    systems.push_back({{"name", to_string(flights.front().system)},
+                       {"instants", instants_json(flights)},
+                       {"tracks", tracks_json(flights)}});
+  }
+  return CampaignJson{{"systems", std::move(systems)}}.dump();
+}
+
+}  // namespace godwit

@@ -1,0 +1,175 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "files/output_file.hpp"
+#include "godwit/config.hpp"
+#include "reports/campaign_outputs.hpp"
+#include "reports/html_page.hpp"
+#include "scoring/statistics.hpp"
+#include "simulation/scenario/scenario_file.hpp"
+
+namespace godwit {
+namespace {
+
+constexpr std::string_view kCampaignScript =
+#include "campaign.js.inc"
+    ;
+
+using TableRows = std::vector<std::vector<std::string>>;
+
+struct SystemRow {
+  std::string name;
+  SystemStatistics ours;
+  std::optional<FinalSpreads> paper;
+};
+
+std::vector<SystemRow> system_rows(const CampaignResults& results) {
+  std::vector<SystemRow> rows;
+  for (const std::vector<FlightResult>& flights : results.by_system) {
+    const System system = flights.front().system;
+    rows.push_back({std::string(to_string(system)), statistics_of(flights, results.scenario.time),
+                    paper_figures(results.scenario, system)});
+  }
+  return rows;
+}
+
+std::optional<Spread> member_of(const std::optional<FinalSpreads>& finals, Spread FinalSpreads::*member) {
+  return finals ? std::optional((*finals).*member) : std::nullopt;
+}
+
+void add_cells(const std::optional<Spread>& spread, int decimals, std::vector<std::string>& row) {
+  for (const auto member : {&Spread::mean, &Spread::deviation, &Spread::extreme}) {
+    row.push_back(spread ? fmt::format("{:.{}f}", (*spread).*member, decimals) : "-");
+  }
+}
+
+/// A figure that the paper gives too.
+std::string compared_table(const std::vector<SystemRow>& systems, std::string_view title, Spread FinalSpreads::*member,
+                           int decimals) {
+  const bool has_paper = std::ranges::any_of(systems, [](const SystemRow& row) { return row.paper.has_value(); });
+  TableRows rows{{std::string(title), "mean", "deviation", "extreme"}};
+  if (has_paper) rows[0].insert(rows[0].end(), {"paper's mean", "paper's deviation", "paper's extreme"});
+  for (const SystemRow& system : systems) {
+    std::vector<std::string>& row = rows.emplace_back(1, system.name);
+    add_cells(member_of(system.ours.final, member), decimals, row);
+    if (has_paper) add_cells(member_of(system.paper, member), decimals, row);
+  }
+  return html_table(rows);
+}
+
+/// Empty if no system has the figure.
+std::string own_table(const std::vector<SystemRow>& systems, std::string_view title,
+                      std::optional<Spread> SystemStatistics::*member, int decimals) {
+  TableRows rows{{std::string(title), "mean", "deviation", "extreme"}};
+  for (const SystemRow& system : systems) {
+    if (system.ours.*member) add_cells(system.ours.*member, decimals, rows.emplace_back(1, system.name));
+  }
+  return rows.size() > 1 ? html_table(rows) : "";
+}
+
+std::string radius_section(const std::vector<SystemRow>& systems) {
+  TableRows rows{
+      {"During the outage", "truth inside the radius", "median radius, m", "median error, m", "their ratio"}};
+  for (const SystemRow& system : systems) {
+    if (const std::optional<RadiusHonesty>& radius = system.ours.radius) {
+      rows.push_back({system.name, fmt::format("{:.1f} %", 100 * radius->coverage),
+                      fmt::format("{:.1f}", radius->median_radius_m), fmt::format("{:.1f}", radius->median_error_m),
+                      fmt::format("{:.2f}", radius->median_radius_m / radius->median_error_m)});
+    }
+  }
+  if (rows.size() == 1) return "";
+  return html_element("h2", "The 95 % radius") + html_table(rows) +
+         html_chart("coverage", "The share of flights whose truth is inside the radius, against time") +
+         html_element("p", "The normalised error is the RMS of the error over the sigma that the radius implies.") +
+         html_chart("normalised", "The normalised error against time");
+}
+
+std::vector<std::string> failure_lines(const CampaignResults& results) {
+  std::vector<std::string> lines;
+  for (const std::vector<FlightResult>& flights : results.by_system) {
+    for (const FlightResult& flight : flights) {
+      if (flight.failure.empty()) continue;
+      lines.push_back(fmt::format("{} failed on seed {}: {}.", to_string(flight.system), flight.seed, flight.failure));
+    }
+  }
+  return lines;
+}
+
+}  // namespace
+
+std::string campaign_report_html(const CampaignResults& results) {
+  const std::vector<SystemRow> systems = system_rows(results);
+  std::vector<Headline> headlines;
+  for (const SystemRow& system : systems) {
+    const SystemStatistics& ours = system.ours;
+    headlines.push_back({ours.final ? fmt::format("{:.0f} m", ours.final->horizontal_m.mean) : "-",
+                         fmt::format("{}: mean final error; {} runs, {} failed", system.name, ours.runs, ours.failed)});
+  }
+  std::string body =
+      html_element("p",
+                   "Errors are the estimate minus the truth at the end of the outage. The tables cover "
+                   "the runs that did not fail. The paper is Gallo and Barrientos (2023), with 100 runs.");
+  if (const auto pilot = results.scenario.pilot) {
+    body += html_element("p", fmt::format("{} flew, and any other system rode along.", to_string(*pilot)));
+  }
+  body += html_headlines(headlines) + html_warnings(failure_lines(results));
+  body += html_element("p", "In the plots, a solid line is the mean, and the band is one deviation either side.");
+
+  body += html_element("h2", "Horizontal error");
+  body += compared_table(systems, "Final error, m", &FinalSpreads::horizontal_m, 1);
+  body += own_table(systems, "Distance from the recovery point at the end, m", &SystemStatistics::home_miss_m, 1);
+  body += html_chart("horizontal", "Horizontal error against time");
+  body += html_chart("logarithmic", "Mean horizontal error against time, on a logarithmic scale");
+  body += html_element("h2", "Against the distance flown");
+  body += html_element("p", "The paper's percentages count the distance from time zero, with the part that had GNSS.");
+  body += compared_table(systems, "Error, % of the distance from the start", &FinalSpreads::percent_from_start, 3);
+  body += compared_table(systems, "Distance from the start, m", &FinalSpreads::distance_from_start_m, 0);
+  body += own_table(systems, "Error, % of the distance from the loss", &SystemStatistics::percent_from_loss, 3);
+  body += own_table(systems, "Distance from the loss, m", &SystemStatistics::distance_from_loss_m, 0);
+  body += html_element("h2", "Vertical error");
+  body += compared_table(systems, "Final error, m", &FinalSpreads::vertical_m, 2);
+  body += html_chart("vertical", "Vertical error against time");
+  body += html_element("h2", "Attitude error");
+  body += compared_table(systems, "Final error, deg", &FinalSpreads::attitude_deg, 3);
+  body += html_chart("attitude", "Attitude error against time");
+  body += radius_section(systems);
+  body += html_element("h2", "Single flights") + "<label>Seed <select id=\"seed\"></select></label>\n";
+  body += html_chart("track", "The true and estimated tracks of one seed", true);
+  body += "<details>" + html_element("summary", "The scenario") + html_element("pre", to_yaml(results.scenario)) +
+          "</details>\n";
+  return html_page("Campaign: " + results.scenario.name, body, campaign_plots_json(results), kCampaignScript);
+}
+
+std::string campaign_table_text(const CampaignResults& results) {
+  constexpr std::string_view kRow = "{:<8}{:>6}{:>8}{:>14}{:>9}{:>15}{:>14}{:>14}\n";
+  std::string text = "Final errors:\n" + fmt::format(kRow, "system", "runs", "failed", "horizontal m", "worst m",
+                                                     "% of distance", "attitude deg", "paper's m");
+  for (const SystemRow& system : system_rows(results)) {
+    const auto cell = [](const std::optional<Spread>& spread, int decimals, double Spread::*member = &Spread::mean) {
+      return spread ? fmt::format("{:.{}f}", (*spread).*member, decimals) : "-";
+    };
+    const std::optional<Spread> horizontal_m = member_of(system.ours.final, &FinalSpreads::horizontal_m);
+    text += fmt::format(kRow, system.name, system.ours.runs, system.ours.failed, cell(horizontal_m, 1),
+                        cell(horizontal_m, 1, &Spread::extreme), cell(system.ours.percent_from_loss, 3),
+                        cell(member_of(system.ours.final, &FinalSpreads::attitude_deg), 3),
+                        cell(member_of(system.paper, &FinalSpreads::horizontal_m), 0));
+    if (const std::optional<Spread>& miss_m = system.ours.home_miss_m) {
+      text += fmt::format("  ends {:.1f} m from the recovery point on average\n", miss_m->mean);
+    }
+  }
+  for (const std::string& line : failure_lines(results)) text += line + "\n";
+  return text;
+}
+
+void write_campaign_outputs(const CampaignResults& results, const std::filesystem::path& folder) {
+  OutputFile summary(folder / "summary.json");
+  OutputFile report(folder / "report.html");
+  summary.write(campaign_summary_json(results));
+  report.write(campaign_report_html(results));
+  for (OutputFile* file : {&summary, &report}) file->finish();
+  for (OutputFile* file : {&summary, &report}) file->commit();
+}
+
+}  // namespace godwit

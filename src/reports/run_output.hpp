@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "files/output_file.hpp"
+#include "reports/track_formats.hpp"
+#include "scoring/run_record.hpp"
+
+namespace godwit {
+
+/// Everything that one run writes to its folder. Rows stream to the disk, and nothing appears until finish().
+class RunOutput {
+ public:
+  /// Makes the folder. Throws InputError if an output would replace one of `inputs`.
+  RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage,
+            std::span<const std::filesystem::path> inputs = {});
+
+  /// Whether the estimate after an IMU sample at this time is the next row: the first in each twentieth of a second.
+  [[nodiscard]] bool is_due(Time time) const;
+  /// `truth` is for the estimate's own time.
+  void add(const Estimate& estimate, const Health& health, const std::optional<TruePose>& truth);
+  /// Needs at least one row.
+  void finish(const RunFacts& facts);
+
+  [[nodiscard]] const RunRecord& record() const { return record_; }
+
+ private:
+  std::filesystem::path folder_;
+  RunRecord record_;
+  OutputFile trajectory_;
+  OutputFile estimate_tum_;
+  OutputFile truth_tum_;
+  std::optional<LocalAxes> axes_;
+};
+
+}  // namespace godwit

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "scoring/flight_result.hpp"
+#include "simulation/scenario/scenario.hpp"
+
+namespace godwit {
+
+/// Of the files in a campaign's folder.
+inline constexpr int kCampaignVersion = 1;
+
+struct CampaignResults {
+  Scenario scenario;
+  std::string fingerprint;
+  std::vector<std::vector<FlightResult>> by_system;  // in the plan's order of systems, and then of seeds
+  std::size_t reused = 0;                            // how many were in the folder already
+  std::size_t flown_by_other_ranks = 0;
+};
+
+}  // namespace godwit

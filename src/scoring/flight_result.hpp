@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace godwit {
+
+enum class System : std::uint8_t;
+
+/// Errors are the estimate minus the truth.
+struct FlightErrors {
+  double attitude_deg = 0;
+  double vertical_m = 0;
+  double horizontal_m = 0;
+};
+
+struct HistoryPoint {
+  double time_s = 0;
+  FlightErrors errors;
+  std::optional<double> radius95_m;
+  std::array<double, 2> true_ne_m{};  // from the start
+  std::array<double, 2> estimated_ne_m{};
+};
+
+/// What a campaign keeps of one system on one seed.
+struct FlightResult {
+  System system{};
+  std::uint32_t seed = 0;
+  std::string failure;  // empty if there was none
+  FlightErrors final;   // at the end of the outage
+  double distance_from_start_m = 0;
+  double distance_from_loss_m = 0;
+  std::optional<double> home_miss_m;  // only for a system that steered
+  // Counted ten times a second through the outage.
+  std::uint64_t epochs_with_radius = 0;
+  std::uint64_t epochs_inside_radius = 0;
+  std::uint64_t frames = 0;
+  double navigation_cpu_s = 0;
+  double render_cpu_s = 0;
+  std::vector<HistoryPoint> history;  // at the same times in every flight of a scenario
+};
+
+}  // namespace godwit

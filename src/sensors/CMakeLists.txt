@@ -1,1 +1,0 @@
-godwit_module(sensors DEPENDS geometry earth)

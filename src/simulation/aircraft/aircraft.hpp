@@ -1,0 +1,50 @@
+#pragma once
+
+#include "core/earth/magnetic_model.hpp"
+#include "simulation/aircraft/airframe.hpp"
+#include "simulation/aircraft/mission.hpp"
+#include "simulation/aircraft/weather.hpp"
+
+namespace godwit {
+
+inline constexpr Time kSensorStep = std::chrono::milliseconds(10);
+
+/// All that is true at one instant, and that a sensor could feel.
+struct Truth {
+  Time time{};
+  BodyState body;
+  Eigen::Vector3d specific_force_b = Eigen::Vector3d::Zero();
+  Eigen::Vector3d field_n_nt = Eigen::Vector3d::Zero();
+  Eigen::Vector3d wind_n = Eigen::Vector3d::Zero();
+  Air air;
+  Airflow flow;
+  double pressure_altitude_m = 0;
+  double throttle = 0;
+};
+
+/// The aircraft in its weather, integrated at 500 Hz.
+class Aircraft {
+ public:
+  Aircraft(const Scenario& scenario, const Mission& mission, std::uint32_t seed);
+
+  /// Flies for one kSensorStep.
+  void advance(const Controls& controls);
+
+  [[nodiscard]] const Truth& truth() const { return truth_; }
+  /// The magnetic model minus the real field.
+  [[nodiscard]] const Eigen::Vector3d& field_deviation_n_nt() const { return field_deviation_n_nt_; }
+
+ private:
+  [[nodiscard]] Airflow airflow(const BodyState& body) const;
+  void observe(const Controls& controls);
+
+  DayWeather weather_;
+  Gusts gusts_;
+  MagneticModel magnetic_model_;
+  Eigen::Vector3d field_deviation_n_nt_;
+  Eigen::Vector3d gravity_deviation_n_;
+  Truth truth_;
+  Time next_field_time_;
+};
+
+}  // namespace godwit

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "core/earth/atmosphere.hpp"
+#include "simulation/random.hpp"
+
+namespace godwit {
+
+/// One flight's wind, temperature and pressure: each is constant, ramps, and is constant again.
+class DayWeather {
+ public:
+  DayWeather(const WeatherLaws& laws, std::uint32_t seed);
+
+  [[nodiscard]] Eigen::Vector3d wind_n(double time_s) const;
+  [[nodiscard]] Weather offsets(double time_s) const;
+
+ private:
+  struct Ramp {
+    Ramp(const RampLaw& law, Random random);
+    [[nodiscard]] double progress(double time_s) const;
+
+    double initial;
+    double change;
+    double start_s;
+    double length_s;
+  };
+
+  Ramp wind_;
+  Ramp temperature_;
+  Ramp pressure_;
+  Eigen::Vector3d first_wind_n_;
+  Eigen::Vector3d last_wind_n_;
+};
+
+/// The high-altitude Dryden turbulence of MIL-F-8785C, in body axes.
+class Gusts {
+ public:
+  Gusts(double sigma_mps, std::uint32_t seed);
+
+  void advance(double dt_s);
+  [[nodiscard]] Eigen::Vector3d velocity_b() const;
+
+ private:
+  double sigma_mps_;
+  Random random_;
+  double held_for_s_ = 0;
+  Eigen::Vector3d drive_;
+  // White noise through one lag, and through two.
+  Eigen::Vector3d once_;
+  Eigen::Vector3d twice_;
+};
+
+}  // namespace godwit

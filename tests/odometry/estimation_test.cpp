@@ -1,0 +1,76 @@
+#include <gtest/gtest.h>
+
+#include "odometry/mapping/bundle_adjustment.hpp"
+#include "odometry/tracking/sparse_alignment.hpp"
+#include "support/point_scene.hpp"
+
+namespace godwit {
+namespace {
+
+TEST(DepthFilter, SettlesOnTheTrueMeasurementsAmongFalseOnes) {
+  test::Dice dice(4);
+  DepthFilter depth(1, 0.15);
+  for (int i = 0; i < 40; ++i) depth.update(i % 4 == 3 ? 1 + dice.normal(0.4) : 1.1 + dice.normal(0.01), 1e-4);
+  EXPECT_NEAR(depth.inverse_depth(), 1.1, 0.005);
+  EXPECT_LT(std::sqrt(depth.variance()), 0.003);
+  EXPECT_NEAR(depth.true_share(), 0.75, 0.07);
+}
+
+TEST(VisionJacobians, MatchDifferences) {
+  const Pose T_m_c{so3_exp({0.1, -0.2, 0.7}), {30, -20, 5}};
+  const Eigen::Vector3d point_m(200, 100, 900);
+  const Sighting sighting{T_m_c.to_local(point_m).hnormalized(), Eigen::Matrix2d{{2, 0}, {1, 3}}};
+  const LinearSighting linear = linearise(T_m_c, sighting, weigh(T_m_c, point_m, sighting, 1));
+  EXPECT_TRUE(linearise(T_m_c, sighting, weigh(T_m_c, -point_m, sighting, 1)).by_pose.isZero(0)) << "behind";
+  const auto seen = [&](const Eigen::VectorXd& dx) -> Eigen::Vector2d {
+    return sighting.whitening * plus(T_m_c, dx.head<6>()).to_local(point_m + dx.tail<3>()).hnormalized();
+  };
+  const Eigen::MatrixXd J = test::differences(9, 1e-5, seen).transpose();
+  EXPECT_LT(test::largest_gap(linear.by_pose, J.topRows(6)), 1e-8);
+  EXPECT_LT(test::largest_gap(linear.by_point, J.bottomRows(3)), 1e-8);
+
+  const Eigen::Vector3d down = Eigen::Vector3d(0.2, -0.1, 1).normalized();
+  const auto on_ground = [&](const Eigen::Vector2d& dx) -> Eigen::Vector2d {
+    const Eigen::Vector3d ray = (point_m.hnormalized() + dx).homogeneous();
+    return (T_m_c * (ray * down.dot(point_m) / down.dot(ray))).hnormalized();
+  };
+  EXPECT_LT(test::largest_gap(level_ground_map(T_m_c, point_m, down), test::differences(2, 1e-6, on_ground)), 1e-7);
+}
+
+TEST(PoseRefiner, FindsThePoseAndTheFalseMatchesAndYieldsHalfwayToAnAttitudePrior) {
+  LocalMap map;
+  test::fill_scene(map, 2);
+  std::vector<Match> matches;
+  for (MapPoint& point : map.points()) matches.push_back({&point, point.sightings[1], point.sightings[1].whitening});
+  for (std::size_t i = 0; i < matches.size(); i += 5) matches[i].sighting.normalised.x() += 0.004;
+  const Pose truth = map.keyframe(1).T_m_c;
+  const Pose start = plus(truth, (PoseStep() << 0.003, 0, -0.002, 2, -3, 1).finished());
+  const PoseFit fit = PoseRefiner().refine(matches, start, {start, 0.1, 100});
+  EXPECT_LT((fit.T_m_c.t - truth.t).norm(), 0.1);
+  EXPECT_EQ(fit.inliers, 240);
+  EXPECT_FALSE(matches[5].is_inlier);
+
+  // The camera swings about the ground that it sees.
+  const Pose step = fit.T_m_c.inverse() * with_attitude_prior(fit, {0, 2e-4, 0});
+  EXPECT_LT((so3_log(step.R) - Eigen::Vector3d(0, 1e-4, 0)).norm(), 1e-9);
+  EXPECT_NEAR(step.t.x(), -0.1, 0.015);
+}
+
+TEST(BundleAdjuster, MendsPosesAndPointsAndKillsAFalsePoint) {
+  LocalMap map;
+  test::fill_scene(map, 14);
+  const Pose truth = map.keyframe(13).T_m_c;
+  const Eigen::Vector3d point_m = map.points()[1].position_m;
+  test::Dice dice(6);
+  for (int k = 4; k < 14; ++k) map.keyframe(k).T_m_c.t += dice.normal3(0.5);
+  for (MapPoint& point : map.points()) point.position_m.z() += dice.normal(3);
+  map.points()[0].sightings[13].normalised.y() += 0.003;
+  BundleAdjuster().adjust(map);
+  EXPECT_LT((map.keyframe(13).T_m_c.t - truth.t).norm(), 0.1);
+  EXPECT_LT((map.points()[1].position_m - point_m).norm(), 0.3);
+  EXPECT_TRUE(map.points()[0].is_dead);
+  EXPECT_EQ(std::ranges::count(map.points(), true, &MapPoint::is_dead), 1);
+}
+
+}  // namespace
+}  // namespace godwit

@@ -1,1 +1,0 @@
-target_link_libraries(${test_target} PRIVATE hwy::hwy godwit::simulation)
