@@ -225,7 +225,7 @@ class ConfigWriter {
 
 }  // namespace
 
-void overlay_config(const ConfigNode& node, Config& config) {
+void merge_config(const ConfigNode& node, Config& config) {
   node.check_version(kConfigVersion);
   ConfigReader reader(node, false);
   reader.take("version");

@@ -14,8 +14,8 @@ inline constexpr int kConfigVersion = 1;
 inline constexpr std::array kAllSystems{System::kIns, System::kVns, System::kIaVns, System::kVins, System::kTight};
 
 /// Changes the settings that `node` names, and leaves the rest.
-void overlay_config(const ConfigNode& node, Config& config);
-/// Text that overlay_config() reads back to the same settings.
+void merge_config(const ConfigNode& node, Config& config);
+/// Text that merge_config() reads back to the same settings.
 [[nodiscard]] std::string to_yaml(const Config& config);
 /// The same for only those settings that a flight can refine.
 [[nodiscard]] std::string calibration_yaml(const Config& config);

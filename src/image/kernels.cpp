@@ -96,7 +96,7 @@ HWY_INLINE FloatVector byte_of(hn::Vec<Ints> quads) {
   return hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8 * kByte>(quads), hn::Set(Ints(), 255)));
 }
 
-void warp_view(const FirstView& view, const std::array<float, 4>& map, Patch& patch) {
+void warp_view(const FirstView& view, const std::array<float, 4>& affine, Patch& patch) {
   constexpr int kSide = kPatchSide + 2;
   constexpr int kCount = (kSide * kSide + 7) / 8 * 8;
   static constexpr auto kOffsets = [] {
@@ -119,8 +119,8 @@ void warp_view(const FirstView& view, const std::array<float, 4>& map, Patch& pa
   for (int i = 0; i < kCount; i += kLanes) {
     const FloatVector x = hn::LoadU(d, &kOffsets[0][i]);
     const FloatVector y = hn::LoadU(d, &kOffsets[1][i]);
-    const FloatVector u = hn::MulAdd(hn::Set(d, map[0]), x, hn::MulAdd(hn::Set(d, map[1]), y, middle));
-    const FloatVector v = hn::MulAdd(hn::Set(d, map[2]), x, hn::MulAdd(hn::Set(d, map[3]), y, middle));
+    const FloatVector u = hn::MulAdd(hn::Set(d, affine[0]), x, hn::MulAdd(hn::Set(d, affine[1]), y, middle));
+    const FloatVector v = hn::MulAdd(hn::Set(d, affine[2]), x, hn::MulAdd(hn::Set(d, affine[3]), y, middle));
     const FloatVector left = hn::Floor(u);
     const FloatVector top = hn::Floor(v);
     const auto offset = hn::ShiftLeft<1>(hn::ConvertTo(Ints(), hn::MulAdd(top, hn::Set(d, kViewSide), left)));
@@ -258,8 +258,8 @@ HWY_EXPORT(subtract_columns);
 
 void halve(const ImageView& image, std::uint8_t* out) { HWY_DYNAMIC_DISPATCH(halve_pixels)(image, out); }
 
-void warp(const FirstView& view, const std::array<float, 4>& map, Patch& patch) {
-  HWY_DYNAMIC_DISPATCH(warp_view)(view, map, patch);
+void warp(const FirstView& view, const std::array<float, 4>& affine, Patch& patch) {
+  HWY_DYNAMIC_DISPATCH(warp_view)(view, affine, patch);
 }
 
 PatchSums correlate(const Patch& patch, const ImageView& image, float x, float y) {

@@ -63,10 +63,10 @@ struct Patch {
   PatchSums value_sums;
 };
 
-/// `map`, by rows, takes offsets in the patch to offsets in the view. Neither row may add up to more than
-/// kWidestMap in size, or the patch and its border would leave the view.
-void warp(const FirstView& view, const std::array<float, 4>& map, Patch& patch);
-inline constexpr float kWidestMap = 1.8F;
+/// `affine`, by rows, takes offsets in the patch to offsets in the view. Neither row may add up to more than
+/// kWidestAffine in size, or the patch and its border would leave the view.
+void warp(const FirstView& view, const std::array<float, 4>& affine, Patch& patch);
+inline constexpr float kWidestAffine = 1.8F;
 
 /// Sums the image, less mid-grey, over the patch whose first pixel lies at (x, y). One more row and column are read.
 [[nodiscard]] PatchSums correlate(const Patch& patch, const ImageView& image, float x, float y);

@@ -31,9 +31,9 @@ Eigen::Vector3d products(const PatchSums& image, const Patch& patch) {
 
 }  // namespace
 
-bool PatchAligner::prepare(const FirstView& view, int level, const Eigen::Matrix2d& map) {
-  if (!(map.cwiseAbs().rowwise().sum().array() < kWidestMap).all() || !(map.determinant() > 0.4)) return false;
-  const Eigen::Matrix2f rows = map.cast<float>();
+bool PatchAligner::prepare(const FirstView& view, int level, const Eigen::Matrix2d& affine) {
+  if (!(affine.cwiseAbs().rowwise().sum().array() < kWidestAffine).all() || !(affine.determinant() > 0.4)) return false;
+  const Eigen::Matrix2f rows = affine.cast<float>();
   warp(view, {rows(0, 0), rows(0, 1), rows(1, 0), rows(1, 1)}, patch_);
   level_ = level;
   Eigen::Matrix3d gram;

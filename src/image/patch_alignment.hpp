@@ -14,8 +14,8 @@ struct PatchMatch {
 /// Finds a point's first view in a later frame, whatever the gain, offset and slope of the brightness there.
 class PatchAligner {
  public:
-  /// `map` takes offsets in the frame to offsets in the first view. False if the two views differ too much.
-  [[nodiscard]] bool prepare(const FirstView& view, int level, const Eigen::Matrix2d& map);
+  /// `affine` takes offsets in the frame to offsets in the first view. False if the two views differ too much.
+  [[nodiscard]] bool prepare(const FirstView& view, int level, const Eigen::Matrix2d& affine);
 
   /// Needs a guess within about two pixels of the patch's level.
   [[nodiscard]] std::optional<PatchMatch> align(const Pyramid& frame, const Eigen::Vector2d& guess) const;

@@ -5,7 +5,7 @@
 
 namespace godwit {
 
-/// Asks for memory ahead of its use. The map is larger than the nearest caches, and each frame passes through them.
+/// Asks for memory ahead of its use. The scene is larger than the nearest caches, and each frame passes through them.
 template <typename T, std::size_t kExtent>
 void prefetch(std::span<T, kExtent> values) {
   constexpr std::size_t kCacheLineBytes = 64;

@@ -26,10 +26,10 @@ void Trend::add(Time time, double value, double variance) {
     Q << dt_s * dt_s / 3, dt_s / 2, dt_s / 2, 1;
     x_ = F * x_;
     P_ = F * P_ * F.transpose() + rate_density_ * dt_s * Q;
-    const Eigen::Vector2d spread = P_.col(0);
-    const double total = spread[0] + variance;
-    x_ += spread * (value - x_[0]) / total;
-    P_ -= spread * spread.transpose() / total;
+    const Eigen::Vector2d cross_covariance = P_.col(0);
+    const double total = cross_covariance[0] + variance;
+    x_ += cross_covariance * (value - x_[0]) / total;
+    P_ -= cross_covariance * cross_covariance.transpose() / total;
   }
   time_ = time;
 }

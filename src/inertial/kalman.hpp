@@ -24,7 +24,7 @@ template <int N>
 
 template <int N>
 struct ScalarUpdate {
-  Eigen::Matrix<double, N, 1> spread;  // the correction for an innovation of one sigma
+  Eigen::Matrix<double, N, 1> gain;  // scaled: the correction for an innovation of one sigma
   double inverse_sigma;
   double sigmas;  // the innovation
 };
@@ -33,13 +33,13 @@ struct ScalarUpdate {
 template <int N>
 ScalarUpdate<N> update_scalar(Eigen::Matrix<double, N, 1>& error, Eigen::Matrix<double, N, N>& P,
                               const Eigen::Matrix<double, 1, N>& h, double innovation, double variance) {
-  Eigen::Matrix<double, N, 1> spread = sparse_product(P, h);
-  const double inverse_sigma = 1 / std::sqrt(h.dot(spread) + variance);
-  spread *= inverse_sigma;  // the same factor on both sides keeps P exactly symmetric
+  Eigen::Matrix<double, N, 1> gain = sparse_product(P, h);
+  const double inverse_sigma = 1 / std::sqrt(h.dot(gain) + variance);
+  gain *= inverse_sigma;  // the same factor on both sides keeps P exactly symmetric
   const double sigmas = (innovation - h.dot(error)) * inverse_sigma;
-  error += spread * sigmas;
-  for (int i = 0; i < N; ++i) P.col(i) -= spread[i] * spread;
-  return {spread, inverse_sigma, sigmas};
+  error += gain * sigmas;
+  for (int i = 0; i < N; ++i) P.col(i) -= gain[i] * gain;
+  return {gain, inverse_sigma, sigmas};
 }
 
 }  // namespace godwit

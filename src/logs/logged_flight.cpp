@@ -30,7 +30,7 @@ void read_settings(const FlightFiles& files, const std::filesystem::path& images
       calibration = folder / "sensor.yaml";
   }
   if (!calibration.empty()) config.camera = read_camera_calibration(calibration, facts.imu_mount, flight.notes);
-  if (!files.config.empty()) overlay_config(ConfigNode::load(files.config), config);
+  if (!files.config.empty()) merge_config(ConfigNode::load(files.config), config);
   if (files.system) config.system = files.system;
 }
 

@@ -146,13 +146,13 @@ double keep_agreeing(std::vector<BlockMatch>& matches) {
       mean += complex_of(match.shift_px) / count;
     }
     std::complex<double> slope;
-    double spread = 0;
+    double scatter = 0;
     for (const BlockMatch& match : matches) {
       slope += complex_of(match.shift_px) * std::conj(complex_of(match.middle_px) - centre);
-      spread += std::norm(complex_of(match.middle_px) - centre);
+      scatter += std::norm(complex_of(match.middle_px) - centre);
     }
     const auto miss2 = [&](const BlockMatch& match) {
-      return std::norm(complex_of(match.shift_px) - mean - slope / spread * (complex_of(match.middle_px) - centre));
+      return std::norm(complex_of(match.shift_px) - mean - slope / scatter * (complex_of(match.middle_px) - centre));
     };
     const auto worst = std::ranges::max_element(matches, {}, miss2);
     if (miss2(*worst) < square(kWorstMissPx)) {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-// When a map begins, goes on and ends.
+// When a scene begins, goes on and ends.
 namespace godwit {
 namespace {
 
@@ -10,7 +10,7 @@ constexpr std::size_t kFewestSeeds = 30;
 constexpr double kLongestStartS = 4;  // by then the gyro's drift may pass for parallax
 constexpr double kLongestNarrowS = 0.35;
 constexpr double kLongestFailingS = 0.8;
-constexpr double kUnknownGroundSpread = 0.15;
+constexpr double kUnknownDepthSigmaShare = 0.15;
 
 }  // namespace
 
@@ -20,12 +20,12 @@ Odometry::Odometry(const Lens& lens)
       frame_(lens),
       earlier_frame_(lens),
       aligner_(camera_),
-      matcher_(camera_, map_),
+      matcher_(camera_, scene_),
       cell_holders_(grid_.size()) {
-  visible_.reserve(LocalMap::kMostPoints);
-  matches_.reserve(LocalMap::kMostPoints);
-  points_m_.reserve(LocalMap::kMostPoints);
-  values_.reserve(LocalMap::kMostPoints);
+  visible_.reserve(Scene::kMostPoints);
+  matches_.reserve(Scene::kMostPoints);
+  points_m_.reserve(Scene::kMostPoints);
+  values_.reserve(Scene::kMostPoints);
 }
 
 Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
@@ -39,11 +39,11 @@ Tracking Odometry::start(const FrameGuess& guess) {
   if (has_seeds()) {
     const PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c);
     const std::optional<double> height_m =
-        sweep_.height_m(aligner_, camera_, map_.points(), {earlier_frame_, earlier_.T_m_c, earlier_down_c_},
+        sweep_.height_m(aligner_, camera_, scene_.points(), {earlier_frame_, earlier_.T_m_c, earlier_down_c_},
                         {frame_, prior.T_m_c, guess.down_c});
     if (height_m) {
       height_ = *height_m;
-      for (MapPoint& seed : map_.points()) reset_depth(seed, earlier_down_c_);
+      for (Landmark& seed : scene_.points()) reset_depth(seed, earlier_down_c_);
       if (find_pose(guess, prior, true)) {
         add_keyframe(guess, prior);
         is_started_ = true;
@@ -55,14 +55,14 @@ Tracking Odometry::start(const FrameGuess& guess) {
     }
   }
 
-  map_.clear();
-  map_.add({guess.time, guess.T_d_c, guess.T_d_c});
+  scene_.clear();
+  scene_.add({guess.time, guess.T_d_c, guess.T_d_c});
   fit_ = {.T_m_c = guess.T_d_c};
-  depth_spread_ = kUnknownGroundSpread;
+  depth_sigma_share_ = kUnknownDepthSigmaShare;
   velocity_miss_m_.setZero();
   visible_.clear();
   add_seeds(guess.down_c);
-  if (map_.points().size() < kFewestSeeds) map_.clear();
+  if (scene_.points().size() < kFewestSeeds) scene_.clear();
   accept(guess);
   return Tracking::kStarting;
 }
@@ -88,7 +88,7 @@ Tracking Odometry::follow(const FrameGuess& guess) {
   return is_keyframe ? Tracking::kKeyframe : Tracking::kFrame;
 }
 
-// The map holds the scale, so it is kept through blank frames for as long as its ground may come back into view.
+// The scene holds the scale, so it is kept through blank frames for as long as its ground may come back into view.
 Tracking Odometry::give_up_frame(const FrameGuess& guess) {
   fit_.inliers = 0;
   if (!has_texture()) return Tracking::kLost;

@@ -6,7 +6,7 @@
 
 namespace godwit {
 
-/// What inertial sensors say of a frame. It starts the search, and gives a new map its rough scale.
+/// What inertial sensors say of a frame. It starts the search, and gives a new scene its rough scale.
 struct FrameGuess {
   Time time{};
   Pose T_d_c;  // d is any frame fixed to the ground that drifts slowly
@@ -14,8 +14,8 @@ struct FrameGuess {
 };
 
 enum class Tracking : std::uint8_t {
-  kStarting,  ///< There is no map yet.
-  kLost,      ///< This frame was not tracked, and the map is kept for the next.
+  kStarting,  ///< There is no scene yet.
+  kLost,      ///< This frame was not tracked, and the scene is kept for the next.
   kFrame,
   kKeyframe,
 };
@@ -33,12 +33,12 @@ class Odometry {
   [[nodiscard]] const PoseFit& fit() const { return fit_; }
   [[nodiscard]] const ImageView& half_frame() const { return earlier_frame_[1]; }
   [[nodiscard]] double height() const { return height_; }
-  [[nodiscard]] const LocalMap& map() const { return map_; }
-  [[nodiscard]] LocalMap& map() { return map_; }
-  /// False once the map has been given up. It stays readable until the next frame.
-  [[nodiscard]] bool has_map() const { return is_started_; }
+  [[nodiscard]] const Scene& scene() const { return scene_; }
+  [[nodiscard]] Scene& scene() { return scene_; }
+  /// False once the scene has been given up. It stays readable until the next frame.
+  [[nodiscard]] bool has_scene() const { return is_started_; }
   /// True while it sees ground, and waits for the motion to show in it.
-  [[nodiscard]] bool has_seeds() const { return map_.newest() == map_.first(); }
+  [[nodiscard]] bool has_seeds() const { return scene_.newest() == scene_.first(); }
   [[nodiscard]] const CameraModel& camera() const { return camera_; }
   /// The variance of the whitened residuals at the last keyframe.
   [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
@@ -46,7 +46,7 @@ class Odometry {
 
  private:
   struct Visible {
-    MapPoint* point;
+    Landmark* point;
     Eigen::Vector2d pixel;
     int cell;
     bool is_leader;  // the best of its group of cells: between keyframes only these are matched
@@ -65,7 +65,7 @@ class Odometry {
   /// Unless it `is_thorough`, it leaves out the points that the newest keyframe did not have in view.
   void list_visible(const Pose& T_m_c, bool is_thorough);
   [[nodiscard]] Pose align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
-  void match_where(const PosedFrame& frame, double doubt_px, bool (*is_wanted)(const Visible&));
+  void match_where(const PosedFrame& frame, double radius_px, bool (*is_wanted)(const Visible&));
 
   // mapping.cpp
   void update_seeds(const FrameGuess& guess);
@@ -73,13 +73,13 @@ class Odometry {
   void add_keyframe(const FrameGuess& guess, const PosePrior& prior);
   void add_seeds(const Eigen::Vector3d& down_c);
   void measure_ground(const Eigen::Vector3d& down_c);
-  void reset_depth(MapPoint& seed, const Eigen::Vector3d& down_c) const;
+  void reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const;
 
   CameraModel camera_;
   CellGrid grid_;
   Pyramid frame_;
   Pyramid earlier_frame_;
-  LocalMap map_;
+  Scene scene_;
   SparseAligner aligner_;
   PointMatcher matcher_;
   PoseRefiner refiner_;
@@ -91,7 +91,7 @@ class Odometry {
   Eigen::Vector3d velocity_miss_m_ = Eigen::Vector3d::Zero();  // what dead reckoning has lately lacked
   PoseFit fit_;
   double height_ = 1;
-  double depth_spread_ = 0;  // the sigma of a new seed's inverse depth, as a share of it
+  double depth_sigma_share_ = 0;  // the sigma of a new seed's inverse depth, as a share of it
   std::size_t visible_at_keyframe_ = 0;
   Time last_try_{};
   double failing_s_ = 0;

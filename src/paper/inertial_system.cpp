@@ -65,7 +65,7 @@ void InertialSystem::check_heading() {
   x.R_n_b = so3_exp({0, 0, -*error_rad}) * x.R_n_b;
   filter_.replace(x);
   filter_.reset();
-  filter_.forget(so3::kAttitude, {0.01, 0.01, 0.25});
+  filter_.reinitialise(so3::kAttitude, {0.01, 0.01, 0.25});
   ++realignments_;
 }
 

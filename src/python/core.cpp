@@ -26,8 +26,8 @@ Navigator make_navigator(const MaybeText& config_file, const MaybeText& settings
   Notes notes;
   if (imu) read_imu_calibration(*imu, config.imu, notes);
   if (camera) config.camera = read_camera_calibration(*camera, {}, notes);
-  if (config_file) overlay_config(ConfigNode::load(*config_file), config);
-  if (settings) overlay_config(ConfigNode::parse(*settings, "config"), config);
+  if (config_file) merge_config(ConfigNode::load(*config_file), config);
+  if (settings) merge_config(ConfigNode::parse(*settings, "config"), config);
   if (map) config.map = open_map_file(*map);
   if (system) config.system = system_named(*system);
   for (const std::string& warning : notes.warnings()) {

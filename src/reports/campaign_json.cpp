@@ -12,29 +12,29 @@ using CampaignJson = nlohmann::ordered_json;
 
 constexpr std::size_t kMostTracks = 12;
 
-CampaignJson spread_json(const std::optional<Spread>& spread) {
-  if (!spread) return {{"mean", nullptr}, {"std", nullptr}, {"max", nullptr}};
-  return {{"mean", spread->mean}, {"std", spread->deviation}, {"max", spread->extreme}};
+CampaignJson distribution_json(const std::optional<Distribution>& distribution) {
+  if (!distribution) return {{"mean", nullptr}, {"std", nullptr}, {"max", nullptr}};
+  return {{"mean", distribution->mean}, {"std", distribution->deviation}, {"max", distribution->extreme}};
 }
 
-CampaignJson finals_json(const std::optional<FinalSpreads>& final) {
-  const auto of = [&](Spread FinalSpreads::*member) {
-    return spread_json(final ? std::optional((*final).*member) : std::nullopt);
+CampaignJson finals_json(const std::optional<FinalDistributions>& final) {
+  const auto of = [&](Distribution FinalDistributions::*member) {
+    return distribution_json(final ? std::optional((*final).*member) : std::nullopt);
   };
-  return {{"horizontal_m", of(&FinalSpreads::horizontal_m)},
-          {"vertical_m", of(&FinalSpreads::vertical_m)},
-          {"attitude_deg", of(&FinalSpreads::attitude_deg)},
-          {"horizontal_percent_from_start", of(&FinalSpreads::percent_from_start)},
-          {"distance_from_start_m", of(&FinalSpreads::distance_from_start_m)}};
+  return {{"horizontal_m", of(&FinalDistributions::horizontal_m)},
+          {"vertical_m", of(&FinalDistributions::vertical_m)},
+          {"attitude_deg", of(&FinalDistributions::attitude_deg)},
+          {"horizontal_percent_from_start", of(&FinalDistributions::percent_from_start)},
+          {"distance_from_start_m", of(&FinalDistributions::distance_from_start_m)}};
 }
 
 CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenario& scenario) {
   const SystemStatistics statistics = statistics_of(flights, scenario.time);
   CampaignJson json{{"runs", statistics.runs}, {"failed", statistics.failed}};
   json.update(finals_json(statistics.final));
-  json["horizontal_percent"] = spread_json(statistics.percent_from_loss);
-  json["distance_m"] = spread_json(statistics.distance_from_loss_m);
-  if (statistics.home_miss_m) json["home_miss_m"] = spread_json(statistics.home_miss_m);
+  json["horizontal_percent"] = distribution_json(statistics.percent_from_loss);
+  json["distance_m"] = distribution_json(statistics.distance_from_loss_m);
+  if (statistics.home_miss_m) json["home_miss_m"] = distribution_json(statistics.home_miss_m);
   if (const auto& radius = statistics.radius) {
     json["radius95"] = {{"coverage", radius->coverage},
                         {"median_radius_m", radius->median_radius_m},
@@ -61,8 +61,8 @@ CampaignJson instants_json(const std::vector<FlightResult>& flights) {
   for (const InstantStatistics& at : statistics_over_time(flights)) {
     CampaignJson row{
         {"t", at.time_s}, {"coverage", plotted(at.coverage)}, {"normalised", plotted(at.normalised_error)}};
-    const auto add = [&](const char* name, const Spread& spread) {
-      row[name] = {plotted(spread.mean), plotted(spread.deviation)};
+    const auto add = [&](const char* name, const Distribution& distribution) {
+      row[name] = {plotted(distribution.mean), plotted(distribution.deviation)};
     };
     add("attitude", at.attitude_deg);
     add("vertical", at.vertical_m);

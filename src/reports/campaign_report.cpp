@@ -22,7 +22,7 @@ using TableRows = std::vector<std::vector<std::string>>;
 struct SystemRow {
   std::string name;
   SystemStatistics ours;
-  std::optional<FinalSpreads> paper;
+  std::optional<FinalDistributions> paper;
 };
 
 std::vector<SystemRow> system_rows(const CampaignResults& results) {
@@ -35,19 +35,20 @@ std::vector<SystemRow> system_rows(const CampaignResults& results) {
   return rows;
 }
 
-std::optional<Spread> member_of(const std::optional<FinalSpreads>& finals, Spread FinalSpreads::*member) {
+std::optional<Distribution> member_of(const std::optional<FinalDistributions>& finals,
+                                      Distribution FinalDistributions::*member) {
   return finals ? std::optional((*finals).*member) : std::nullopt;
 }
 
-void add_cells(const std::optional<Spread>& spread, int decimals, std::vector<std::string>& row) {
-  for (const auto member : {&Spread::mean, &Spread::deviation, &Spread::extreme}) {
-    row.push_back(spread ? fmt::format("{:.{}f}", (*spread).*member, decimals) : "-");
+void add_cells(const std::optional<Distribution>& distribution, int decimals, std::vector<std::string>& row) {
+  for (const auto member : {&Distribution::mean, &Distribution::deviation, &Distribution::extreme}) {
+    row.push_back(distribution ? fmt::format("{:.{}f}", (*distribution).*member, decimals) : "-");
   }
 }
 
 /// A figure that the paper gives too.
-std::string compared_table(const std::vector<SystemRow>& systems, std::string_view title, Spread FinalSpreads::*member,
-                           int decimals) {
+std::string compared_table(const std::vector<SystemRow>& systems, std::string_view title,
+                           Distribution FinalDistributions::*member, int decimals) {
   const bool has_paper = std::ranges::any_of(systems, [](const SystemRow& row) { return row.paper.has_value(); });
   TableRows rows{{std::string(title), "mean", "deviation", "extreme"}};
   if (has_paper) rows[0].insert(rows[0].end(), {"paper's mean", "paper's deviation", "paper's extreme"});
@@ -61,7 +62,7 @@ std::string compared_table(const std::vector<SystemRow>& systems, std::string_vi
 
 /// Empty if no system has the figure.
 std::string own_table(const std::vector<SystemRow>& systems, std::string_view title,
-                      std::optional<Spread> SystemStatistics::*member, int decimals) {
+                      std::optional<Distribution> SystemStatistics::*member, int decimals) {
   TableRows rows{{std::string(title), "mean", "deviation", "extreme"}};
   for (const SystemRow& system : systems) {
     if (system.ours.*member) add_cells(system.ours.*member, decimals, rows.emplace_back(1, system.name));
@@ -118,21 +119,22 @@ std::string campaign_report_html(const CampaignResults& results) {
   body += html_element("p", "In the plots, a solid line is the mean, and the band is one deviation either side.");
 
   body += html_element("h2", "Horizontal error");
-  body += compared_table(systems, "Final error, m", &FinalSpreads::horizontal_m, 1);
+  body += compared_table(systems, "Final error, m", &FinalDistributions::horizontal_m, 1);
   body += own_table(systems, "Distance from the recovery point at the end, m", &SystemStatistics::home_miss_m, 1);
   body += html_chart("horizontal", "Horizontal error against time");
   body += html_chart("logarithmic", "Mean horizontal error against time, on a logarithmic scale");
   body += html_element("h2", "Against the distance flown");
   body += html_element("p", "The paper's percentages count the distance from time zero, with the part that had GNSS.");
-  body += compared_table(systems, "Error, % of the distance from the start", &FinalSpreads::percent_from_start, 3);
-  body += compared_table(systems, "Distance from the start, m", &FinalSpreads::distance_from_start_m, 0);
+  body +=
+      compared_table(systems, "Error, % of the distance from the start", &FinalDistributions::percent_from_start, 3);
+  body += compared_table(systems, "Distance from the start, m", &FinalDistributions::distance_from_start_m, 0);
   body += own_table(systems, "Error, % of the distance from the loss", &SystemStatistics::percent_from_loss, 3);
   body += own_table(systems, "Distance from the loss, m", &SystemStatistics::distance_from_loss_m, 0);
   body += html_element("h2", "Vertical error");
-  body += compared_table(systems, "Final error, m", &FinalSpreads::vertical_m, 2);
+  body += compared_table(systems, "Final error, m", &FinalDistributions::vertical_m, 2);
   body += html_chart("vertical", "Vertical error against time");
   body += html_element("h2", "Attitude error");
-  body += compared_table(systems, "Final error, deg", &FinalSpreads::attitude_deg, 3);
+  body += compared_table(systems, "Final error, deg", &FinalDistributions::attitude_deg, 3);
   body += html_chart("attitude", "Attitude error against time");
   body += radius_section(systems);
   body += html_element("h2", "Single flights") + "<label>Seed <select id=\"seed\"></select></label>\n";
@@ -147,15 +149,16 @@ std::string campaign_table_text(const CampaignResults& results) {
   std::string text = "Final errors:\n" + fmt::format(kRow, "system", "runs", "failed", "horizontal m", "worst m",
                                                      "% of distance", "attitude deg", "paper's m");
   for (const SystemRow& system : system_rows(results)) {
-    const auto cell = [](const std::optional<Spread>& spread, int decimals, double Spread::*member = &Spread::mean) {
-      return spread ? fmt::format("{:.{}f}", (*spread).*member, decimals) : "-";
+    const auto cell = [](const std::optional<Distribution>& distribution, int decimals,
+                         double Distribution::*member = &Distribution::mean) {
+      return distribution ? fmt::format("{:.{}f}", (*distribution).*member, decimals) : "-";
     };
-    const std::optional<Spread> horizontal_m = member_of(system.ours.final, &FinalSpreads::horizontal_m);
+    const std::optional<Distribution> horizontal_m = member_of(system.ours.final, &FinalDistributions::horizontal_m);
     text += fmt::format(kRow, system.name, system.ours.runs, system.ours.failed, cell(horizontal_m, 1),
-                        cell(horizontal_m, 1, &Spread::extreme), cell(system.ours.percent_from_loss, 3),
-                        cell(member_of(system.ours.final, &FinalSpreads::attitude_deg), 3),
-                        cell(member_of(system.paper, &FinalSpreads::horizontal_m), 0));
-    if (const std::optional<Spread>& miss_m = system.ours.home_miss_m) {
+                        cell(horizontal_m, 1, &Distribution::extreme), cell(system.ours.percent_from_loss, 3),
+                        cell(member_of(system.ours.final, &FinalDistributions::attitude_deg), 3),
+                        cell(member_of(system.paper, &FinalDistributions::horizontal_m), 0));
+    if (const std::optional<Distribution>& miss_m = system.ours.home_miss_m) {
       text += fmt::format("  ends {:.1f} m from the recovery point on average\n", miss_m->mean);
     }
   }

@@ -11,11 +11,11 @@ namespace {
 struct PaperRow {
   std::string_view scenario;
   System system;
-  FinalSpreads figures;
+  FinalDistributions figures;
 };
 
-constexpr Spread kRecoveryM{107873, 19756, 172842};
-constexpr Spread kTurnsM{14198, 1176, 18253};
+constexpr Distribution kRecoveryM{107873, 19756, 172842};
+constexpr Distribution kTurnsM{14198, 1176, 18253};
 
 // clang-format off
 constexpr auto kPaperRows = std::to_array<PaperRow>({
@@ -33,7 +33,7 @@ constexpr auto kPaperRows = std::to_array<PaperRow>({
 
 }  // namespace
 
-std::optional<FinalSpreads> paper_figures(Scenario scenario, System system) {
+std::optional<FinalDistributions> paper_figures(Scenario scenario, System system) {
   scenario.site = {};
   scenario.ground = {};
   scenario.pilot.reset();

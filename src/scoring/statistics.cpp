@@ -14,12 +14,12 @@ constexpr double kRadius2PerMeanError2 = 2.9957;
 
 /// Over the items for which `value_of` gives a value.
 template <class Item, class ValueOf>
-std::optional<Spread> spread_over(const std::vector<const Item*>& items, ValueOf value_of) {
+std::optional<Distribution> distribution_over(const std::vector<const Item*>& items, ValueOf value_of) {
   std::vector<double> values;
   for (const Item* item : items) {
     if (const std::optional<double> value = std::invoke(value_of, *item)) values.push_back(*value);
   }
-  return spread_of(values);
+  return distribution_of(values);
 }
 
 double median_of(std::vector<double> values) {
@@ -48,17 +48,17 @@ std::optional<RadiusHonesty> radius_honesty(const std::vector<const FlightResult
 
 }  // namespace
 
-std::optional<Spread> spread_of(std::span<const double> values) {
+std::optional<Distribution> distribution_of(std::span<const double> values) {
   if (values.empty()) return std::nullopt;
   const auto count = static_cast<double>(values.size());
-  Spread spread{.mean = std::accumulate(values.begin(), values.end(), 0.0) / count};
+  Distribution distribution{.mean = std::accumulate(values.begin(), values.end(), 0.0) / count};
   double squares = 0;
   for (const double value : values) {
-    squares += (value - spread.mean) * (value - spread.mean);
-    if (std::abs(value) > std::abs(spread.extreme)) spread.extreme = value;
+    squares += (value - distribution.mean) * (value - distribution.mean);
+    if (std::abs(value) > std::abs(distribution.extreme)) distribution.extreme = value;
   }
-  spread.deviation = std::sqrt(squares / count);
-  return spread;
+  distribution.deviation = std::sqrt(squares / count);
+  return distribution;
 }
 
 SystemStatistics statistics_of(std::span<const FlightResult> flights, const Timeline& time) {
@@ -73,7 +73,7 @@ SystemStatistics statistics_of(std::span<const FlightResult> flights, const Time
   statistics.failed = flights.size() - whole.size();
   if (whole.empty()) return statistics;
 
-  const auto over = [&](auto value_of) { return spread_over(whole, value_of).value_or(Spread{}); };
+  const auto over = [&](auto value_of) { return distribution_over(whole, value_of).value_or(Distribution{}); };
   statistics.final = {.attitude_deg = over([](const FlightResult& f) { return f.final.attitude_deg; }),
                       .vertical_m = over([](const FlightResult& f) { return f.final.vertical_m; }),
                       .horizontal_m = over([](const FlightResult& f) { return f.final.horizontal_m; }),
@@ -83,7 +83,7 @@ SystemStatistics statistics_of(std::span<const FlightResult> flights, const Time
   statistics.percent_from_loss =
       over([](const FlightResult& f) { return 100 * f.final.horizontal_m / f.distance_from_loss_m; });
   statistics.distance_from_loss_m = over(&FlightResult::distance_from_loss_m);
-  statistics.home_miss_m = spread_over(whole, &FlightResult::home_miss_m);
+  statistics.home_miss_m = distribution_over(whole, &FlightResult::home_miss_m);
   statistics.radius = radius_honesty(whole, time);
   return statistics;
 }
@@ -95,7 +95,7 @@ std::vector<InstantStatistics> statistics_over_time(std::span<const FlightResult
   }
   std::vector<InstantStatistics> instants;
   for (const auto& entry : by_time) {
-    const auto over = [&](auto value_of) { return spread_over(entry.second, value_of).value_or(Spread{}); };
+    const auto over = [&](auto value_of) { return distribution_over(entry.second, value_of).value_or(Distribution{}); };
     InstantStatistics instant{.time_s = entry.first,
                               .attitude_deg = over([](const HistoryPoint& p) { return p.errors.attitude_deg; }),
                               .vertical_m = over([](const HistoryPoint& p) { return p.errors.vertical_m; }),

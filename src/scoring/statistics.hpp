@@ -11,22 +11,22 @@
 namespace godwit {
 
 /// As the paper has them: the deviation divides by the count, and the extreme keeps its sign.
-struct Spread {
+struct Distribution {
   double mean = 0;
   double deviation = 0;
   double extreme = 0;
 };
 
 /// Empty if there are no values.
-[[nodiscard]] std::optional<Spread> spread_of(std::span<const double> values);
+[[nodiscard]] std::optional<Distribution> distribution_of(std::span<const double> values);
 
 /// The final errors of a set of flights.
-struct FinalSpreads {
-  Spread attitude_deg;
-  Spread vertical_m;
-  Spread horizontal_m;
-  Spread percent_from_start;
-  Spread distance_from_start_m;
+struct FinalDistributions {
+  Distribution attitude_deg;
+  Distribution vertical_m;
+  Distribution horizontal_m;
+  Distribution percent_from_start;
+  Distribution distance_from_start_m;
 };
 
 struct RadiusHonesty {
@@ -40,10 +40,10 @@ struct SystemStatistics {
   std::size_t runs = 0;
   std::size_t failed = 0;
   // These are over the runs that did not fail.
-  std::optional<FinalSpreads> final;
-  std::optional<Spread> percent_from_loss;
-  std::optional<Spread> distance_from_loss_m;
-  std::optional<Spread> home_miss_m;
+  std::optional<FinalDistributions> final;
+  std::optional<Distribution> percent_from_loss;
+  std::optional<Distribution> distance_from_loss_m;
+  std::optional<Distribution> home_miss_m;
   std::optional<RadiusHonesty> radius;
   // These are sums over all runs.
   std::uint64_t frames = 0;
@@ -57,9 +57,9 @@ struct SystemStatistics {
 /// One instant across the flights that had an estimate then.
 struct InstantStatistics {
   double time_s = 0;
-  Spread attitude_deg;
-  Spread vertical_m;
-  Spread horizontal_m;
+  Distribution attitude_deg;
+  Distribution vertical_m;
+  Distribution horizontal_m;
   std::optional<double> coverage;
   /// The root mean square of the error over the sigma that the radius implies. An honest radius gives 1.
   std::optional<double> normalised_error;
@@ -68,6 +68,6 @@ struct InstantStatistics {
 [[nodiscard]] std::vector<InstantStatistics> statistics_over_time(std::span<const FlightResult> flights);
 
 /// What Gallo and Barrientos found in 100 runs. Empty unless `scenario` is one of theirs, with any ground and pilot.
-[[nodiscard]] std::optional<FinalSpreads> paper_figures(Scenario scenario, System system);
+[[nodiscard]] std::optional<FinalDistributions> paper_figures(Scenario scenario, System system);
 
 }  // namespace godwit

@@ -24,7 +24,7 @@ TightSystem::TightSystem(const Config& config, const Start& start, LocalField fi
     : start_time_(start.imu.time),
       baro_noise_pa_(config.baro.noise_pa),
       bank_({config.imu, config.mag, config.airspeed, config.gnss, config.camera, config.map_offset_sigma_m}, start,
-            config.camera ? TrackEvidence::kWindow : 0),
+            config.camera ? TrackConstraint::kWindow : 0),
       history_(motion()),
       field_(std::move(field)),
       air_(config.baro, config.airspeed),
@@ -104,7 +104,7 @@ Outcome TightSystem::add(const ImageSample& sample) {
 }
 
 Estimate TightSystem::estimate() const {
-  const tight::CloneFilter& filter = bank_.main().filter();
+  const tight::Msckf& filter = bank_.main().filter();
   const Time now = motion().time;
   // Refused tracks may be the ones that are right.
   const Eigen::Vector3d disputed_n =

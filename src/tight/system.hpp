@@ -4,7 +4,7 @@
 
 #include "core/earth/local_field.hpp"
 #include "inertial/heading_check.hpp"
-#include "tight/integrity/gnss_guard.hpp"
+#include "tight/sources/gnss/gnss_monitor.hpp"
 #include "tight/sources/tracks/tracks.hpp"
 
 namespace godwit {
@@ -41,7 +41,7 @@ class TightSystem : public Estimator {
   MotionHistory history_;
   LocalField field_;
   AirDataFilter air_;
-  GnssGuard gnss_;
+  GnssMonitor gnss_;
   HeadingCheck heading_check_;
   std::unique_ptr<TightVision> vision_;
   Eigen::Vector3d unshown_n_ = Eigen::Vector3d::Zero();  // the filter's position less the estimate's

@@ -9,7 +9,7 @@ namespace godwit {
 namespace {
 
 Config overlaid(const std::string& yaml, Config config = {}) {
-  overlay_config(ConfigNode::parse(yaml, "plane.yaml"), config);
+  merge_config(ConfigNode::parse(yaml, "plane.yaml"), config);
   return config;
 }
 
@@ -29,7 +29,7 @@ TEST(ConfigFile, WhatIsWrittenReadsBackTheSame) {
   EXPECT_THAT(to_yaml(config), testing::HasSubstr("lat_deg: 28.64"));
 }
 
-TEST(ConfigFile, AnOverlayLeavesTheOtherSettings) {
+TEST(ConfigFile, AMergeLeavesTheOtherSettings) {
   Config config;
   config.camera = CameraCalibration{{640, 480, 500, 500, 320, 240}};
   const CameraCalibration camera = overlaid("Camera: {DELAY_S: 0.06}", config).camera.value_or(CameraCalibration{});

@@ -26,7 +26,7 @@ inline void feed_parsers(std::string_view bytes) {
     if (name == "camera.yaml") {
       config.camera = read_camera_calibration(file, {}, notes);
     } else if (name == "config.yaml") {
-      overlay_config(ConfigNode::load(file), config);
+      merge_config(ConfigNode::load(file), config);
     } else {
       config = open_flight({scratch.path() / *name.begin()}, [](double) {}).config;
     }

@@ -122,15 +122,15 @@ Pyramid pyramid_of(const Picture& picture) {
 TEST(PatchAligner, FindsATurnedPatchUnderOtherLight) {
   const Eigen::Vector2d first_px(99.5, 79.5);
   const Eigen::Vector2d second_px(110.3, 70.8);
-  const Eigen::Matrix2d map = 1.05 * Eigen::Rotation2Dd(0.6).matrix();
+  const Eigen::Matrix2d affine = 1.05 * Eigen::Rotation2Dd(0.6).matrix();
   const Picture first(waves);
   const Picture second([&](int x, int y) {
-    const Eigen::Vector2d source = first_px + map * (Eigen::Vector2d(x, y) - second_px);
+    const Eigen::Vector2d source = first_px + affine * (Eigen::Vector2d(x, y) - second_px);
     return 0.7 * waves(source.x(), source.y()) + 0.3 * x + 10;
   });
   const Pyramid frame = pyramid_of(second);
   PatchAligner aligner;
-  ASSERT_TRUE(aligner.prepare(first_view(pyramid_of(first), {first_px}), 0, map));
+  ASSERT_TRUE(aligner.prepare(first_view(pyramid_of(first), {first_px}), 0, affine));
   EXPECT_LT((aligner.align(frame, second_px + Eigen::Vector2d(1.2, -1)).value().pixel - second_px).norm(), 0.03);
   EXPECT_LT((aligner.search(frame, second_px + Eigen::Vector2d(6, 3), {8, 4}, 0).value().pixel - second_px).norm(),
             0.03);
@@ -138,7 +138,7 @@ TEST(PatchAligner, FindsATurnedPatchUnderOtherLight) {
   test::Dice dice(2);
   const Picture noise([&](int, int) { return 128 + dice.normal(20); });
   EXPECT_FALSE(aligner.align(pyramid_of(noise), second_px));
-  EXPECT_FALSE(aligner.prepare(FirstView(), 0, 2 * map));
+  EXPECT_FALSE(aligner.prepare(FirstView(), 0, 2 * affine));
 }
 
 TEST(CellGrid, FindsCornersInTextureButNotInNoiseOrStripes) {

@@ -19,11 +19,11 @@ TEST(DepthFilter, SettlesOnTheTrueMeasurementsAmongFalseOnes) {
 TEST(VisionJacobians, MatchDifferences) {
   const Pose T_m_c{so3_exp({0.1, -0.2, 0.7}), {30, -20, 5}};
   const Eigen::Vector3d point_m(200, 100, 900);
-  const Sighting sighting{T_m_c.to_local(point_m).hnormalized(), Eigen::Matrix2d{{2, 0}, {1, 3}}};
-  const LinearSighting linear = linearise(T_m_c, sighting, weigh(T_m_c, point_m, sighting, 1));
-  EXPECT_TRUE(linearise(T_m_c, sighting, weigh(T_m_c, -point_m, sighting, 1)).by_pose.isZero(0)) << "behind";
+  const Observation observation{T_m_c.to_local(point_m).hnormalized(), Eigen::Matrix2d{{2, 0}, {1, 3}}};
+  const LinearObservation linear = linearise(T_m_c, observation, weigh(T_m_c, point_m, observation, 1));
+  EXPECT_TRUE(linearise(T_m_c, observation, weigh(T_m_c, -point_m, observation, 1)).by_pose.isZero(0)) << "behind";
   const auto seen = [&](const Eigen::VectorXd& dx) -> Eigen::Vector2d {
-    return sighting.whitening * plus(T_m_c, dx.head<6>()).to_local(point_m + dx.tail<3>()).hnormalized();
+    return observation.whitening * plus(T_m_c, dx.head<6>()).to_local(point_m + dx.tail<3>()).hnormalized();
   };
   const Eigen::MatrixXd J = test::differences(9, 1e-5, seen).transpose();
   EXPECT_LT(test::largest_gap(linear.by_pose, J.topRows(6)), 1e-8);
@@ -34,16 +34,17 @@ TEST(VisionJacobians, MatchDifferences) {
     const Eigen::Vector3d ray = (point_m.hnormalized() + dx).homogeneous();
     return (T_m_c * (ray * down.dot(point_m) / down.dot(ray))).hnormalized();
   };
-  EXPECT_LT(test::largest_gap(level_ground_map(T_m_c, point_m, down), test::differences(2, 1e-6, on_ground)), 1e-7);
+  EXPECT_LT(test::largest_gap(level_ground_affine(T_m_c, point_m, down), test::differences(2, 1e-6, on_ground)), 1e-7);
 }
 
 TEST(PoseRefiner, FindsThePoseAndTheFalseMatchesAndYieldsHalfwayToAnAttitudePrior) {
-  LocalMap map;
-  test::fill_scene(map, 2);
+  Scene scene;
+  test::fill_scene(scene, 2);
   std::vector<Match> matches;
-  for (MapPoint& point : map.points()) matches.push_back({&point, point.sightings[1], point.sightings[1].whitening});
-  for (std::size_t i = 0; i < matches.size(); i += 5) matches[i].sighting.normalised.x() += 0.004;
-  const Pose truth = map.keyframe(1).T_m_c;
+  for (Landmark& point : scene.points())
+    matches.push_back({&point, point.observations[1], point.observations[1].whitening});
+  for (std::size_t i = 0; i < matches.size(); i += 5) matches[i].observation.normalised.x() += 0.004;
+  const Pose truth = scene.keyframe(1).T_m_c;
   const Pose start = plus(truth, (PoseStep() << 0.003, 0, -0.002, 2, -3, 1).finished());
   const PoseFit fit = PoseRefiner().refine(matches, start, {start, 0.1, 100});
   EXPECT_LT((fit.T_m_c.t - truth.t).norm(), 0.1);
@@ -57,19 +58,19 @@ TEST(PoseRefiner, FindsThePoseAndTheFalseMatchesAndYieldsHalfwayToAnAttitudePrio
 }
 
 TEST(BundleAdjuster, MendsPosesAndPointsAndKillsAFalsePoint) {
-  LocalMap map;
-  test::fill_scene(map, 14);
-  const Pose truth = map.keyframe(13).T_m_c;
-  const Eigen::Vector3d point_m = map.points()[1].position_m;
+  Scene scene;
+  test::fill_scene(scene, 14);
+  const Pose truth = scene.keyframe(13).T_m_c;
+  const Eigen::Vector3d point_m = scene.points()[1].position_m;
   test::Dice dice(6);
-  for (int k = 4; k < 14; ++k) map.keyframe(k).T_m_c.t += dice.normal3(0.5);
-  for (MapPoint& point : map.points()) point.position_m.z() += dice.normal(3);
-  map.points()[0].sightings[13].normalised.y() += 0.003;
-  BundleAdjuster().adjust(map);
-  EXPECT_LT((map.keyframe(13).T_m_c.t - truth.t).norm(), 0.1);
-  EXPECT_LT((map.points()[1].position_m - point_m).norm(), 0.3);
-  EXPECT_TRUE(map.points()[0].is_dead);
-  EXPECT_EQ(std::ranges::count(map.points(), true, &MapPoint::is_dead), 1);
+  for (int k = 4; k < 14; ++k) scene.keyframe(k).T_m_c.t += dice.normal3(0.5);
+  for (Landmark& point : scene.points()) point.position_m.z() += dice.normal(3);
+  scene.points()[0].observations[13].normalised.y() += 0.003;
+  BundleAdjuster().adjust(scene);
+  EXPECT_LT((scene.keyframe(13).T_m_c.t - truth.t).norm(), 0.1);
+  EXPECT_LT((scene.points()[1].position_m - point_m).norm(), 0.3);
+  EXPECT_TRUE(scene.points()[0].is_dead);
+  EXPECT_EQ(std::ranges::count(scene.points(), true, &Landmark::is_dead), 1);
 }
 
 }  // namespace

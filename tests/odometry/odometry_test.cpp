@@ -81,7 +81,7 @@ TEST(Odometry, FollowsThroughAFisheyeAndOnAHalvedLargeImage) {
   for (const Lens& lens : {fisheye, large}) EXPECT_LT(Overflight(lens, 600, 1).drift(0.5, 70), 0.003) << lens.width_px;
 }
 
-TEST(Odometry, KeepsItsMapThroughBlankFramesAndBeginsAnotherOverStrangeGround) {
+TEST(Odometry, KeepsItsSceneThroughBlankFramesAndBeginsAnotherOverStrangeGround) {
   Overflight flight(kPinhole, 1000, 1);
   for (int i = 0; i < 30; ++i) flight.see(0.3 * i);
   const std::vector<std::uint8_t> grey(1024 * 768, 90);
@@ -106,11 +106,11 @@ TEST(Odometry, TracksDoNotSlipAgainstRenderedTruth) {
   int tracks = 0;
   for (int i = 0; i < 600; ++i) {
     if (flight.see(0.5 * i) != Tracking::kKeyframe) continue;
-    const LocalMap& map = flight.odometry.map();
-    for (const MapPoint& point : map.points()) {
-      if (point.is_dead || point.sighting_count < 7 || point.seen().back().keyframe != map.newest() - 1) continue;
-      const Pose T_last_first = flight.truth(to_seconds(map.keyframe(map.newest() - 1).time)).inverse() *
-                                flight.truth(to_seconds(map.keyframe(point.host).time));
+    const Scene& scene = flight.odometry.scene();
+    for (const Landmark& point : scene.points()) {
+      if (point.is_dead || point.observation_count < 7 || point.seen().back().keyframe != scene.newest() - 1) continue;
+      const Pose T_last_first = flight.truth(to_seconds(scene.keyframe(scene.newest() - 1).time)).inverse() *
+                                flight.truth(to_seconds(scene.keyframe(point.host).time));
       const Eigen::Vector3d line = T_last_first.t.cross(T_last_first.R * point.host_ray_c);
       const Eigen::Vector2d& seen = point.seen().back().normalised;
       const double off_px = kPinhole.fx_px * line.dot(seen.homogeneous()) / line.head<2>().norm();

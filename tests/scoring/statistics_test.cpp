@@ -11,11 +11,11 @@
 namespace godwit {
 namespace {
 
-TEST(Spread, DividesByTheCountAndKeepsTheExtremesSign) {
-  const Spread spread = spread_of(std::vector<double>{1, -5, 4, 4}).value_or(Spread{});
-  EXPECT_DOUBLE_EQ(spread.mean, 1);
-  EXPECT_DOUBLE_EQ(spread.deviation, std::sqrt(13.5));
-  EXPECT_DOUBLE_EQ(spread.extreme, -5);
+TEST(Distribution, DividesByTheCountAndKeepsTheExtremesSign) {
+  const Distribution distribution = distribution_of(std::vector<double>{1, -5, 4, 4}).value_or(Distribution{});
+  EXPECT_DOUBLE_EQ(distribution.mean, 1);
+  EXPECT_DOUBLE_EQ(distribution.deviation, std::sqrt(13.5));
+  EXPECT_DOUBLE_EQ(distribution.extreme, -5);
 }
 
 /// Flights whose error is round and normal with a sigma of 10 m, and that claim this radius.
@@ -58,7 +58,7 @@ TEST(PaperFigures, GoOnlyWithThePapersScenarios) {
   scenario.name = "mine";
   scenario.ground.land = Land::kDesert;
   scenario.pilot = System::kVins;
-  EXPECT_EQ(paper_figures(scenario, System::kVins).value_or(FinalSpreads{}).horizontal_m.mean, 18);
+  EXPECT_EQ(paper_figures(scenario, System::kVins).value_or(FinalDistributions{}).horizontal_m.mean, 18);
   scenario.weather.gust_mps = 0;
   EXPECT_FALSE(paper_figures(scenario, System::kVins));
 }

@@ -17,25 +17,25 @@ TEST(Radius95, HoldsThatShareOfLinesEllipsesAndCircles) {
   }
 }
 
-TEST(TrackEvidence, SaysNothingOfPlaceTurnOrScaleAndUsesEachSightingOnce) {
-  LocalMap map;
-  test::fill_scene(map, TrackEvidence::kWindow);
+TEST(TrackConstraint, SaysNothingOfPlaceTurnOrScaleAndUsesEachObservationOnce) {
+  Scene scene;
+  test::fill_scene(scene, TrackConstraint::kWindow);
   const CameraModel camera(test::kSceneLens);
-  TrackEvidence evidence;
-  ASSERT_TRUE(evidence.gather(map, camera, TrackEvidence::Places().set(), true, 1));
-  Eigen::MatrixXd null_space = Eigen::MatrixXd::Zero(TrackEvidence::kSize, 7);
-  for (int place = 0; place < TrackEvidence::kWindow; ++place) {
+  TrackConstraint evidence;
+  ASSERT_TRUE(evidence.gather(scene, camera, TrackConstraint::Places().set(), true, 1));
+  Eigen::MatrixXd null_space = Eigen::MatrixXd::Zero(TrackConstraint::kSize, 7);
+  for (int place = 0; place < TrackConstraint::kWindow; ++place) {
     const Eigen::Matrix3d R_c_m = evidence.T_m_c(place).R.transpose();
     const Eigen::Vector3d& t = evidence.T_m_c(place).t;
     null_space.block<3, 3>(6 * place, 0) = R_c_m;
     null_space.block<3, 7>(6 * place + 3, 0) << -R_c_m * skew(t), R_c_m, R_c_m * t;
   }
   const Eigen::MatrixXd rows = evidence.rows();
-  EXPECT_EQ(rows.rows(), TrackEvidence::kSize - 7);
+  EXPECT_EQ(rows.rows(), TrackConstraint::kSize - 7);
   EXPECT_LT(rows.lazyProduct(null_space).norm(), 1e-4);
   EXPECT_GT(rows.col(3).norm(), 100);  // a metre of one pose alone is many sigmas
   EXPECT_NEAR(evidence.values().squaredNorm() / static_cast<double>(rows.rows()), 0.8, 0.4);
-  EXPECT_FALSE(evidence.gather(map, camera, TrackEvidence::Places().set(), true, 1));
+  EXPECT_FALSE(evidence.gather(scene, camera, TrackConstraint::Places().set(), true, 1));
 }
 
 TEST(FocalScale, DerivativeMatchesDifferences) {
@@ -51,7 +51,7 @@ TEST(FocalScale, DerivativeMatchesDifferences) {
 /// A filter that flies north, unsure of its place, heading and speed, with a clone every two seconds.
 class NullSpace : public testing::Test {
  protected:
-  NullSpace() : filter({.imu = {1e-4, 0, 1e-3, 0}, .camera = camera()}, start(), TrackEvidence::kWindow) {}
+  NullSpace() : filter({.imu = {1e-4, 0, 1e-3, 0}, .camera = camera()}, start(), TrackConstraint::kWindow) {}
 
   static CameraCalibration camera() {
     return {.lens = test::kSceneLens, .mount_sigma_rad = 0, .delay_sigma_s = 0, .focal_sigma = 0};
@@ -71,9 +71,9 @@ class NullSpace : public testing::Test {
   /// The true flight has the same shape, but veers by `veer_m` at its end.
   bool fly_and_see(double veer_m) {
     const Pose T_m_e = Pose{filter.R_e_n(), filter.state().T_e_b.t}.inverse();
-    LocalMap map;
-    test::fill_scene(map, TrackEvidence::kWindow);
-    for (int k = 0; k < TrackEvidence::kWindow; ++k) {
+    Scene scene;
+    test::fill_scene(scene, TrackConstraint::kWindow);
+    for (int k = 0; k < TrackConstraint::kWindow; ++k) {
       for (int step = 1; step <= 40; ++step) {
         filter.advance(sample(40 * k + step));
         filter.propagate();
@@ -83,26 +83,26 @@ class NullSpace : public testing::Test {
       filter.clone(k, pose, 1e-5, 0.01);
       Pose T_m_c = T_m_e * pose.T_e_c;
       T_m_c.t += Eigen::Vector3d(0, k > 12 ? veer_m : 0, 1e-4 * k * k);
-      for (MapPoint& point : map.points()) {
-        point.sightings[k].normalised += T_m_c.to_local(point.position_m).hnormalized() -
-                                         map.keyframe(k).T_m_c.to_local(point.position_m).hnormalized();
+      for (Landmark& point : scene.points()) {
+        point.observations[k].normalised += T_m_c.to_local(point.position_m).hnormalized() -
+                                            scene.keyframe(k).T_m_c.to_local(point.position_m).hnormalized();
       }
-      map.keyframe(k).T_m_c = T_m_c;
+      scene.keyframe(k).T_m_c = T_m_c;
     }
-    TrackEvidence evidence;
+    TrackConstraint evidence;
     tight::TrackRecord record;
-    return evidence.gather(map, CameraModel(test::kSceneLens), TrackEvidence::Places().set(), true, 1) &&
+    return evidence.gather(scene, CameraModel(test::kSceneLens), TrackConstraint::Places().set(), true, 1) &&
            TrackUpdate().apply(evidence, filter, record);
   }
 
-  tight::CloneFilter filter;
+  tight::Msckf filter;
 };
 
 TEST_F(NullSpace, ImagesTeachNoPlaceHeadingOrScale) {
   ASSERT_TRUE(fly_and_see(0));
   EXPECT_GT(std::sqrt(filter.covariance_n(tight::kPosition)(1, 1)), 100);
   EXPECT_GT(std::sqrt(filter.covariance_n(tight::kVelocity)(0, 0)), 0.48);
-  // They do tie the heading to the direction of flight, whose own doubt was 1 / 30.
+  // They do tie the heading to the direction of flight, whose own sigma was 1 / 30.
   EXPECT_NEAR(std::sqrt(filter.covariance_n(tight::kAttitude)(2, 2)), 1 / std::hypot(1 / 0.03, 30), 0.002);
 }
 

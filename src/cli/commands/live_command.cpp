@@ -40,7 +40,7 @@ Config read_live_config(const Arguments& arguments) {
   } else if (std::error_code unreadable; arguments.has("--images") && exists(beside, unreadable)) {
     config.camera = read_camera_calibration(beside, {}, notes);
   }
-  if (const auto file = arguments.find("--config")) overlay_config(ConfigNode::load(*file), config);
+  if (const auto file = arguments.find("--config")) merge_config(ConfigNode::load(*file), config);
   if (const auto name = arguments.find("--system")) config.system = system_named(*name);
   if (const auto file = arguments.find("--map")) config.map = open_map_file(*file);
   for (const std::string& warning : notes.warnings()) say("warning: " + warning);
@@ -77,7 +77,7 @@ int run_live(const Arguments& arguments) {
   if (const auto message = choice_of(arguments, "--send", {"odometry", "gps-input", "global-position"}))
     options.link.position_message = static_cast<PositionMessage>(*message);
   if (const auto clock = choice_of(arguments, "--camera-clock", {"own", "autopilot"}))
-    options.camera_clock = static_cast<CameraClock>(*clock);
+    options.camera_clock = static_cast<StampClock>(*clock);
   if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;
   if (const auto silence_s = number_between(arguments, "--stop-after-silence", 0.1, 1e5))
     options.stop_after_silence = from_seconds(*silence_s);

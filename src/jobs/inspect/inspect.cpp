@@ -66,7 +66,7 @@ void print_settings(const std::filesystem::path& file) {
     const ConfigNode* camera = root.find("camera");
     const bool amends_camera = camera != nullptr && !camera->is_empty() && camera->find("width_px") == nullptr;
     if (amends_camera) config.camera.emplace();
-    overlay_config(root, config);
+    merge_config(root, config);
     if (amends_camera) {
       config.camera.reset();
       notes.warn("its camera settings are valid, and are not shown: they need the lens from a log or from --camera");

@@ -13,7 +13,7 @@ namespace godwit {
 class AutopilotLink;
 
 /// Whose clock a stream's stamps are on.
-enum class CameraClock : std::uint8_t { kOwn, kAutopilot };
+enum class StampClock : std::uint8_t { kOwn, kAutopilot };
 
 /// Frames as they come, in rising time.
 class LiveCamera {
@@ -31,7 +31,7 @@ class LiveCamera {
 [[nodiscard]] bool is_camera_stream(const std::string& source);
 
 /// A V4L2 device or a network stream, which is opened again whenever it ends or stalls. Throws InputError.
-[[nodiscard]] std::unique_ptr<LiveCamera> open_camera_stream(const std::string& source, CameraClock clock,
+[[nodiscard]] std::unique_ptr<LiveCamera> open_camera_stream(const std::string& source, StampClock clock,
                                                              const Lens& lens);
 /// A folder or video that is played as the autopilot's clock passes each frame. Throws InputError.
 [[nodiscard]] std::unique_ptr<LiveCamera> open_camera_files(const std::filesystem::path& path, const Lens& lens);

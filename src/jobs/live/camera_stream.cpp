@@ -34,7 +34,7 @@ class StampMover {
 
 class CameraStream final : public LiveCamera {
  public:
-  CameraStream(std::string source, CameraClock clock, const Lens& lens)
+  CameraStream(std::string source, StampClock clock, const Lens& lens)
       : source_(std::move(source)), clock_(clock), lens_(lens), reader_([this](const std::stop_token& stop) {
           while (!stop.stop_requested()) read_one_connection(stop);
         }) {}
@@ -43,7 +43,7 @@ class CameraStream final : public LiveCamera {
     const std::lock_guard lock(mutex_);
     if (frames_.empty()) return std::nullopt;
     const Time stamp = frames_.front().time;
-    const Time time = clock_ == CameraClock::kAutopilot ? clocks.from_autopilot(stamp) : clocks.time_at(stamp);
+    const Time time = clock_ == StampClock::kAutopilot ? clocks.from_autopilot(stamp) : clocks.time_at(stamp);
     if (time > until) return std::nullopt;
     Frame frame = std::move(frames_.front());
     frames_.pop_front();
@@ -68,7 +68,7 @@ class CameraStream final : public LiveCamera {
           ++lost_;
           continue;
         }
-        if (clock_ == CameraClock::kOwn) frame.time = stamps.to_host(frame.time, stream.arrival());
+        if (clock_ == StampClock::kOwn) frame.time = stamps.to_host(frame.time, stream.arrival());
         keep(std::move(frame));
       }
     } catch (const std::exception& fault) {
@@ -89,7 +89,7 @@ class CameraStream final : public LiveCamera {
   }
 
   std::string source_;
-  CameraClock clock_;
+  StampClock clock_;
   Lens lens_;
   mutable std::mutex mutex_;
   std::deque<Frame> frames_;
@@ -100,7 +100,7 @@ class CameraStream final : public LiveCamera {
 
 }  // namespace
 
-std::unique_ptr<LiveCamera> open_camera_stream(const std::string& source, CameraClock clock, const Lens& lens) {
+std::unique_ptr<LiveCamera> open_camera_stream(const std::string& source, StampClock clock, const Lens& lens) {
   check_stream_source(source);
   return std::make_unique<CameraStream>(source, clock, lens);
 }

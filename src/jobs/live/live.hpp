@@ -15,7 +15,7 @@ struct LiveOptions {
   LinkOptions link;
   Config config;
   std::string images;  ///< Empty flies with no camera.
-  CameraClock camera_clock = CameraClock::kOwn;
+  StampClock camera_clock = StampClock::kOwn;
   std::filesystem::path recording;
   /// ArduPilot believes no larger error.
   double max_radius_m = 250;

@@ -49,7 +49,8 @@ std::optional<PositionReport> SendGate::pass(const std::optional<Estimate>& esti
 void SendGate::follow(const Estimate& estimate) {
   if (!last_ || estimate.time - last_->time > kLongestSmoothGap) settled_time_ = estimate.time + kSettlingTime;
   if (std::exchange(has_restarted_, false) && last_) {
-    // After a long gap navigation starts afresh. Whatever flight and doubt it has forgotten is added to its radius.
+    // After a long gap navigation starts afresh. Whatever flight and uncertainty it has forgotten is added to its
+    // radius.
     const Geodetic ahead =
         LocalEarth(last_->position).moved(last_->velocity_n * to_seconds(estimate.time - last_->time));
     unseen_flight_m_ += ground_distance_m(ahead, estimate.position) +

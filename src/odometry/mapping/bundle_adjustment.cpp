@@ -6,9 +6,9 @@
 namespace godwit {
 namespace {
 
-double squared_residual(const LocalMap& map, const MapPoint& point, const Sighting& sighting) {
-  const Eigen::Vector3d point_c = map.keyframe(sighting.keyframe).T_m_c.to_local(point.position_m);
-  return whitened_residual(point_c, sighting.normalised, sighting.whitening).squaredNorm();
+double squared_residual(const Scene& scene, const Landmark& point, const Observation& observation) {
+  const Eigen::Vector3d point_c = scene.keyframe(observation.keyframe).T_m_c.to_local(point.position_m);
+  return whitened_residual(point_c, observation.normalised, observation.whitening).squaredNorm();
 }
 
 }  // namespace
@@ -22,52 +22,52 @@ PosePrior motion_prior(const Keyframe& from, Time time, const Pose& T_d_c) {
 }
 
 BundleAdjuster::BundleAdjuster() : equations_(kSize), factors_(kSize), steps_(kSize) {
-  entries_.reserve(LocalMap::kMostPoints);
-  squared_.reserve(LocalMap::kMostPoints * MapPoint::kMostSightings);
+  entries_.reserve(Scene::kMostPoints);
+  squared_.reserve(Scene::kMostPoints * Landmark::kMostObservations);
 }
 
-void BundleAdjuster::adjust(LocalMap& map) {
+void BundleAdjuster::adjust(Scene& scene) {
   constexpr int kMostIterations = 8;
   constexpr double kSettledCostPerPoint = 2;  // a step this small is linear, so another would add nothing
-  first_free_ = std::max(map.first() + 1, map.newest() - kFreeKeyframes + 1);
+  first_free_ = std::max(scene.first() + 1, scene.newest() - kFreeKeyframes + 1);
   entries_.clear();
-  for (MapPoint& point : map.points()) {
-    if (point.is_mapped() && !point.is_dead && point.seen().back().keyframe >= first_free_) {
+  for (Landmark& point : scene.points()) {
+    if (point.is_triangulated() && !point.is_dead && point.seen().back().keyframe >= first_free_) {
       entries_.emplace_back(point);
     }
   }
   for (int i = 0; i < kMostIterations; ++i) {
-    measure(map);
+    measure(scene);
     equations_.normal.setZero();
     equations_.gradient.setZero();
-    add_priors(map);
+    add_priors(scene);
     for (std::size_t k = 0; k < entries_.size(); ++k) {
       if (k + 1 < entries_.size()) {
         prefetch(entries_[k + 1].point->seen());
         entries_[k + 1].prefetch_block();
       }
-      eliminate(map, entries_[k]);
+      eliminate(scene, entries_[k]);
     }
-    if (step(map) < kSettledCostPerPoint * static_cast<double>(entries_.size()) && variance_ < 100) break;
+    if (step(scene) < kSettledCostPerPoint * static_cast<double>(entries_.size()) && variance_ < 100) break;
   }
-  measure(map);
-  cull(map);
+  measure(scene);
+  cull(scene);
 }
 
-void BundleAdjuster::measure(const LocalMap& map) {
+void BundleAdjuster::measure(const Scene& scene) {
   squared_.clear();
   for (const Entry& entry : entries_) {
-    const Sighting& last = entry.point->seen().back();
-    if (last.keyframe == map.newest()) squared_.push_back(squared_residual(map, *entry.point, last));
+    const Observation& last = entry.point->seen().back();
+    if (last.keyframe == scene.newest()) squared_.push_back(squared_residual(scene, *entry.point, last));
   }
   variance_ = residual_variance(squared_);
 }
 
-void BundleAdjuster::add_priors(const LocalMap& map) {
+void BundleAdjuster::add_priors(const Scene& scene) {
   const auto row_of = [this](std::int64_t id) { return 6 * static_cast<int>(id - first_free_); };
-  for (std::int64_t id = first_free_; id <= map.newest(); ++id) {
-    const Keyframe& keyframe = map.keyframe(id);
-    const Keyframe& before = map.keyframe(id - 1);
+  for (std::int64_t id = first_free_; id <= scene.newest(); ++id) {
+    const Keyframe& keyframe = scene.keyframe(id);
+    const Keyframe& before = scene.keyframe(id - 1);
     PoseMatrix information = PoseMatrix::Zero();
     PoseStep pull = PoseStep::Zero();
     motion_prior(before, keyframe.time, keyframe.T_d_c).add_to(keyframe.T_m_c, information, pull);
@@ -84,39 +84,40 @@ void BundleAdjuster::add_priors(const LocalMap& map) {
     equations_.normal.block<6, 6>(row - 6, row - 6) += carry.transpose() * information * carry;
     equations_.gradient.segment<6>(row - 6) -= carry.transpose() * pull;
   }
-  for (int row = row_of(map.newest() + 1); row < kSize; ++row) equations_.normal(row, row) = 1;
+  for (int row = row_of(scene.newest() + 1); row < kSize; ++row) equations_.normal(row, row) = 1;
 
   // One fixed keyframe holds no scale. Keep the distance to the last keyframe but one, so that the pose does not jump.
-  if (first_free_ == map.first() + 1 && map.newest() > first_free_) {
-    const Eigen::Vector3d first_c = map.keyframe(map.newest() - 1).T_m_c.to_local(map.keyframe(map.first()).T_m_c.t);
-    const int row = row_of(map.newest() - 1) + 3;
+  if (first_free_ == scene.first() + 1 && scene.newest() > first_free_) {
+    const Eigen::Vector3d first_c =
+        scene.keyframe(scene.newest() - 1).T_m_c.to_local(scene.keyframe(scene.first()).T_m_c.t);
+    const int row = row_of(scene.newest() - 1) + 3;
     equations_.normal.block<3, 3>(row, row) += 1e10 / square(first_c.squaredNorm() + 1) * first_c * first_c.transpose();
   }
 }
 
-void BundleAdjuster::eliminate(const LocalMap& map, Entry& entry) {
-  const MapPoint& point = *entry.point;
-  // A little damping holds a point whose sightings have lost their parallax.
-  entry.block.begin(100 / (point.position_m - map.keyframe(point.host).T_m_c.t).squaredNorm());
+void BundleAdjuster::eliminate(const Scene& scene, Entry& entry) {
+  const Landmark& point = *entry.point;
+  // A little damping holds a point whose observations have lost their parallax.
+  entry.block.begin(100 / (point.position_m - scene.keyframe(point.host).T_m_c.t).squaredNorm());
   // Each weight waits on divisions and a root. In a loop of their own, the waits overlap.
-  const std::span<const Sighting> seen = point.seen();
+  const std::span<const Observation> seen = point.seen();
   for (std::size_t i = 0; i < seen.size(); ++i) {
-    weighed_[i] = weigh(map.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_);
+    weighed_[i] = weigh(scene.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_);
   }
   for (std::size_t i = 0; i < seen.size(); ++i) {
-    entry.block.add(linearise(map.keyframe(seen[i].keyframe).T_m_c, seen[i], weighed_[i]),
+    entry.block.add(linearise(scene.keyframe(seen[i].keyframe).T_m_c, seen[i], weighed_[i]),
                     6 * static_cast<int>(seen[i].keyframe - first_free_), equations_);
   }
   entry.block.eliminate(equations_);
 }
 
-double BundleAdjuster::step(LocalMap& map) {
+double BundleAdjuster::step(Scene& scene) {
   factors_.compute(equations_.normal);
   steps_ = factors_.solve(equations_.gradient);
   if (factors_.info() != Eigen::Success || !steps_.allFinite()) return 0;
   double fall = steps_.dot(equations_.gradient);
-  for (std::int64_t id = first_free_; id <= map.newest(); ++id) {
-    Pose& T_m_c = map.keyframe(id).T_m_c;
+  for (std::int64_t id = first_free_; id <= scene.newest(); ++id) {
+    Pose& T_m_c = scene.keyframe(id).T_m_c;
     T_m_c = plus(T_m_c, steps_.segment<6>(6 * (id - first_free_)));
   }
   for (std::size_t k = 0; k < entries_.size(); ++k) {
@@ -128,12 +129,12 @@ double BundleAdjuster::step(LocalMap& map) {
   return fall;
 }
 
-void BundleAdjuster::cull(const LocalMap& map) {
+void BundleAdjuster::cull(const Scene& scene) {
   for (const Entry& entry : entries_) {
-    MapPoint& point = *entry.point;
-    if (point.seen().back().keyframe < map.newest()) continue;
-    for (const Sighting& sighting : point.seen()) {
-      if (!(squared_residual(map, point, sighting) < 2 * kOutlierChiSquare * variance_)) point.is_dead = true;
+    Landmark& point = *entry.point;
+    if (point.seen().back().keyframe < scene.newest()) continue;
+    for (const Observation& observation : point.seen()) {
+      if (!(squared_residual(scene, point, observation) < 2 * kOutlierChiSquare * variance_)) point.is_dead = true;
     }
   }
 }

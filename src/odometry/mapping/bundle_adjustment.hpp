@@ -19,7 +19,7 @@ class BundleAdjuster {
   BundleAdjuster();
 
   /// Also kills the points that no position explains.
-  void adjust(LocalMap& map);
+  void adjust(Scene& scene);
 
   /// The variance of the whitened residuals.
   [[nodiscard]] double variance() const { return variance_; }
@@ -28,19 +28,19 @@ class BundleAdjuster {
   static constexpr int kSize = 6 * kFreeKeyframes;
 
   struct Entry {
-    explicit Entry(MapPoint& of) : point(&of) {}  // an aggregate would zero the block, which is mostly spare room
-    void prefetch_block() const { block.prefetch_for(point->sighting_count); }
+    explicit Entry(Landmark& of) : point(&of) {}  // an aggregate would zero the block, which is mostly spare room
+    void prefetch_block() const { block.prefetch_for(point->observation_count); }
 
-    MapPoint* point;
+    Landmark* point;
     PointBlock block;
   };
 
-  void measure(const LocalMap& map);
-  void add_priors(const LocalMap& map);
-  void eliminate(const LocalMap& map, Entry& entry);
+  void measure(const Scene& scene);
+  void add_priors(const Scene& scene);
+  void eliminate(const Scene& scene, Entry& entry);
   /// Returns the fall in cost that the step should bring.
-  double step(LocalMap& map);
-  void cull(const LocalMap& map);
+  double step(Scene& scene);
+  void cull(const Scene& scene);
 
   std::int64_t first_free_ = 0;
   double variance_ = 1;
@@ -49,7 +49,7 @@ class BundleAdjuster {
   Eigen::VectorXd steps_;
   std::vector<Entry> entries_;
   std::vector<double> squared_;
-  std::array<WeighedSighting, MapPoint::kMostSightings> weighed_;
+  std::array<WeighedObservation, Landmark::kMostObservations> weighed_;
 };
 
 }  // namespace godwit

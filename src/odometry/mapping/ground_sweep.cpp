@@ -3,7 +3,7 @@
 namespace godwit {
 
 std::optional<double> GroundSweep::height_m(SparseAligner& aligner, const CameraModel& camera,
-                                            std::span<const MapPoint> seeds, const PosedFrame& first,
+                                            std::span<const Landmark> seeds, const PosedFrame& first,
                                             const PosedFrame& second) {
   constexpr double kLowestM = 15;
   constexpr double kLeastParallaxPx = 16;

@@ -21,7 +21,7 @@ class GroundSweep {
 
   /// Empty if no height fits, or the frames are too close together to tell.
   [[nodiscard]] std::optional<double> height_m(SparseAligner& aligner, const CameraModel& camera,
-                                               std::span<const MapPoint> seeds, const PosedFrame& first,
+                                               std::span<const Landmark> seeds, const PosedFrame& first,
                                                const PosedFrame& second);
 
  private:

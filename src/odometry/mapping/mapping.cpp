@@ -12,21 +12,21 @@ constexpr double kKeyframeSpacing = 0.1;  // of the ground that the image's shor
 constexpr double kLeastKeptShare = 0.75;
 constexpr double kFirstParallaxPx = 5;
 constexpr double kParallaxGrowth = 3;  // a seed's search stays short if it is measured this often
-constexpr double kMappedParallaxPx = 8;
+constexpr double kTriangulationParallaxPx = 8;
 constexpr double kLeastTrueShare = 0.45;
 constexpr int kMostMisses = 3;
 
-void add_sighting(MapPoint& point, Sighting sighting, std::int64_t keyframe) {
-  if (point.sighting_count == 0) {
-    // The noise of the first view is in every later match, and so counts as an error of the first sighting.
-    point.sightings[point.sighting_count++] = {point.host_ray_c.head<2>(), sighting.whitening, point.host};
+void add_observation(Landmark& point, Observation observation, std::int64_t keyframe) {
+  if (point.observation_count == 0) {
+    // The noise of the first view is in every later match, and so counts as an error of the first observation.
+    point.observations[point.observation_count++] = {point.host_ray_c.head<2>(), observation.whitening, point.host};
   }
-  if (point.sighting_count == MapPoint::kMostSightings) {
-    std::shift_left(point.sightings.begin() + 1, point.sightings.end(), 1);
-    --point.sighting_count;
+  if (point.observation_count == Landmark::kMostObservations) {
+    std::shift_left(point.observations.begin() + 1, point.observations.end(), 1);
+    --point.observation_count;
   }
-  sighting.keyframe = keyframe;
-  point.sightings[point.sighting_count++] = sighting;
+  observation.keyframe = keyframe;
+  point.observations[point.observation_count++] = observation;
 }
 
 }  // namespace
@@ -36,8 +36,8 @@ void Odometry::update_seeds(const FrameGuess& guess) {
   const PosedFrame frame{frame_, fit_.T_m_c, guess.down_c};
   int count = 0;
   for (const Visible& visible : visible_) {
-    MapPoint& seed = *visible.point;
-    if (seed.is_mapped()) continue;
+    Landmark& seed = *visible.point;
+    if (seed.is_triangulated()) continue;
     const double parallax_px = matcher_.parallax_px(seed, frame.T_m_c);
     if (parallax_px < std::max(kFirstParallaxPx, kParallaxGrowth * seed.measured_parallax_px)) continue;
     if (const std::optional<Match> match = matcher_.match(seed, frame, 0)) {
@@ -54,44 +54,44 @@ void Odometry::update_seeds(const FrameGuess& guess) {
 bool Odometry::wants_keyframe() const {
   const Lens& lens = camera_.lens();
   const double footprint = height_ * std::min({lens.width_px / lens.fx_px, lens.height_px / lens.fy_px, 1.2});
-  return (fit_.T_m_c.t - map_.keyframe(map_.newest()).T_m_c.t).norm() > kKeyframeSpacing * footprint ||
+  return (fit_.T_m_c.t - scene_.keyframe(scene_.newest()).T_m_c.t).norm() > kKeyframeSpacing * footprint ||
          static_cast<double>(visible_.size()) < kLeastKeptShare * static_cast<double>(visible_at_keyframe_);
 }
 
 void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
   // This moves points about, so the frame is matched anew, now from a refined pose.
-  map_.add({guess.time, fit_.T_m_c, guess.T_d_c});
+  scene_.add({guess.time, fit_.T_m_c, guess.T_d_c});
   list_visible(fit_.T_m_c, true);
   matches_.clear();
   match_where({frame_, fit_.T_m_c, guess.down_c}, 0, [](const Visible&) { return true; });
   fit_ = refiner_.refine(matches_, fit_.T_m_c, prior);
-  map_.keyframe(map_.newest()).T_m_c = fit_.T_m_c;
+  scene_.keyframe(scene_.newest()).T_m_c = fit_.T_m_c;
 
-  for (MapPoint& point : map_.points()) point.is_in_view = false;
+  for (Landmark& point : scene_.points()) point.is_in_view = false;
   for (const Visible& visible : visible_) {
     visible.point->is_in_view = true;
     ++visible.point->misses;
   }
   for (const Match& match : matches_) {
-    MapPoint& point = *match.point;
+    Landmark& point = *match.point;
     if (!match.is_inlier) continue;
     point.misses = 0;
-    if (!point.is_mapped()) {
-      if (matcher_.parallax_px(point, fit_.T_m_c) < kMappedParallaxPx) continue;
+    if (!point.is_triangulated()) {
+      if (matcher_.parallax_px(point, fit_.T_m_c) < kTriangulationParallaxPx) continue;
       matcher_.measure_depth(match, fit_.T_m_c, fit_.variance);
     }
-    add_sighting(point, match.sighting, map_.newest());
+    add_observation(point, match.observation, scene_.newest());
   }
 
-  adjuster_.adjust(map_);
-  fit_.T_m_c = map_.keyframe(map_.newest()).T_m_c;
-  for (MapPoint& point : map_.points()) {
-    if (point.is_mapped()) {
-      // One that is no longer found keeps its sightings, but gives up its cell.
+  adjuster_.adjust(scene_);
+  fit_.T_m_c = scene_.keyframe(scene_.newest()).T_m_c;
+  for (Landmark& point : scene_.points()) {
+    if (point.is_triangulated()) {
+      // One that is no longer found keeps its observations, but gives up its cell.
       point.is_retired = point.is_retired || point.misses >= kMostMisses;
     } else {
       point.is_dead = point.is_dead || point.misses > 0;
-      map_.place(point);
+      scene_.place(point);
     }
   }
   measure_ground(guess.down_c);
@@ -101,18 +101,18 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
 void Odometry::measure_ground(const Eigen::Vector3d& down_c) {
   values_.clear();
   for (const Match& match : matches_) {
-    if (match.point->is_mapped()) values_.push_back(down_c.dot(fit_.T_m_c.to_local(match.point->position_m)));
+    if (match.point->is_triangulated()) values_.push_back(down_c.dot(fit_.T_m_c.to_local(match.point->position_m)));
   }
   if (values_.size() < 5 || !(median_of(values_) > 0)) return;
   height_ = median_of(values_);
   for (double& value : values_) value = std::abs(value / height_ - 1);
-  depth_spread_ = std::clamp(3 * median_of(values_), 0.08, 0.3);
+  depth_sigma_share_ = std::clamp(3 * median_of(values_), 0.08, 0.3);
 }
 
-void Odometry::reset_depth(MapPoint& seed, const Eigen::Vector3d& down_c) const {
+void Odometry::reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const {
   const double inverse_depth = 1 / depth_to_ground(seed.host_ray_c, down_c, height_);
-  seed.depth = DepthFilter(inverse_depth, depth_spread_ * inverse_depth);
-  map_.place(seed);
+  seed.depth = DepthFilter(inverse_depth, depth_sigma_share_ * inverse_depth);
+  scene_.place(seed);
 }
 
 void Odometry::add_seeds(const Eigen::Vector3d& down_c) {
@@ -137,9 +137,9 @@ void Odometry::add_seeds(const Eigen::Vector3d& down_c) {
     if (!corner || is_beside_a_point(corner->pixel)) continue;
     const Eigen::Vector3d ray_c = camera_.ray(corner->pixel);
     if (ray_c.dot(down_c) < kLeastSteepness * ray_c.norm() || ray_c.squaredNorm() > 10) continue;
-    MapPoint* seed = map_.add_point();
+    Landmark* seed = scene_.add_point();
     if (seed == nullptr) return;
-    seed->host = map_.newest();
+    seed->host = scene_.newest();
     seed->host_ray_c = ray_c;
     seed->host_pixel_jacobian = camera_.to_pixel_jacobian(ray_c.head<2>());
     seed->level = corner->level;

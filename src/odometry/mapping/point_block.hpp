@@ -1,6 +1,6 @@
 #pragma once
 
-#include "odometry/mapping/local_map.hpp"
+#include "odometry/mapping/scene.hpp"
 
 namespace godwit {
 
@@ -12,32 +12,33 @@ struct PoseEquations {
   Eigen::VectorXd gradient;
 };
 
-/// The whitened residual of a sighting, and its robust weight. A point behind the camera has none.
-struct WeighedSighting {
+/// The whitened residual of an observation, and its robust weight. A point behind the camera has none.
+struct WeighedObservation {
   Eigen::Vector2d residual = Eigen::Vector2d::Zero();
   Eigen::Vector3d point_c = Eigen::Vector3d::UnitZ();
   double root_weight = 0;
 };
 
-[[nodiscard]] WeighedSighting weigh(const Pose& T_m_c, const Eigen::Vector3d& point_m, const Sighting& sighting,
-                                    double variance);
+[[nodiscard]] WeighedObservation weigh(const Pose& T_m_c, const Eigen::Vector3d& point_m,
+                                       const Observation& observation, double variance);
 
-/// One sighting's residual and derivatives, all whitened and weighted.
-struct LinearSighting {
+/// One observation's residual and derivatives, all whitened and weighted.
+struct LinearObservation {
   Eigen::Vector2d residual;
   Eigen::Matrix<double, 3, 2> by_point;  // transposed, like the next
   Eigen::Matrix<double, 6, 2> by_pose;
 };
 
-[[nodiscard]] LinearSighting linearise(const Pose& T_m_c, const Sighting& sighting, const WeighedSighting& weighed);
+[[nodiscard]] LinearObservation linearise(const Pose& T_m_c, const Observation& observation,
+                                          const WeighedObservation& weighed);
 
 /// Takes one point out of the equations by the Schur complement, leaving what it says of the poses.
 class PointBlock {
  public:
   void begin(double damping);
   /// `row` is the pose's first, and must rise from call to call. It is negative for a pose that is held.
-  /// The poses may span at most MapPoint::kMostSightings.
-  void add(const LinearSighting& sighting, int row, PoseEquations& equations);
+  /// The poses may span at most Landmark::kMostObservations.
+  void add(const LinearObservation& observation, int row, PoseEquations& equations);
   void eliminate(PoseEquations& equations);
   /// The same for one more unknown in the last row, given its products with the point's derivatives.
   void eliminate_last_row(const Eigen::Vector3d& coupling, PoseEquations& equations) const;
@@ -47,8 +48,8 @@ class PointBlock {
   /// The fall in cost from moving the point alone.
   [[nodiscard]] double own_fall() const { return gradient_.squaredNorm(); }
 
-  /// Asks for the memory that so many sightings use.
-  void prefetch_for(int sightings) const;
+  /// Asks for the memory that so many observations use.
+  void prefetch_for(int observations) const;
 
  private:
   Eigen::Matrix3d information_;
@@ -56,8 +57,8 @@ class PointBlock {
   Eigen::Matrix3d root_covariance_;
   Eigen::Vector3d gradient_;
   int count_ = 0;
-  std::array<int, MapPoint::kMostSightings> rows_{};
-  std::array<Eigen::Matrix<double, 6, 3>, MapPoint::kMostSightings> couplings_;
+  std::array<int, Landmark::kMostObservations> rows_{};
+  std::array<Eigen::Matrix<double, 6, 3>, Landmark::kMostObservations> couplings_;
 };
 
 }  // namespace godwit

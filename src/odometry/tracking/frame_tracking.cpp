@@ -8,27 +8,27 @@ namespace {
 
 constexpr int kFewestInliers = 12;
 constexpr std::size_t kEnoughMatches = 28;
-constexpr double kWideDoubtPx = 4;
+constexpr double kWideRadiusPx = 4;
 constexpr int kWideReach = 3;           // in pixels of the top level
 constexpr double kWorstResidualPx = 2;  // the sigma of a frame that only seems to fit
 constexpr double kTypicalSigmaPx = 0.08;
 
 /// Long tracks first, since their depths are surest.
-int rank_of(const MapPoint& point) { return std::min(point.sighting_count, 6) - 2 * point.level - 3 * point.misses; }
+int rank_of(const Landmark& point) { return std::min(point.observation_count, 6) - 2 * point.level - 3 * point.misses; }
 
 }  // namespace
 
 void Odometry::list_visible(const Pose& T_m_c, bool is_thorough) {
   visible_.clear();
   std::ranges::fill(cell_holders_, -1);
-  for (MapPoint& point : map_.points()) {
+  for (Landmark& point : scene_.points()) {
     if (point.is_dead || point.is_retired || !(is_thorough || point.is_in_view)) continue;
     const double margin_px = (kPatchSide / 2.0 + 1) * level_scale(point.level);
     const std::optional<Eigen::Vector2d> pixel = camera_.project(T_m_c.to_local(point.position_m), margin_px);
     if (!pixel) continue;
     const int cell = grid_.cell_of(*pixel);
     int& leader = cell_holders_[grid_.group_of(cell)];
-    const auto standing = [](const MapPoint& p) { return std::pair(p.is_mapped(), rank_of(p)); };
+    const auto standing = [](const Landmark& p) { return std::pair(p.is_triangulated(), rank_of(p)); };
     if (leader < 0 || standing(point) > standing(*visible_[leader].point)) leader = static_cast<int>(visible_.size());
     visible_.push_back({&point, *pixel, cell, false, false});
   }
@@ -51,11 +51,11 @@ Pose Odometry::align_sparsely(const FrameGuess& guess, const PosePrior& prior, b
   return T_m_c;
 }
 
-void Odometry::match_where(const PosedFrame& frame, double doubt_px, bool (*is_wanted)(const Visible&)) {
+void Odometry::match_where(const PosedFrame& frame, double radius_px, bool (*is_wanted)(const Visible&)) {
   for (Visible& visible : visible_) {
     if (visible.is_tried || !is_wanted(visible)) continue;
     visible.is_tried = true;
-    if (const std::optional<Match> match = matcher_.match(*visible.point, frame, doubt_px)) matches_.push_back(*match);
+    if (const std::optional<Match> match = matcher_.match(*visible.point, frame, radius_px)) matches_.push_back(*match);
   }
 }
 
@@ -64,13 +64,13 @@ bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool i
   const PosedFrame frame{frame_, align_sparsely(guess, prior, is_wide), guess.down_c};
   if (is_wide) list_visible(frame.T_m_c, true);
 
-  const double doubt_px = is_wide ? kWideDoubtPx : 0;
+  const double radius_px = is_wide ? kWideRadiusPx : 0;
   matches_.clear();
-  match_where(frame, doubt_px, [](const Visible& v) { return v.is_leader && v.point->is_mapped(); });
+  match_where(frame, radius_px, [](const Visible& v) { return v.is_leader && v.point->is_triangulated(); });
   if (is_wide || matches_.size() < kEnoughMatches) {
-    match_where(frame, doubt_px, [](const Visible& v) { return v.point->is_mapped(); });
+    match_where(frame, radius_px, [](const Visible& v) { return v.point->is_triangulated(); });
   }
-  if (matches_.size() < kEnoughMatches) match_where(frame, doubt_px, [](const Visible&) { return true; });
+  if (matches_.size() < kEnoughMatches) match_where(frame, radius_px, [](const Visible&) { return true; });
 
   const PoseFit fit = refiner_.refine(matches_, frame.T_m_c, prior);
   if (fit.inliers < kFewestInliers || !(fit.variance < square(kWorstResidualPx / kTypicalSigmaPx))) return false;

@@ -20,28 +20,30 @@ Eigen::Matrix2d whitening_of(const Eigen::Matrix2d& covariance) {
 
 }  // namespace
 
-Eigen::Vector2d PointMatcher::epipolar_slope(const MapPoint& point, const Pose& T_m_c) const {
+Eigen::Vector2d PointMatcher::epipolar_slope(const Landmark& point, const Pose& T_m_c) const {
   const Eigen::Vector3d point_c = T_m_c.to_local(point.position_m);
-  return normalise_jacobian(point_c * point.depth.inverse_depth()) * T_m_c.to_local(map_.keyframe(point.host).T_m_c.t);
+  return normalise_jacobian(point_c * point.depth.inverse_depth()) *
+         T_m_c.to_local(scene_.keyframe(point.host).T_m_c.t);
 }
 
-double PointMatcher::parallax_px(const MapPoint& point, const Pose& T_m_c) const {
+double PointMatcher::parallax_px(const Landmark& point, const Pose& T_m_c) const {
   return camera_.focal_px() * point.depth.inverse_depth() * epipolar_slope(point, T_m_c).norm();
 }
 
-std::optional<Match> PointMatcher::match(MapPoint& point, const PosedFrame& frame, double doubt_px) {
+std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& frame, double radius_px) {
   const Eigen::Vector3d point_c = frame.T_m_c.to_local(point.position_m);
   const Eigen::Vector2d expected = point_c.head<2>() / point_c.z();
   const Eigen::Vector2d expected_px = camera_.to_pixel(expected);
   const Eigen::Matrix2d by_pixel = camera_.to_pixel_jacobian(expected).inverse();
-  const Pose T_host_c = map_.keyframe(point.host).T_m_c.inverse() * frame.T_m_c;
-  const Eigen::Matrix2d map = point.host_pixel_jacobian * level_ground_map(T_host_c, point_c, frame.down_c) * by_pixel;
-  if (!aligner_.prepare(point.view, point.level, map)) return std::nullopt;
+  const Pose T_host_c = scene_.keyframe(point.host).T_m_c.inverse() * frame.T_m_c;
+  const Eigen::Matrix2d affine =
+      point.host_pixel_jacobian * level_ground_affine(T_host_c, point_c, frame.down_c) * by_pixel;
+  if (!aligner_.prepare(point.view, point.level, affine)) return std::nullopt;
 
-  Eigen::Vector2d depth_doubt = Eigen::Vector2d::Zero();
-  if (!point.is_mapped()) depth_doubt = std::sqrt(point.depth.variance()) * epipolar_slope(point, frame.T_m_c);
+  Eigen::Vector2d depth_sigma = Eigen::Vector2d::Zero();
+  if (!point.is_triangulated()) depth_sigma = std::sqrt(point.depth.variance()) * epipolar_slope(point, frame.T_m_c);
   const std::optional<PatchMatch> found =
-      aligner_.search(frame.pyramid, expected_px, by_pixel.inverse() * depth_doubt * kSearchSigmas, doubt_px);
+      aligner_.search(frame.pyramid, expected_px, by_pixel.inverse() * depth_sigma * kSearchSigmas, radius_px);
   if (!found) return std::nullopt;
 
   // One Newton step from so near is exact to a thousandth of a pixel.
@@ -49,23 +51,23 @@ std::optional<Match> PointMatcher::match(MapPoint& point, const PosedFrame& fram
   normalised += by_pixel * (found->pixel - camera_.to_pixel(normalised));
   const Eigen::Matrix2d covariance = by_pixel * found->covariance_px2 * by_pixel.transpose();
   return Match{.point = &point,
-               .sighting = {normalised, whitening_of(covariance)},
-               .whitening = whitening_of(covariance + depth_doubt * depth_doubt.transpose())};
+               .observation = {normalised, whitening_of(covariance)},
+               .whitening = whitening_of(covariance + depth_sigma * depth_sigma.transpose())};
 }
 
 void PointMatcher::measure_depth(const Match& match, const Pose& T_m_c, double residual_variance) const {
   constexpr double kPoseErrorPx = 0.15;
-  MapPoint& seed = *match.point;
-  const Eigen::Matrix2d& W = match.sighting.whitening;
+  Landmark& seed = *match.point;
+  const Eigen::Matrix2d& W = match.observation.whitening;
   const Eigen::Vector2d slope = W * epipolar_slope(seed, T_m_c);
-  const Eigen::Vector2d residual = whitened_residual(T_m_c.to_local(seed.position_m), match.sighting.normalised, W);
+  const Eigen::Vector2d residual = whitened_residual(T_m_c.to_local(seed.position_m), match.observation.normalised, W);
   const double inverse_depth = seed.depth.inverse_depth();
   const double measured = inverse_depth + slope.dot(residual) / slope.squaredNorm();
   seed.measured_parallax_px = parallax_px(seed, T_m_c);
   if (!(measured > 0.1 * inverse_depth)) return seed.depth.miss();
   seed.depth.update(measured, residual_variance * (1 / slope.squaredNorm() +
                                                    square(inverse_depth * kPoseErrorPx / seed.measured_parallax_px)));
-  map_.place(seed);
+  scene_.place(seed);
 }
 
 }  // namespace godwit

@@ -13,25 +13,25 @@ struct PosedFrame {
   Eigen::Vector3d down_c;
 };
 
-/// Finds the map's points in a frame, each from its first view, so that errors do not add up along a track.
+/// Finds the scene's points in a frame, each from its first view, so that errors do not add up along a track.
 class PointMatcher {
  public:
-  PointMatcher(const CameraModel& camera, const LocalMap& map) : camera_(camera), map_(map) {}
+  PointMatcher(const CameraModel& camera, const Scene& scene) : camera_(camera), scene_(scene) {}
 
-  /// Looks within `doubt_px` of where the point should be, and along the epipolar line for a seed.
-  [[nodiscard]] std::optional<Match> match(MapPoint& point, const PosedFrame& frame, double doubt_px);
+  /// Looks within `radius_px` of where the point should be, and along the epipolar line for a seed.
+  [[nodiscard]] std::optional<Match> match(Landmark& point, const PosedFrame& frame, double radius_px);
 
   /// How far a point has moved in the image because the camera has left its host's place.
-  [[nodiscard]] double parallax_px(const MapPoint& point, const Pose& T_m_c) const;
+  [[nodiscard]] double parallax_px(const Landmark& point, const Pose& T_m_c) const;
   /// Gives a seed's depth filter the depth at which its ray meets the match.
   void measure_depth(const Match& match, const Pose& T_m_c, double residual_variance) const;
 
  private:
   /// d(normalised) / d(inverse depth)
-  [[nodiscard]] Eigen::Vector2d epipolar_slope(const MapPoint& point, const Pose& T_m_c) const;
+  [[nodiscard]] Eigen::Vector2d epipolar_slope(const Landmark& point, const Pose& T_m_c) const;
 
   const CameraModel& camera_;
-  const LocalMap& map_;
+  const Scene& scene_;
   PatchAligner aligner_;
 };
 

@@ -12,7 +12,7 @@ PoseFit PoseRefiner::refine(std::span<Match> matches, const Pose& start, const P
   constexpr int kMostIterations = 10;
   PoseFit fit{.T_m_c = start};
   const auto residual_of = [](const Match& match, const Eigen::Vector3d& point_c) {
-    return whitened_residual(point_c, match.sighting.normalised, match.whitening);
+    return whitened_residual(point_c, match.observation.normalised, match.whitening);
   };
   bool is_settled = false;
   for (int i = 0;; ++i) {

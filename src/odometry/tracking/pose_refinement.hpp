@@ -4,15 +4,15 @@
 #include <vector>
 
 #include "core/geometry/pose_prior.hpp"
-#include "odometry/mapping/local_map.hpp"
+#include "odometry/mapping/scene.hpp"
 
 namespace godwit {
 
 /// A point matched in the present frame.
 struct Match {
-  MapPoint* point = nullptr;
-  Sighting sighting;
-  Eigen::Matrix2d whitening;  // the sighting's, with the doubt in a seed's depth added
+  Landmark* point = nullptr;
+  Observation observation;
+  Eigen::Matrix2d whitening;  // the observation's, with the uncertainty of a seed's depth added
   bool is_inlier = true;
 };
 
@@ -26,7 +26,7 @@ struct PoseFit {
 /// Finds the pose that best reprojects matched points, and marks the matches that are false.
 class PoseRefiner {
  public:
-  PoseRefiner() { squared_.reserve(LocalMap::kMostPoints); }
+  PoseRefiner() { squared_.reserve(Scene::kMostPoints); }
 
   [[nodiscard]] PoseFit refine(std::span<Match> matches, const Pose& start, const PosePrior& prior);
 
@@ -38,7 +38,7 @@ class PoseRefiner {
 /// turned by `nudge_c`. Position has no prior, and moves as the points ask.
 [[nodiscard]] Pose with_attitude_prior(const PoseFit& fit, const Eigen::Vector3d& nudge_c);
 
-/// The whitened residual of a sighting, which is huge for a point behind the camera.
+/// The whitened residual of an observation, which is huge for a point behind the camera.
 [[nodiscard]] inline Eigen::Vector2d whitened_residual(const Eigen::Vector3d& point_c,
                                                        const Eigen::Vector2d& normalised,
                                                        const Eigen::Matrix2d& whitening) {

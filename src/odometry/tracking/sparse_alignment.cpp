@@ -17,7 +17,7 @@ bool holds(const ImageView& image, const Eigen::Vector2d& middle, const Eigen::V
 
 }  // namespace
 
-Eigen::Matrix2d level_ground_map(const Pose& T_a_b, const Eigen::Vector3d& point_b, const Eigen::Vector3d& down_b) {
+Eigen::Matrix2d level_ground_affine(const Pose& T_a_b, const Eigen::Vector3d& point_b, const Eigen::Vector3d& down_b) {
   const Eigen::Matrix<double, 3, 2> along_ground =
       point_b.z() *
       (Eigen::Matrix<double, 3, 2>::Identity() - point_b * down_b.head<2>().transpose() / down_b.dot(point_b));
@@ -37,11 +37,11 @@ void SparseAligner::prepare(const Pyramid& earlier, const Pose& T_m_earlier, con
     const std::optional<Eigen::Vector2d> pixel = camera_.project(T_earlier_c * point_c);
     if (!pixel || point_c.z() <= 0 || patches_.size() == kMostPatches) continue;
     // Over so few pixels, the lens stretches both frames nearly enough alike.
-    const Eigen::Matrix2d map = level_ground_map(T_earlier_c, point_c, down_c);
+    const Eigen::Matrix2d affine = level_ground_affine(T_earlier_c, point_c, down_c);
     const Eigen::Vector2d middle = to_level(*pixel, level);
-    if (!holds(image, middle, kMiddle * map.cwiseAbs().rowwise().sum())) continue;
+    if (!holds(image, middle, kMiddle * affine.cwiseAbs().rowwise().sum())) continue;
 
-    const Eigen::Matrix2f step = map.cast<float>();
+    const Eigen::Matrix2f step = affine.cast<float>();
     const Eigen::Vector2f first = middle.cast<float>() - kMiddle * step.rowwise().sum();
     Eigen::Array<float, kSide, kSide> cut;  // indexed (x, y)
     for (int y = 0; y < kSide; ++y) {

@@ -10,8 +10,8 @@
 namespace godwit {
 
 /// d(normalised in a) / d(normalised in b), for a point on ground that is level around it.
-[[nodiscard]] Eigen::Matrix2d level_ground_map(const Pose& T_a_b, const Eigen::Vector3d& point_b,
-                                               const Eigen::Vector3d& down_b);
+[[nodiscard]] Eigen::Matrix2d level_ground_affine(const Pose& T_a_b, const Eigen::Vector3d& point_b,
+                                                  const Eigen::Vector3d& down_b);
 
 /// Finds a frame's pose from the brightness of small patches of an earlier frame, at coarse levels.
 class SparseAligner {

@@ -11,8 +11,8 @@ constexpr double kPositionErrorLastsS = 1;  // faster fixes repeat the same erro
 constexpr double kTimingJitterS = 0.02;
 constexpr double kRepeatedJumpS = 10;
 
-double squared_sigmas(const Eigen::Vector3d& residual, const Eigen::Vector3d& variance) {
-  return residual.cwiseAbs2().cwiseQuotient(variance).sum();
+double squared_sigmas(const Eigen::Vector3d& innovation, const Eigen::Vector3d& variance) {
+  return innovation.cwiseAbs2().cwiseQuotient(variance).sum();
 }
 
 }  // namespace
@@ -29,49 +29,49 @@ Motion motion_of(const So3Filter& filter) {
 
 bool GnssAiding::apply(const GnssSample& fix, const MotionHistory& history, So3Filter& filter) {
   const auto moment = [&] { return fix.time - from_seconds(filter.gnss_delay_s()); };
-  const auto compare = [&] { return fix_residual(fix, history.carry(motion_of(filter), moment()), gnss_); };
+  const auto compare = [&] { return fix_innovation(fix, history.carry(motion_of(filter), moment()), gnss_); };
   const Time time = moment();
   const Eigen::Matrix<double, 3, so3::kSize> H_velocity = so3::select(so3::kVelocity);
   const Eigen::Matrix<double, 3, so3::kSize> H_position =
       so3::select(so3::kPosition) + to_seconds(time - filter.time()) * H_velocity;
 
   const Motion then = history.carry(motion_of(filter), time);
-  FixResidual residual = fix_residual(fix, then, gnss_);
+  FixInnovation innovation = fix_innovation(fix, then, gnss_);
   if (!is_live(fix.time)) {
-    jump_to(residual, fix.time, filter);
-    residual = compare();
+    jump_to(innovation, fix.time, filter);
+    innovation = compare();
   }
 
   const double timing_variance = gnss_.delay_sigma_s > 0 ? square(kTimingJitterS) : 0;
   const double repeats = std::max(1.0, kPositionErrorLastsS / std::max(used_.interval_s(), 0.05));
   const Eigen::Vector3d position_variance =
-      repeats * (residual.position_variance + timing_variance * then.velocity_n.cwiseAbs2());
+      repeats * (innovation.position_variance + timing_variance * then.velocity_n.cwiseAbs2());
   const Eigen::Vector3d velocity_variance =
-      residual.velocity_variance.array() + timing_variance * then.acceleration_n.squaredNorm();
+      innovation.velocity_variance.array() + timing_variance * then.acceleration_n.squaredNorm();
   const double delay_variance = filter.gnss_delay_variance();
-  if (std::max(squared_sigmas(residual.position_n, position_variance + filter.variance_of(H_position) +
-                                                       delay_variance * then.velocity_n.cwiseAbs2()),
-               squared_sigmas(residual.velocity_n, velocity_variance + filter.variance_of(H_velocity) +
-                                                       delay_variance * then.acceleration_n.cwiseAbs2())) >
+  if (std::max(squared_sigmas(innovation.position_n, position_variance + filter.variance_of(H_position) +
+                                                         delay_variance * then.velocity_n.cwiseAbs2()),
+               squared_sigmas(innovation.velocity_n, velocity_variance + filter.variance_of(H_velocity) +
+                                                         delay_variance * then.acceleration_n.cwiseAbs2())) >
       square(kWildFixSigmas)) {
     return false;
   }
 
-  filter.observe(H_velocity, residual.velocity_n, velocity_variance, -then.acceleration_n);
+  filter.observe(H_velocity, innovation.velocity_n, velocity_variance, -then.acceleration_n);
   filter.observe(H_position, compare().position_n, position_variance, -then.velocity_n);
   used_.mark(fix.time);
   return true;
 }
 
-void GnssAiding::jump_to(const FixResidual& residual, Time time, So3Filter& filter) {
+void GnssAiding::jump_to(const FixInnovation& innovation, Time time, So3Filter& filter) {
   so3::State x = filter.state();
-  x.position = filter.earth().moved(x.position, residual.position_n);
-  x.velocity_n += residual.velocity_n;
+  x.position = filter.earth().moved(x.position, innovation.position_n);
+  x.velocity_n += innovation.velocity_n;
   filter.replace(x);
-  filter.forget(so3::kPosition, 4 * residual.position_variance);
-  filter.forget(so3::kVelocity, (4 * residual.velocity_variance).cwiseMin(25));
+  filter.reinitialise(so3::kPosition, 4 * innovation.position_variance);
+  filter.reinitialise(so3::kVelocity, (4 * innovation.velocity_variance).cwiseMin(25));
   // Only a wrong attitude carries the estimate away from good fixes again so soon.
-  if (jump_time_ && to_seconds(time - *jump_time_) < kRepeatedJumpS) filter.widen(so3::kAttitude, {0.01, 0.01, 0.25});
+  if (jump_time_ && to_seconds(time - *jump_time_) < kRepeatedJumpS) filter.inflate(so3::kAttitude, {0.01, 0.01, 0.25});
   jump_time_ = time;
   ++resets_;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/sensors/pace.hpp"
-#include "inertial/fix_residual.hpp"
+#include "inertial/fix_innovation.hpp"
 #include "paper/filter/so3_filter.hpp"
 
 namespace godwit {
@@ -24,7 +24,7 @@ class GnssAiding {
   [[nodiscard]] std::uint32_t resets() const { return resets_; }
 
  private:
-  void jump_to(const FixResidual& residual, Time time, So3Filter& filter);
+  void jump_to(const FixInnovation& innovation, Time time, So3Filter& filter);
 
   GnssCalibration gnss_;
   Pace used_{2};

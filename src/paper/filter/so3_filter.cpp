@@ -32,15 +32,15 @@ So3Filter::So3Filter(const Start& start, const ImuCalibration& imu, const MagCal
         .mag_error_b_nt = known.mag_bias_b_nt.value,
         .field_deviation_n_nt = known.field_deviation_n_nt.value};
   const double tilt = square(known.attitude_sigma_rad);
-  widen(so3::kAttitude, {tilt, tilt, square(start.heading_sigma_rad)});
-  widen(so3::kRate, known.gyro_bias_b.sigma.cwiseAbs2());
-  widen(so3::kPosition, start.position_sigma_n.cwiseAbs2());
-  widen(so3::kVelocity, start.velocity_n.sigma.cwiseAbs2());
-  widen(so3::kForce, known.accel_bias_b.sigma.cwiseAbs2());
-  widen(so3::kGyroError, known.gyro_bias_b.sigma.cwiseAbs2());
-  widen(so3::kAccelError, known.accel_bias_b.sigma.cwiseAbs2());
-  widen(so3::kMagError, known.mag_bias_b_nt.sigma.cwiseAbs2());
-  widen(so3::kFieldDeviation, known.field_deviation_n_nt.sigma.cwiseAbs2());
+  inflate(so3::kAttitude, {tilt, tilt, square(start.heading_sigma_rad)});
+  inflate(so3::kRate, known.gyro_bias_b.sigma.cwiseAbs2());
+  inflate(so3::kPosition, start.position_sigma_n.cwiseAbs2());
+  inflate(so3::kVelocity, start.velocity_n.sigma.cwiseAbs2());
+  inflate(so3::kForce, known.accel_bias_b.sigma.cwiseAbs2());
+  inflate(so3::kGyroError, known.gyro_bias_b.sigma.cwiseAbs2());
+  inflate(so3::kAccelError, known.accel_bias_b.sigma.cwiseAbs2());
+  inflate(so3::kMagError, known.mag_bias_b_nt.sigma.cwiseAbs2());
+  inflate(so3::kFieldDeviation, known.field_deviation_n_nt.sigma.cwiseAbs2());
   if (start.fix_time) delay_.error_by_delay.segment<3>(so3::kPosition) = x_.velocity_n;
 }
 
@@ -59,8 +59,8 @@ void So3Filter::step(const ImuSample& sample) {
   observe(accel.jacobian, sample.specific_force_b - accel.value, Eigen::Vector3d::Constant(noise.accel / usual_dt_s_));
   if (dt_s > 3 * usual_dt_s_) {
     const ImuNoise gap = imu_noise(imu_, sample, dt_s);
-    widen(so3::kAttitude, Eigen::Vector3d::Constant(gap.gyro * dt_s));
-    widen(so3::kVelocity, Eigen::Vector3d::Constant(gap.accel * dt_s));
+    inflate(so3::kAttitude, Eigen::Vector3d::Constant(gap.gyro * dt_s));
+    inflate(so3::kVelocity, Eigen::Vector3d::Constant(gap.accel * dt_s));
   }
 }
 
@@ -104,7 +104,7 @@ void So3Filter::observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eig
         error, P_, h, innovation[row] - by_delay[row] * (delay_.value_s - delay_before_s), variance[row]);
     if (delay_.variance == 0) continue;
     const double sigmas_by_delay = (h.dot(delay_.error_by_delay) + by_delay[row]) * update.inverse_sigma;
-    delay_.error_by_delay -= update.spread * sigmas_by_delay;
+    delay_.error_by_delay -= update.gain * sigmas_by_delay;
     delay_.variance /= 1 + delay_.variance * square(sigmas_by_delay);
     const double change_s = delay_.variance * sigmas_by_delay * update.sigmas;
     delay_.value_s += change_s;
@@ -136,15 +136,15 @@ Eigen::Matrix3d So3Filter::to_body(int block, const Eigen::Vector3d& variance) c
   return R_n_reset_.transpose() * variance.asDiagonal() * R_n_reset_;
 }
 
-void So3Filter::widen(int block, const Eigen::Vector3d& variance) {
+void So3Filter::inflate(int block, const Eigen::Vector3d& variance) {
   P_.block<3, 3>(block, block) += to_body(block, variance);
 }
 
-void So3Filter::forget(int block, const Eigen::Vector3d& variance) {
+void So3Filter::reinitialise(int block, const Eigen::Vector3d& variance) {
   P_.middleCols<3>(block).setZero();
   P_.middleRows<3>(block).setZero();
   delay_.error_by_delay.segment<3>(block).setZero();
-  widen(block, variance);
+  inflate(block, variance);
 }
 
 }  // namespace godwit

@@ -27,10 +27,10 @@ class So3Filter {
 
   /// The variance of each row's prediction.
   [[nodiscard]] Eigen::Vector3d variance_of(const Eigen::Matrix<double, 3, so3::kSize>& H) const;
-  /// Adds doubt to a block. That of attitude is given about north, east and down.
-  void widen(int block, const Eigen::Vector3d& variance);
+  /// Adds variance to a block. That of attitude is given about north, east and down.
+  void inflate(int block, const Eigen::Vector3d& variance);
   /// Replaces a block's covariance, and cuts its ties to the others.
-  void forget(int block, const Eigen::Vector3d& variance);
+  void reinitialise(int block, const Eigen::Vector3d& variance);
   /// For a jump, or a position that comes from elsewhere.
   void replace(const so3::State& state) { x_ = state; }
 

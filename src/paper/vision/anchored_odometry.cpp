@@ -16,8 +16,8 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
   VisualFix fix{.outcome = outcome_of(tracking)};
   if (fix.outcome != Outcome::kUsed) return fix;
 
-  if (anchored_map_ != odometry_.map().first()) {
-    anchored_map_ = odometry_.map().first();
+  if (anchored_scene_ != odometry_.scene().first()) {
+    anchored_scene_ = odometry_.scene().first();
     anchor_.clear();
   }
   fix.is_own = !has_gnss && anchor_.span_s() >= kShortestFitS;
@@ -25,7 +25,7 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
     const Pose T_e_c = T_e_reference * T_b_c_;
     if (tracking == Tracking::kKeyframe) {
       anchor_.set_gnss_delay(gnss_delay_s);
-      anchor_.learn(odometry_.map(), T_e_c, ned_axes(inertial.position) * inertial.velocity_n);
+      anchor_.learn(odometry_.scene(), T_e_c, ned_axes(inertial.position) * inertial.velocity_n);
     }
     anchor_.pin(odometry_.fit().T_m_c.t, T_e_c.t);
     if (priors_) priors_.emplace();
@@ -51,7 +51,7 @@ void AnchoredOdometry::apply_priors(const Motion& inertial, double dt_s) {
                       .altitude_m = position.alt_m - inertial.position.alt_m};
   const Eigen::Vector2d nudge_rad = priors_->nudge_rad(gap, dt_s);
   if (nudge_rad.isZero(0)) return;
-  // Bundle adjustment would undo a change to one pose, so the map follows it.
+  // Bundle adjustment would undo a change to one pose, so the scene follows it.
   anchor_.carry(odometry_.fit().T_m_c, with_attitude_prior(odometry_.fit(), axes_c * nudge_rad));
 }
 

@@ -3,17 +3,17 @@
 #include "core/sensors/pace.hpp"
 #include "odometry/frame_guess.hpp"
 #include "paper/vision/inertial_priors.hpp"
-#include "paper/vision/map_anchor.hpp"
+#include "paper/vision/scene_anchor.hpp"
 
 namespace godwit {
 
 struct VisualFix {
   Outcome outcome = Outcome::kWaiting;
   std::optional<Pose> T_e_b;  // empty if the frame was not tracked
-  bool is_own = false;        // false while the map is still being fitted to the reference, whose position it repeats
+  bool is_own = false;        // false while the scene is still being fitted to the reference, whose position it repeats
 };
 
-/// The odometry placed on the Earth. It takes scale and direction from a reference pose while there is GNSS. A map
+/// The odometry placed on the Earth. It takes scale and direction from a reference pose while there is GNSS. A scene
 /// begun without GNSS has to take them from a few seconds of dead reckoning.
 class AnchoredOdometry {
  public:
@@ -34,8 +34,8 @@ class AnchoredOdometry {
   Pose T_b_c_;
   Time delay_;
   Odometry odometry_;
-  MapAnchor anchor_;
-  std::int64_t anchored_map_ = -1;
+  SceneAnchor anchor_;
+  std::int64_t anchored_scene_ = -1;
   std::optional<InertialPriors> priors_;
   Pace tracked_{0.5};
 };

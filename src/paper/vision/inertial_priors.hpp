@@ -12,7 +12,7 @@ struct VisualGap {
 };
 
 /// Slowly steers the odometry's pitch and bank, so that they and its altitude stay near the inertial ones.
-/// A map that is tilted makes level flight look like a climb, so the altitude is steered through the pitch.
+/// A scene that is tilted makes level flight look like a climb, so the altitude is steered through the pitch.
 class InertialPriors {
  public:
   /// By how much the target for this frame's attitude should differ from what reprojection alone gives:

@@ -47,7 +47,7 @@ void VirtualSensor::apply(const Geodetic& visual, const Motion& then, std::optio
   }
 
   if (baro_altitude_m) target.alt_m = *baro_altitude_m;
-  filter.widen(so3::kPosition, Eigen::Vector3d::Constant(kPositionDensity * dt_s));
+  filter.inflate(so3::kPosition, Eigen::Vector3d::Constant(kPositionDensity * dt_s));
   filter.observe(so3::select(so3::kPosition), LocalEarth(filter.state().position).step_to(target),
                  {square(position_sigma_m_), square(position_sigma_m_), square(kBaroSigmaM)});
 }

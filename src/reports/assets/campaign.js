@@ -7,7 +7,7 @@ function overTime(system, label, valueOf, style) {
   return line(label, colourOf(system), system.instants.map(at => at.t), system.instants.map(valueOf), style);
 }
 
-function plotSpread(id, title, y) {
+function plotDistribution(id, title, y) {
   const lines = data.systems.flatMap(system => {
     const edge = {borderWidth: 0, backgroundColor: colourOf(system) + "22"};
     return [overTime(system, system.name, at => at[id][0]),
@@ -25,9 +25,9 @@ function plotSpread(id, title, y) {
   chart.update();
 }
 
-plotSpread("horizontal", "horizontal error, m", {min: 0});
-plotSpread("vertical", "vertical error, m", {});
-plotSpread("attitude", "attitude error, deg", {min: 0});
+plotDistribution("horizontal", "horizontal error, m", {min: 0});
+plotDistribution("vertical", "vertical error, m", {});
+plotDistribution("attitude", "attitude error, deg", {min: 0});
 plot("logarithmic", "time, s", "mean horizontal error, m",
      data.systems.map(system => overTime(system, system.name, at => at.horizontal[0])), {y: {type: "logarithmic"}});
 

@@ -48,7 +48,7 @@ void Solution::add(const ImuSample& sample) {
   if (filter_.unpropagated_s() >= kFlushIntervalS) flushed();
 }
 
-CloneFilter& Solution::flushed() {
+Msckf& Solution::flushed() {
   const bool has_moved = filter_.unpropagated_s() > 0;
   filter_.propagate();
   compass_.flush(filter_);
@@ -67,7 +67,7 @@ void Solution::steady() {
   constexpr double kAnyVelocitySigmaMps = 500;
   if (filter_.covariance().diagonal().segment<3>(kVelocity).sum() < 2 * square(kAdriftMps)) return;
   for (int axis = 0; axis < 3; ++axis) {
-    filter_.observe(CloneFilter::Row::Unit(kVelocity + axis), -filter_.state().velocity_e[axis],
+    filter_.observe(Msckf::Row::Unit(kVelocity + axis), -filter_.state().velocity_e[axis],
                     square(kAnyVelocitySigmaMps));
   }
 }
@@ -87,7 +87,7 @@ void Solution::add_baro(const MotionHistory& history, Time time, double altitude
     State x = filter_.state();
     x.additive[kBaroOffset] = altitude_m - *first_altitude_m_;
     filter_.replace(x);
-    filter_.forget(kBaroOffset, square(100));
+    filter_.reinitialise(kBaroOffset, square(100));
   }
   const Motion then = motion_at(history, time);
   baro_.add(AidingSource<1>::Values(altitude_m), predict_baro(moment(then), *first_altitude_m_), square(sigma_m));
@@ -107,7 +107,7 @@ FixTest Solution::test(const MotionHistory& history, const GnssSample& fix) {
   constexpr double kTimingJitterS = 0.03;
   flushed();
   const Motion then = motion_at(history, fix.time - from_seconds(filter_.state().additive[kGnssDelay]));
-  const FixResidual gap = fix_residual(fix, then, sensors_.gnss);
+  const FixInnovation gap = fix_innovation(fix, then, sensors_.gnss);
   const Prediction<6, kSize> prediction = predict_fix(moment(then));
   FixTest test{.H = prediction.jacobian,
                .predicted = filter_.covariance_of(prediction.jacobian),
@@ -142,16 +142,16 @@ void Solution::loosen_for(const FixTest& test, double interval_s, bool has_visio
   constexpr double kMemoryS = 2;
   constexpr double kAdaptingS = 20;
   const double share = interval_s / (interval_s + kMemoryS);
-  mean_fix_residual_ += share * (test.residual - mean_fix_residual_);
+  mean_fix_innovation_ += share * (test.residual - mean_fix_innovation_);
   const Eigen::Matrix<double, 6, 1> expected = test.predicted.diagonal() + share * test.variance;
-  const Eigen::Vector3d excess_m2 = (mean_fix_residual_.cwiseAbs2() - 4 * expected).head<3>().cwiseMax(0) * share / 4;
+  const Eigen::Vector3d excess_m2 = (mean_fix_innovation_.cwiseAbs2() - 4 * expected).head<3>().cwiseMax(0) * share / 4;
   if (has_vision) {
-    filter_.widen(kGnssOffset, excess_m2);
+    filter_.inflate(kGnssOffset, excess_m2);
     return;
   }
-  filter_.widen(kPosition, excess_m2);
+  filter_.inflate(kPosition, excess_m2);
   if (test.variance[3] < kAbsentVariance) {
-    const double ratio = mean_fix_residual_.segment<2>(3).squaredNorm() / expected.segment<2>(3).sum();
+    const double ratio = mean_fix_innovation_.segment<2>(3).squaredNorm() / expected.segment<2>(3).sum();
     filter_.scale_imu_noise(1 + (std::min(ratio, 10.0) - 1) * interval_s / (interval_s + kAdaptingS));
   }
 }
@@ -161,10 +161,10 @@ void Solution::jump_to(const FixTest& test) {
   x.T_e_b.t += filter_.R_e_n() * test.residual.head<3>();
   x.velocity_e += filter_.R_e_n() * test.residual.tail<3>();
   filter_.replace(x);
-  filter_.widen(kPosition, test.residual.head<3>().cwiseAbs2().cwiseMin(1e4) + test.variance.head<3>());
-  filter_.widen(kVelocity, Eigen::Vector3d::Constant(test.residual.tail<3>().squaredNorm() + 1));
+  filter_.inflate(kPosition, test.residual.head<3>().cwiseAbs2().cwiseMin(1e4) + test.variance.head<3>());
+  filter_.inflate(kVelocity, Eigen::Vector3d::Constant(test.residual.tail<3>().squaredNorm() + 1));
   // Whatever carried the estimate away has probably tilted it too.
-  filter_.widen(kAttitude, Eigen::Vector3d::Constant(std::min(test.residual.tail<3>().squaredNorm() / 400, 0.05)));
+  filter_.inflate(kAttitude, Eigen::Vector3d::Constant(std::min(test.residual.tail<3>().squaredNorm() / 400, 0.05)));
 }
 
 void Solution::turn_heading(double angle_rad) {
@@ -176,15 +176,15 @@ void Solution::turn_heading(double angle_rad) {
   x.additive[kAirspeedScale] = x.additive[kSideslipOffset] = 0;
   filter_.replace(x);
   for (int axis = 0; axis < 3; ++axis) {
-    filter_.forget(kAttitude + axis, 0);
-    filter_.forget(kMagBias + axis, square(sensors_.mag.bias_sigma_nt));
-    filter_.forget(kFieldDeviation + axis, square(sensors_.mag.model_sigma_nt));
+    filter_.reinitialise(kAttitude + axis, 0);
+    filter_.reinitialise(kMagBias + axis, square(sensors_.mag.bias_sigma_nt));
+    filter_.reinitialise(kFieldDeviation + axis, square(sensors_.mag.model_sigma_nt));
   }
-  filter_.widen(kAttitude, {0.01, 0.01, 0.25});
-  filter_.forget(kWind, 100);
-  filter_.forget(kWind + 1, 100);
-  filter_.forget(kAirspeedScale, square(sensors_.airspeed.scale_sigma));
-  filter_.forget(kSideslipOffset, square(0.03));
+  filter_.inflate(kAttitude, {0.01, 0.01, 0.25});
+  filter_.reinitialise(kWind, 100);
+  filter_.reinitialise(kWind + 1, 100);
+  filter_.reinitialise(kAirspeedScale, square(sensors_.airspeed.scale_sigma));
+  filter_.reinitialise(kSideslipOffset, square(0.03));
 }
 
 }  // namespace godwit::tight

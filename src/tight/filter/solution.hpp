@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inertial/fix_residual.hpp"
+#include "inertial/fix_innovation.hpp"
 #include "tight/sources/aiding_source.hpp"
 
 namespace godwit::tight {
@@ -46,8 +46,8 @@ class Solution {
   void turn_heading(double angle_rad);
 
   /// Applies what has gathered, and gives the filter for a clone or an update.
-  CloneFilter& flushed();
-  [[nodiscard]] const CloneFilter& filter() const { return filter_; }
+  Msckf& flushed();
+  [[nodiscard]] const Msckf& filter() const { return filter_; }
   [[nodiscard]] Motion motion_at(const MotionHistory& history, Time time) const {
     return history.carry(filter_.motion(), time);
   }
@@ -66,14 +66,14 @@ class Solution {
   void loosen_for(const FixTest& test, double interval_s, bool has_vision);
 
   Sensors sensors_;
-  CloneFilter filter_;
+  Msckf filter_;
   AidingSource<3> compass_;
   AidingSource<1> baro_;
   AidingSource<1> airspeed_;
   AidingSource<1> sideslip_;
   TrackRecord tracks_;
   std::optional<double> first_altitude_m_;
-  Eigen::Matrix<double, 6, 1> mean_fix_residual_ = Eigen::Matrix<double, 6, 1>::Zero();
+  Eigen::Matrix<double, 6, 1> mean_fix_innovation_ = Eigen::Matrix<double, 6, 1>::Zero();
 };
 
 }  // namespace godwit::tight

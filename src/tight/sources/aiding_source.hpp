@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "tight/filter/clone_filter.hpp"
+#include "tight/filter/msckf.hpp"
 
 namespace godwit::tight {
 
@@ -31,7 +31,7 @@ class AidingSource {
   }
 
   /// Gives the filter what has gathered.
-  void flush(CloneFilter& filter) {
+  void flush(Msckf& filter) {
     if (count_ == 0) return;
     const Time now = filter.motion().time;
     const double dt_s = last_flush_ ? std::clamp(to_seconds(now - *last_flush_), 1e-3, noise_.lasts_s) : noise_.lasts_s;

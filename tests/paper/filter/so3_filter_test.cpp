@@ -98,14 +98,14 @@ TEST(So3Filter, ObservationsInTurnEqualOneJointUpdate) {
   EXPECT_LT(largest_gap(minus(filter.state(), before), gain * miss.replicate<2, 1>()), 1e-7);
 }
 
-TEST(So3Filter, TheResetKeepsTheDoubtAboutTheSameAxesOfTheWorld) {
+TEST(So3Filter, TheResetKeepsTheUncertaintyAboutTheSameAxesOfTheWorld) {
   So3Filter filter(some_start(), {}, {}, {});
   State x = filter.state();
   x.R_n_b *= so3_exp({0.5, -0.4, 0.3});
   filter.replace(x);
   filter.reset();
-  const Eigen::Matrix3d doubt_n = x.R_n_b * filter.covariance().topLeftCorner<3, 3>() * x.R_n_b.transpose();
-  EXPECT_LT(largest_gap(doubt_n, Eigen::Vector3d(0.0025, 0.0025, 0.04).asDiagonal()), 1e-12);
+  const Eigen::Matrix3d covariance_n = x.R_n_b * filter.covariance().topLeftCorner<3, 3>() * x.R_n_b.transpose();
+  EXPECT_LT(largest_gap(covariance_n, Eigen::Vector3d(0.0025, 0.0025, 0.04).asDiagonal()), 1e-12);
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ struct MapTest {
   Eigen::Matrix2d spread;  // H P H'
 };
 
-MapTest test_of(const MapFix& fix, int slot, const tight::CloneFilter& filter) {
+MapTest test_of(const MapFix& fix, int slot, const tight::Msckf& filter) {
   const tight::GroundPoint point =
       tight::predict_ground_point(filter.state(), filter.cloned(slot), filter.R_e_n(), fix.point_c, fix.on_map_e);
   return {point, -point.state.value, filter.covariance_of(point, slot)};
@@ -46,20 +46,20 @@ MapTest test_of(const MapFix& fix, int slot, const tight::CloneFilter& filter) {
 
 MapAiding::MapAiding(std::shared_ptr<const Map> map, const CameraModel& camera)
     : map_(std::move(map)), matcher_(*map_, camera) {
-  points_c_.reserve(LocalMap::kMostPoints);
+  points_c_.reserve(Scene::kMostPoints);
 }
 
 void MapAiding::offer(const Odometry& odometry, Time now) {
   if (matcher_.is_busy() || (next_try_ && now < *next_try_)) return;
   matcher_.keep(odometry.half_frame());
-  kept_ = odometry.map().newest();
+  kept_ = odometry.scene().newest();
 }
 
-void MapAiding::begin(const LocalMap& map, double scale, const tight::CloneFilter& filter) {
+void MapAiding::begin(const Scene& map, double scale, const tight::Msckf& filter) {
   if (matcher_.is_busy() || kept_ != map.newest()) return;
   points_c_.clear();
-  for (const MapPoint& point : map.points()) {
-    if (point.is_dead || !point.is_mapped() || point.seen().back().keyframe != map.newest()) continue;
+  for (const Landmark& point : map.points()) {
+    if (point.is_dead || !point.is_triangulated() || point.seen().back().keyframe != map.newest()) continue;
     points_c_.emplace_back(scale * map.keyframe(map.newest()).T_m_c.to_local(point.position_m));
   }
   if (!matcher_.aim(filter.cloned(slot_of(map.newest())), points_c_)) {
@@ -102,7 +102,7 @@ void MapAiding::judge(const MapFix& fix, SolutionBank& bank, bool has_gnss) {
   constexpr double kSharedViews = 4;     // successive fixes see much the same ground, and share its errors
   constexpr double kLargeMoveM = 30;
   const int slot = slot_of(kept_.value_or(0));
-  const tight::CloneFilter& main = bank.main().flushed();
+  const tight::Msckf& main = bank.main().flushed();
   const Time now = main.motion().time;
   const Eigen::Vector3d lever_n = main.R_e_n().transpose() * main.cloned(slot).R * fix.point_c;
   const double variance = kSharedViews * (fix.variance_m2 + square(kDepthError) * lever_n.head<2>().squaredNorm());
@@ -129,11 +129,11 @@ void MapAiding::judge(const MapFix& fix, SolutionBank& bank, bool has_gnss) {
 
   if (!fits(test) && !has_gnss) ++jumps_;
   bank.for_each([&](tight::Solution& solution) {
-    tight::CloneFilter& filter = solution.flushed();
+    tight::Msckf& filter = solution.flushed();
     const MapTest own = test_of(fix, slot, filter);
     if (!fits(own)) {
       const double doubt_m2 = 4 * own.residual_ne.squaredNorm();
-      has_gnss ? filter.widen(tight::kMapOffset, {doubt_m2, doubt_m2, 0}) : filter.widen_place(doubt_m2);
+      has_gnss ? filter.inflate(tight::kMapOffset, {doubt_m2, doubt_m2, 0}) : filter.widen_place(doubt_m2);
     }
     filter.observe(own.predicted, slot, own.residual_ne, variance);
     filter.settle();

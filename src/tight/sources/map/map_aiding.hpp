@@ -21,7 +21,7 @@ class MapAiding {
   /// Call at each keyframe, while its image is at hand.
   void offer(const Odometry& odometry, Time now);
   /// Call when that keyframe has its clone. `scale` takes the odometry's lengths to metres.
-  void begin(const LocalMap& map, double scale, const tight::CloneFilter& filter);
+  void begin(const Scene& map, double scale, const tight::Msckf& filter);
   /// Call at each IMU sample. `cloned` has the keyframe in each slot.
   void work(std::span<const std::int64_t> cloned, SolutionBank& bank, bool has_gnss);
 

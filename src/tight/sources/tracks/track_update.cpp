@@ -7,8 +7,8 @@
 namespace godwit {
 namespace {
 
-constexpr int kRows = TrackEvidence::kSize;
-constexpr int kStates = tight::kSize + 6 * TrackEvidence::kWindow;
+constexpr int kRows = TrackConstraint::kSize;
+constexpr int kStates = tight::kSize + 6 * TrackConstraint::kWindow;
 static_assert(tight::kFocalScale == tight::kSize - 1, "the focal length and the clones must lie side by side");
 
 // For each row. Tracks that disagree a little are trusted less, and those that disagree more are dropped.
@@ -19,7 +19,7 @@ constexpr double kWorstPullChi2 = 20;
 constexpr double kDoubtedPullChi2 = 7;
 constexpr double kPullKept = 0.8;
 constexpr double kLeastPullMps = 0.01;
-// The errors of a track's sightings are not independent: they share the slope of the ground and the lens's faults.
+// The errors of a track's observations are not independent: they share the slope of the ground and the lens's faults.
 constexpr double kTrackVariance = 1.3;
 
 }  // namespace
@@ -35,13 +35,13 @@ TrackUpdate::TrackUpdate()
       error_(kStates) {}
 
 // Onto the clones as error_ would leave them.
-TrackUpdate::Overlay TrackUpdate::fit_overlay(const TrackEvidence& evidence, const tight::CloneFilter& filter) const {
+TrackUpdate::Overlay TrackUpdate::fit_overlay(const TrackConstraint& evidence, const tight::Msckf& filter) const {
   const auto count = static_cast<double>(evidence.places().count());
   const auto for_each_pair = [&](auto visit) {
-    for (int place = 0; place < TrackEvidence::kWindow; ++place) {
+    for (int place = 0; place < TrackConstraint::kWindow; ++place) {
       if (!evidence.places()[place]) continue;
       const int slot = slot_of(evidence.keyframe_at(place));
-      const PoseStep step = error_.segment<6>(tight::CloneFilter::index_of(slot));
+      const PoseStep step = error_.segment<6>(tight::Msckf::index_of(slot));
       const Pose& clone = filter.cloned(slot);
       visit(evidence.T_m_c(place), Pose{so3_exp(step.head<3>()) * clone.R, clone.t + step.tail<3>()});
     }
@@ -65,7 +65,7 @@ TrackUpdate::Overlay TrackUpdate::fit_overlay(const TrackEvidence& evidence, con
   return overlay;
 }
 
-void TrackUpdate::linearise(const TrackEvidence& evidence, const tight::CloneFilter& filter, const Overlay& overlay) {
+void TrackUpdate::linearise(const TrackConstraint& evidence, const tight::Msckf& filter, const Overlay& overlay) {
   const auto rows = evidence.rows();
   auto Ht = Ht_.leftCols(rank_);
   auto cross = cross_.leftCols(rank_);
@@ -73,7 +73,7 @@ void TrackUpdate::linearise(const TrackEvidence& evidence, const tight::CloneFil
   Ht.setZero();
   Ht.row(0) = rows.col(kRows - 1).transpose();
   gap[0] = -filter.state().additive[tight::kFocalScale];
-  for (int place = 0; place < TrackEvidence::kWindow; ++place) {
+  for (int place = 0; place < TrackConstraint::kWindow; ++place) {
     if (!evidence.places()[place]) continue;
     const int slot = slot_of(evidence.keyframe_at(place));
     const int row = 1 + 6 * slot;
@@ -112,7 +112,7 @@ double TrackUpdate::solve(double variance) {
   return whitened_.head(rank_).squaredNorm() / rank_;
 }
 
-bool TrackUpdate::apply(const TrackEvidence& evidence, tight::CloneFilter& filter, tight::TrackRecord& record) {
+bool TrackUpdate::apply(const TrackConstraint& evidence, tight::Msckf& filter, tight::TrackRecord& record) {
   constexpr int kMostIterations = 5;
   constexpr double kSettled = 1e-3;
   rank_ = static_cast<int>(evidence.rows().rows());

@@ -3,11 +3,13 @@
 #include <Eigen/Cholesky>
 
 #include "tight/filter/solution.hpp"
-#include "tight/sources/tracks/track_evidence.hpp"
+#include "tight/sources/tracks/track_constraint.hpp"
 
 namespace godwit {
 
-[[nodiscard]] inline int slot_of(std::int64_t keyframe) { return static_cast<int>(keyframe % TrackEvidence::kWindow); }
+[[nodiscard]] inline int slot_of(std::int64_t keyframe) {
+  return static_cast<int>(keyframe % TrackConstraint::kWindow);
+}
 
 /// Gives a filter's clones what image tracks say of them.
 ///
@@ -18,10 +20,10 @@ class TrackUpdate {
   TrackUpdate();
 
   /// False, with the filter left alone, if the tracks disagree with it.
-  bool apply(const TrackEvidence& evidence, tight::CloneFilter& filter, tight::TrackRecord& record);
+  bool apply(const TrackConstraint& evidence, tight::Msckf& filter, tight::TrackRecord& record);
 
  private:
-  /// Takes the map onto the Earth.
+  /// Takes the scene onto the Earth.
   struct Overlay {
     Eigen::Matrix3d R_e_m;
     double scale;
@@ -29,8 +31,8 @@ class TrackUpdate {
     Eigen::Vector3d mean_e;
   };
 
-  [[nodiscard]] Overlay fit_overlay(const TrackEvidence& evidence, const tight::CloneFilter& filter) const;
-  void linearise(const TrackEvidence& evidence, const tight::CloneFilter& filter, const Overlay& overlay);
+  [[nodiscard]] Overlay fit_overlay(const TrackConstraint& evidence, const tight::Msckf& filter) const;
+  void linearise(const TrackConstraint& evidence, const tight::Msckf& filter, const Overlay& overlay);
   /// Returns the squared innovation for each row.
   double solve(double variance);
 

@@ -31,7 +31,7 @@ Outcome TightVision::add(const ImageSample& sample, const MotionHistory& history
   if (outcome_of(tracking) != Outcome::kUsed) {
     if (clock_) clock_->break_chain();
     if (odometry_.has_seeds() && !first_tracked_) untracked_m_ += then.velocity_n.norm() * dt_s;
-    if (has_open_tracks_ && (!odometry_.has_map() || !tracked_.is_live(now))) use_tracks(bank, true);
+    if (has_open_tracks_ && (!odometry_.has_scene() || !tracked_.is_live(now))) use_tracks(bank, true);
     return outcome_of(tracking);
   }
 
@@ -50,18 +50,18 @@ Outcome TightVision::add(const ImageSample& sample, const MotionHistory& history
 
 void TightVision::set_clock(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank) {
   constexpr double kFoundSigmaS = 0.02;
-  const tight::CloneFilter& main = bank.main().filter();
+  const tight::Msckf& main = bank.main().filter();
   clock_->add(sample.time, odometry_.fit().T_m_c.R * main.state().R_b_c.transpose(), history, main.motion().time);
   const std::optional<double> delay_s = clock_->delay_s();
   if (!delay_s) return;
   clock_.reset();
   if (std::abs(*delay_s - main.state().additive[tight::kCameraDelay]) < kFoundSigmaS) return;
   bank.for_each([&](tight::Solution& solution) {
-    tight::CloneFilter& filter = solution.flushed();
+    tight::Msckf& filter = solution.flushed();
     tight::State x = filter.state();
     x.additive[tight::kCameraDelay] = *delay_s;
     filter.replace(x);
-    filter.forget(tight::kCameraDelay, square(kFoundSigmaS));
+    filter.reinitialise(tight::kCameraDelay, square(kFoundSigmaS));
   });
   forget_clones();
 }
@@ -83,12 +83,12 @@ void TightVision::clone_when_due(const MotionHistory& history, SolutionBank& ban
   if (!waiting_stamp_ || exposure_time(*waiting_stamp_, main) > main.filter().motion().time + kLongestExtrapolation)
     return;
   const Time stamp = *std::exchange(waiting_stamp_, std::nullopt);
-  if (!odometry_.has_map()) return;
+  if (!odometry_.has_scene()) return;
   bank.for_each([&](tight::Solution& solution) {
     apply_tracks(solution);
     clone(stamp, history, solution);
   });
-  cloned_[slot_of(odometry_.map().newest())] = odometry_.map().newest();
+  cloned_[slot_of(odometry_.scene().newest())] = odometry_.scene().newest();
   has_new_clone_ = true;
 }
 
@@ -99,10 +99,10 @@ void TightVision::follow_keyframe(SolutionBank& bank) {
 }
 
 // The odometry's scale is that of the longest step which both it and the clones know.
-void TightVision::begin_match(const tight::CloneFilter& filter) {
-  const LocalMap& map = odometry_.map();
+void TightVision::begin_match(const tight::Msckf& filter) {
+  const Scene& map = odometry_.scene();
   const std::int64_t newest = map.newest();
-  for (std::int64_t id = std::max(map.first(), newest - TrackEvidence::kWindow / 2); id < newest; ++id) {
+  for (std::int64_t id = std::max(map.first(), newest - TrackConstraint::kWindow / 2); id < newest; ++id) {
     if (cloned_[slot_of(id)] != id) continue;
     const double length_m = (filter.cloned(slot_of(newest)).t - filter.cloned(slot_of(id)).t).norm();
     return map_->begin(map, length_m / (map.keyframe(newest).T_m_c.t - map.keyframe(id).T_m_c.t).norm(), filter);
@@ -120,23 +120,23 @@ void TightVision::clone(Time stamp, const MotionHistory& history, tight::Solutio
   constexpr double kFlexRad = 3e-5;
   constexpr double kStampJitterS = 5e-4;
   constexpr double kAngularAccelerationRadps2 = 0.3;
-  tight::CloneFilter& filter = solution.flushed();
+  tight::Msckf& filter = solution.flushed();
   const Motion then = solution.motion_at(history, exposure_time(stamp, solution));
   const tight::CameraPose camera = tight::predict_camera(solution.moment(then), camera_.position_b);
   // What the linear model leaves out is of the second order in the doubts, and fades with them.
   const double second_order_rad =
       0.3 * filter.covariance_of(Eigen::Matrix<double, 3, tight::kSize>(camera.jacobian.topRows<3>())).trace() +
       kAngularAccelerationRadps2 * filter.covariance()(tight::kCameraDelay, tight::kCameraDelay);
-  filter.clone(slot_of(odometry_.map().newest()), camera,
+  filter.clone(slot_of(odometry_.scene().newest()), camera,
                kFlexRad + kStampJitterS * then.rate_b.norm() + second_order_rad,
                0.01 + kStampJitterS * then.velocity_n.norm());
 }
 
 void TightVision::use_tracks(SolutionBank& bank, bool is_ending) {
-  LocalMap& map = odometry_.map();
-  TrackEvidence::Places usable;
-  for (int place = 0; place < TrackEvidence::kWindow; ++place) {
-    const std::int64_t keyframe = map.newest() - (TrackEvidence::kWindow - 1) + place;
+  Scene& map = odometry_.scene();
+  TrackConstraint::Places usable;
+  for (int place = 0; place < TrackConstraint::kWindow; ++place) {
+    const std::int64_t keyframe = map.newest() - (TrackConstraint::kWindow - 1) + place;
     usable[place] = keyframe >= map.first() && cloned_[slot_of(keyframe)] == keyframe;
   }
   has_open_tracks_ = !is_ending;

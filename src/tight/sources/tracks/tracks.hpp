@@ -5,7 +5,7 @@
 #include "core/sensors/pace.hpp"
 #include "odometry/frame_guess.hpp"
 #include "tight/sources/map/map_aiding.hpp"
-#include "tight/sources/tracks/camera_clock.hpp"
+#include "tight/sources/tracks/delay_search.hpp"
 #include "tight/sources/tracks/track_update.hpp"
 
 namespace godwit {
@@ -44,17 +44,17 @@ class TightVision {
   void use_tracks(SolutionBank& bank, bool is_ending);
   /// True if some were due, and were accepted.
   bool apply_tracks(tight::Solution& solution);
-  void begin_match(const tight::CloneFilter& filter);
+  void begin_match(const tight::Msckf& filter);
 
   CameraCalibration camera_;
   Odometry odometry_;
-  TrackEvidence evidence_;
+  TrackConstraint evidence_;
   TrackUpdate update_;
   std::unique_ptr<MapAiding> map_;
-  std::optional<CameraClock> clock_;  // empty once it has done its work
+  std::optional<CameraDelaySearch> clock_;  // empty once it has done its work
   std::optional<Time> first_tracked_;
   std::optional<Time> waiting_stamp_;
-  std::array<std::int64_t, TrackEvidence::kWindow> cloned_{};  // the keyframe in each slot
+  std::array<std::int64_t, TrackConstraint::kWindow> cloned_{};  // the keyframe in each slot
   Pace tracked_{0.5};
   Eigen::Vector3d correction_e_ = Eigen::Vector3d::Zero();
   Time applied_at_{};

@@ -17,7 +17,7 @@ enum class System : std::uint8_t {
   kVns,    ///< Visual odometry alone.
   kIaVns,  ///< Visual odometry held to the inertial pitch, bank and altitude.
   kVins,   ///< The SO(3) filter and the odometry, each feeding the other.
-  kTight,  ///< One filter over all sensors, which calibrates them, doubts them and bounds its own error.
+  kTight,  ///< One filter over all sensors, which calibrates them, checks them and bounds its own error.
 };
 
 /// "ins", "vns", "ia-vns", "vins" or "tight".

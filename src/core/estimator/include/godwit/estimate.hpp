@@ -63,7 +63,7 @@ struct Health {
   SensorHealth gnss;
   SensorHealth camera;
   int tracked_points = 0;             ///< In the last frame.
-  std::uint32_t vision_restarts = 0;  ///< How often the odometry lost its map and began another.
+  std::uint32_t vision_restarts = 0;  ///< How often the odometry lost the ground and began anew.
   SensorHealth map;                   ///< Counts tries at a fix. One with no clear match is skipped.
 };
 

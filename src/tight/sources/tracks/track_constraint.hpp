@@ -8,19 +8,19 @@
 namespace godwit {
 
 /// What finished tracks say of a window of keyframes and of the focal length, with the points taken out.
-/// Each sighting is used once. The linearisation is at the poses that bundle adjustment found.
-class TrackEvidence {
+/// Each observation is used once. The linearisation is at the poses that bundle adjustment found.
+class TrackConstraint {
  public:
-  static constexpr int kWindow = MapPoint::kMostSightings;
+  static constexpr int kWindow = Landmark::kMostObservations;
   static constexpr int kSize = 6 * kWindow + 1;
   /// Place i is the keyframe that lies kWindow - 1 - i before the newest.
   using Places = std::bitset<kWindow>;
 
-  TrackEvidence() : equations_(kSize), rows_(kSize, kSize), values_(kSize) {}
+  TrackConstraint() : equations_(kSize), rows_(kSize, kSize), values_(kSize) {}
 
-  /// Takes the tracks that have ended or are about to leave the window, or all if the map `is_ending`.
+  /// Takes the tracks that have ended or are about to leave the window, or all if the scene `is_ending`.
   /// False if there were none.
-  bool gather(LocalMap& map, const CameraModel& camera, Places usable, bool is_ending, double variance);
+  bool gather(Scene& scene, const CameraModel& camera, Places usable, bool is_ending, double variance);
 
   [[nodiscard]] std::int64_t keyframe_at(int place) const { return first_keyframe_ + place; }
   [[nodiscard]] Places places() const { return places_; }
@@ -30,7 +30,7 @@ class TrackEvidence {
   [[nodiscard]] auto values() const { return values_.head(rank_); }
 
  private:
-  void add_track(const MapPoint& point, std::span<const Sighting> sightings, const CameraModel& camera,
+  void add_track(const Landmark& point, std::span<const Observation> observations, const CameraModel& camera,
                  double variance);
   void take_root();
 

@@ -1,4 +1,4 @@
-#include "tight/integrity/gnss_guard.hpp"
+#include "tight/sources/gnss/gnss_monitor.hpp"
 
 #include <algorithm>
 
@@ -25,13 +25,13 @@ double smoothed_velocity_chi2(Eigen::Vector3d& mean_n, tight::FixTest test, doub
 
 }  // namespace
 
-GnssGuard::GnssGuard(std::optional<Time> first_fix_time) : is_trusted_(first_fix_time.has_value()) {
+GnssMonitor::GnssMonitor(std::optional<Time> first_fix_time) : is_trusted_(first_fix_time.has_value()) {
   if (!first_fix_time) return;
   used_.mark(*first_fix_time);
   arrivals_.mark(*first_fix_time);
 }
 
-GnssGuard::Step GnssGuard::step_of(const tight::FixTest& test, Time time) {
+GnssMonitor::Step GnssMonitor::step_of(const tight::FixTest& test, Time time) {
   if (!last_test_ || !arrivals_.is_live(time)) return Step::kNone;
   const double dt_s = to_seconds(time - *arrivals_.last());
   const Eigen::Matrix<double, 6, 1> change = test.residual - last_test_->residual;
@@ -45,7 +45,7 @@ GnssGuard::Step GnssGuard::step_of(const tight::FixTest& test, Time time) {
   return has_moved || has_lurched ? Step::kSudden : Step::kSmall;
 }
 
-Outcome GnssGuard::judge(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank, bool has_vision) {
+Outcome GnssMonitor::judge(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank, bool has_vision) {
   const tight::FixTest test = bank.main().test(history, fix);
   const Step step = step_of(test, fix.time);
   if (!arrivals_.is_live(fix.time)) {
@@ -60,8 +60,8 @@ Outcome GnssGuard::judge(const GnssSample& fix, const MotionHistory& history, So
                      : on_probation(fix, test, step, bank, has_vision);
 }
 
-Outcome GnssGuard::while_trusted(const GnssSample& fix, const tight::FixTest& test, const MotionHistory& history,
-                                 SolutionBank& bank, bool has_vision) {
+Outcome GnssMonitor::while_trusted(const GnssSample& fix, const tight::FixTest& test, const MotionHistory& history,
+                                   SolutionBank& bank, bool has_vision) {
   if (!has_vision) bank.dismiss_witnesses();
   if (is_accused(fix, history, bank)) {
     drop(fix.time, bank);
@@ -86,7 +86,7 @@ Outcome GnssGuard::while_trusted(const GnssSample& fix, const tight::FixTest& te
   return Outcome::kRejected;
 }
 
-bool GnssGuard::is_accused(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank) {
+bool GnssMonitor::is_accused(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank) {
   constexpr double kLongestAccusationS = 2;
   tight::Solution* witness = bank.witness();
   if (witness == nullptr) {
@@ -103,7 +103,7 @@ bool GnssGuard::is_accused(const GnssSample& fix, const MotionHistory& history, 
   return accused_s_ > kLongestAccusationS;
 }
 
-void GnssGuard::drop(Time time, SolutionBank& bank) {
+void GnssMonitor::drop(Time time, SolutionBank& bank) {
   if (bank.witness() != nullptr) ++jumps_;
   bank.roll_back();
   if (drops_++ == 0) first_drop_time_ = time;
@@ -111,15 +111,15 @@ void GnssGuard::drop(Time time, SolutionBank& bank) {
   begin_probation(time);
 }
 
-void GnssGuard::begin_probation(Time time) {
+void GnssMonitor::begin_probation(Time time) {
   is_trusted_ = false;
   smooth_since_ = agreed_since_ = time;
   probation_miss_n_.setZero();
   last_test_.reset();
 }
 
-Outcome GnssGuard::on_probation(const GnssSample& fix, const tight::FixTest& test, Step step, SolutionBank& bank,
-                                bool has_vision) {
+Outcome GnssMonitor::on_probation(const GnssSample& fix, const tight::FixTest& test, Step step, SolutionBank& bank,
+                                  bool has_vision) {
   if (step == Step::kSudden) {
     smooth_since_ = agreed_since_ = fix.time;
     probation_miss_n_.setZero();

@@ -5,14 +5,14 @@
 
 namespace godwit {
 
-/// A GNSS fix less the estimate at its time. A part that the fix lacks has zero residual and infinite variance.
-struct FixResidual {
+/// A GNSS fix less the estimate at its time. A part that the fix lacks has zero innovation and infinite variance.
+struct FixInnovation {
   Eigen::Vector3d position_n;
   Eigen::Vector3d position_variance;
   Eigen::Vector3d velocity_n;
   Eigen::Vector3d velocity_variance;
 };
 
-[[nodiscard]] FixResidual fix_residual(const GnssSample& fix, const Motion& then, const GnssCalibration& gnss);
+[[nodiscard]] FixInnovation fix_innovation(const GnssSample& fix, const Motion& then, const GnssCalibration& gnss);
 
 }  // namespace godwit

@@ -1,4 +1,4 @@
-#include "paper/vision/map_anchor.hpp"
+#include "paper/vision/scene_anchor.hpp"
 
 #include <Eigen/LU>
 #include <Eigen/SVD>
@@ -7,33 +7,33 @@ namespace godwit {
 namespace {
 
 constexpr Time kLeastPairSpacing = std::chrono::milliseconds(900);
-constexpr Time kOldestPair = std::chrono::seconds(150);  // the map drifts too
+constexpr Time kOldestPair = std::chrono::seconds(150);  // the scene drifts too
 // A straight flight leaves the roll about its track open, and a short one the rest. Attitude settles them, weighed as
 // if it had this lever: little enough that an error in the camera's mount does not turn a long track.
 constexpr double kAttitudeLeverM = 15;
 
 }  // namespace
 
-void MapAnchor::set_gnss_delay(double delay_s) {
+void SceneAnchor::set_gnss_delay(double delay_s) {
   for (Pair& pair : pairs_) pair.T_e_c.t += pair.velocity_e * (delay_s - gnss_delay_s_);
   gnss_delay_s_ = delay_s;
 }
 
-void MapAnchor::learn(const LocalMap& map, const Pose& T_e_c, const Eigen::Vector3d& velocity_e) {
-  const Keyframe& newest = map.keyframe(map.newest());
+void SceneAnchor::learn(const Scene& scene, const Pose& T_e_c, const Eigen::Vector3d& velocity_e) {
+  const Keyframe& newest = scene.keyframe(scene.newest());
   if (pairs_.empty() || newest.time - pairs_.back().time >= kLeastPairSpacing) {
     std::erase_if(pairs_, [&](const Pair& pair) { return newest.time - pair.time > kOldestPair; });
     if (pairs_.size() == kMostPairs) pairs_.erase(pairs_.begin());
-    pairs_.push_back({map.newest(), newest.time, newest.T_m_c, T_e_c, velocity_e});
+    pairs_.push_back({scene.newest(), newest.time, newest.T_m_c, T_e_c, velocity_e});
   }
   for (Pair& pair : pairs_) {
-    if (pair.keyframe >= map.oldest()) pair.T_m_c = map.keyframe(pair.keyframe).T_m_c;
+    if (pair.keyframe >= scene.oldest()) pair.T_m_c = scene.keyframe(pair.keyframe).T_m_c;
   }
   fit();
 }
 
 // The least-squares similarity, by Umeyama's method.
-void MapAnchor::fit() {
+void SceneAnchor::fit() {
   Eigen::Vector3d mean_m = Eigen::Vector3d::Zero();
   Eigen::Vector3d mean_e = Eigen::Vector3d::Zero();
   for (const Pair& pair : pairs_) {
@@ -51,17 +51,17 @@ void MapAnchor::fit() {
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(moments + attitudes, Eigen::ComputeFullU | Eigen::ComputeFullV);
   const double handedness = (svd.matrixU() * svd.matrixV().transpose()).determinant();
   T_e_m_.R = svd.matrixU() * Eigen::Vector3d(1, 1, handedness).asDiagonal() * svd.matrixV().transpose();
-  // The map is roughly in metres already, which is all there is to go on before the camera has moved.
+  // The scene is roughly in metres already, which is all there is to go on before the camera has moved.
   constexpr double kScalePriorM2 = 4;
   scale_ = (T_e_m_.R.cwiseProduct(moments).sum() + kScalePriorM2) / (spread_m2 + kScalePriorM2);
   pin(mean_m, mean_e);
 }
 
-void MapAnchor::pin(const Eigen::Vector3d& point_m, const Eigen::Vector3d& point_e) {
+void SceneAnchor::pin(const Eigen::Vector3d& point_m, const Eigen::Vector3d& point_e) {
   T_e_m_.t = point_e - T_e_m_.R * (scale_ * point_m);
 }
 
-void MapAnchor::carry(const Pose& T_m_from, const Pose& T_m_to) {
+void SceneAnchor::carry(const Pose& T_m_from, const Pose& T_m_to) {
   const Pose T_e_to = to_earth(T_m_to);
   T_e_m_.R = renormalised(T_e_to.R * T_m_from.R.transpose());
   pin(T_m_from.t, T_e_to.t);

@@ -10,9 +10,9 @@ namespace godwit {
 
 /// Decides whether GNSS is to be believed. It is trusted until it falls silent or disagrees, and then serves a
 /// probation.
-class GnssGuard {
+class GnssMonitor {
  public:
-  explicit GnssGuard(std::optional<Time> first_fix_time);
+  explicit GnssMonitor(std::optional<Time> first_fix_time);
 
   /// `has_vision` is true while image tracks hold the solution or its witness.
   Outcome judge(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank, bool has_vision);

@@ -1,4 +1,4 @@
-#include "tight/filter/clone_filter.hpp"
+#include "tight/filter/msckf.hpp"
 
 #include <cmath>
 
@@ -31,7 +31,7 @@ State first_state(const Sensors& sensors, const Start& start) {
 
 }  // namespace
 
-CloneFilter::CloneFilter(const Sensors& sensors, const Start& start, int clones)
+Msckf::Msckf(const Sensors& sensors, const Start& start, int clones)
     : sensors_(sensors),
       x_(first_state(sensors, start)),
       strapdown_(sensors.imu, start.imu, x_),
@@ -58,9 +58,9 @@ CloneFilter::CloneFilter(const Sensors& sensors, const Start& start, int clones)
   }
   P_.diagonal().head<kSize>() = sigma.cwiseAbs2();
   const double tilt = square(known.attitude_sigma_rad);
-  widen(kAttitude, {tilt, tilt, square(start.heading_sigma_rad)});
-  widen(kVelocity, start.velocity_n.sigma.cwiseAbs2());
-  widen(kPosition, start.position_sigma_n.cwiseAbs2());
+  inflate(kAttitude, {tilt, tilt, square(start.heading_sigma_rad)});
+  inflate(kVelocity, start.velocity_n.sigma.cwiseAbs2());
+  inflate(kPosition, start.position_sigma_n.cwiseAbs2());
   if (!start.fix_time) return;
 
   // The first position is a fix, and shares its offset and its delay.
@@ -72,7 +72,7 @@ CloneFilter::CloneFilter(const Sensors& sensors, const Start& start, int clones)
   P_.block<3, 3>(kPosition, kPosition) += shared * by_gnss.transpose();
 }
 
-void CloneFilter::propagate() {
+void Msckf::propagate() {
   if (strapdown_.span_s() == 0) return;
   const Transition F = strapdown_.transition();
   columns_.setZero();
@@ -90,7 +90,7 @@ void CloneFilter::propagate() {
   strapdown_.restart();
 }
 
-void CloneFilter::add_process_noise() {
+void Msckf::add_process_noise() {
   const double T = strapdown_.span_s();
   const double kept = std::exp(-T / kGustLastsS);
   x_.additive.segment<2>(kGust) *= kept;
@@ -129,14 +129,14 @@ void CloneFilter::add_process_noise() {
   }
 }
 
-void CloneFilter::spread_by(const Row& h) {
+void Msckf::spread_by(const Row& h) {
   columns_.col(0).setZero();
   for (int i = 0; i < kSize; ++i) {
     if (h[i] != 0) columns_.col(0) += h[i] * P_.col(i);
   }
 }
 
-void CloneFilter::absorb(double innovation, double innovation_variance) {
+void Msckf::absorb(double innovation, double innovation_variance) {
   auto spread = columns_.col(0);
   const double inverse_sigma = 1 / std::sqrt(innovation_variance);
   spread *= inverse_sigma;
@@ -144,12 +144,12 @@ void CloneFilter::absorb(double innovation, double innovation_variance) {
   for (Eigen::Index i = 0; i < P_.cols(); ++i) P_.col(i) -= spread[i] * spread;
 }
 
-void CloneFilter::observe(const Row& h, double residual, double variance) {
+void Msckf::observe(const Row& h, double residual, double variance) {
   spread_by(h);
   absorb(residual - h.dot(error_.head<kSize>()), std::max(h.dot(columns_.col(0).head<kSize>()), 0.0) + variance);
 }
 
-void CloneFilter::observe(const GroundPoint& point, int slot, const Eigen::Vector2d& residual, double variance) {
+void Msckf::observe(const GroundPoint& point, int slot, const Eigen::Vector2d& residual, double variance) {
   for (int row = 0; row < 2; ++row) {
     const Row h = point.state.jacobian.row(row);
     const auto times = [&](const Eigen::Ref<const Eigen::VectorXd>& v) {
@@ -161,7 +161,7 @@ void CloneFilter::observe(const GroundPoint& point, int slot, const Eigen::Vecto
   }
 }
 
-Eigen::Matrix2d CloneFilter::covariance_of(const GroundPoint& point, int slot) const {
+Eigen::Matrix2d Msckf::covariance_of(const GroundPoint& point, int slot) const {
   const int index = index_of(slot);
   const Eigen::Matrix<double, 2, 6> by_camera = point.state.jacobian.lazyProduct(P_.block<kSize, 6>(0, index));
   const Eigen::Matrix2d shared = by_camera * point.by_camera.transpose();
@@ -169,7 +169,7 @@ Eigen::Matrix2d CloneFilter::covariance_of(const GroundPoint& point, int slot) c
          point.by_camera * P_.block<6, 6>(index, index) * point.by_camera.transpose();
 }
 
-void CloneFilter::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& spread) {
+void Msckf::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& spread) {
   error_ += error;
   for (Eigen::Index k = 0; k < spread.cols(); ++k) {
     for (Eigen::Index i = 0; i < P_.cols(); ++i)
@@ -178,7 +178,7 @@ void CloneFilter::update(const Eigen::VectorXd& error, const Eigen::Ref<const Ei
   P_.triangularView<Eigen::StrictlyUpper>() = P_.transpose();
 }
 
-void CloneFilter::settle() {
+void Msckf::settle() {
   if (error_.isZero(0)) return;
   keep_null_space();
   x_ = plus(x_, error_.head<kSize>());
@@ -193,7 +193,7 @@ void CloneFilter::settle() {
 // A turn of the whole world moves each vector across itself, so the error that stands for it changes whenever a
 // vector is corrected. Carrying the covariance along, as an invariant filter does, stops the filter from taking that
 // change for knowledge of its heading.
-void CloneFilter::keep_null_space() {
+void Msckf::keep_null_space() {
   const auto for_each_vector = [this](auto carry) {
     carry(kVelocity, kAttitude, skew(error_.segment<3>(kVelocity)));
     carry(kPosition, kAttitude, skew(error_.segment<3>(kPosition)));
@@ -214,7 +214,7 @@ void CloneFilter::keep_null_space() {
   for_each_vector(on_right);
 }
 
-void CloneFilter::clone(int slot, const CameraPose& camera, double attitude_sigma_rad, double position_sigma_m) {
+void Msckf::clone(int slot, const CameraPose& camera, double attitude_sigma_rad, double position_sigma_m) {
   const int index = index_of(slot);
   clones_[slot] = camera.T_e_c;
   auto columns = columns_.leftCols<6>();
@@ -227,12 +227,12 @@ void CloneFilter::clone(int slot, const CameraPose& camera, double attitude_sigm
   P_.middleRows<6>(index) = columns.transpose();
 }
 
-void CloneFilter::widen(int index, const Eigen::Vector3d& variance) {
+void Msckf::inflate(int index, const Eigen::Vector3d& variance) {
   const Eigen::Matrix3d axes = index <= kPosition ? R_e_n() : Eigen::Matrix3d::Identity();
   P_.block<3, 3>(index, index) += axes * variance.asDiagonal() * axes.transpose();
 }
 
-void CloneFilter::widen_place(double variance) {
+void Msckf::widen_place(double variance) {
   const Eigen::Matrix3d added = variance * R_e_n().leftCols<2>() * R_e_n().leftCols<2>().transpose();
   const auto position_of = [](int slot) { return slot < 0 ? kPosition : index_of(slot) + 3; };
   for (int i = -1; i < std::ssize(clones_); ++i) {
@@ -240,18 +240,18 @@ void CloneFilter::widen_place(double variance) {
   }
 }
 
-void CloneFilter::forget(int index, double variance) {
+void Msckf::reinitialise(int index, double variance) {
   P_.col(index).setZero();
   P_.row(index).setZero();
   P_(index, index) = variance;
 }
 
-void CloneFilter::replace(const State& x) {
+void Msckf::replace(const State& x) {
   x_ = x;
   strapdown_.locate(x_);
 }
 
-Eigen::Matrix3d CloneFilter::covariance_n(int index) const {
+Eigen::Matrix3d Msckf::covariance_n(int index) const {
   return R_e_n().transpose() * P_.block<3, 3>(index, index) * R_e_n();
 }
 

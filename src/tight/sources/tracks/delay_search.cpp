@@ -1,10 +1,10 @@
-#include "tight/sources/tracks/camera_clock.hpp"
+#include "tight/sources/tracks/delay_search.hpp"
 
 #include <algorithm>
 
 namespace godwit {
 
-void CameraClock::add(Time stamp, const Eigen::Matrix3d& R_m_b, const MotionHistory& history, Time now) {
+void CameraDelaySearch::add(Time stamp, const Eigen::Matrix3d& R_m_b, const MotionHistory& history, Time now) {
   constexpr Time kShortestTurn = std::chrono::milliseconds(180);
   if (!last_ || stamp - last_->stamp >= kShortestTurn) {
     if (last_ && added_ - taken_ < waiting_.size()) {
@@ -20,7 +20,7 @@ void CameraClock::add(Time stamp, const Eigen::Matrix3d& R_m_b, const MotionHist
   }
 }
 
-void CameraClock::score(const Turn& turn, const MotionHistory& history) {
+void CameraDelaySearch::score(const Turn& turn, const MotionHistory& history) {
   for (int i = 0; i < static_cast<int>(costs_.size()); ++i) {
     const Time delay = from_seconds(stated_delay_s_ + (i - kStepsEachWay) * kStepS);
     const Eigen::Matrix3d R_from_to =
@@ -30,7 +30,7 @@ void CameraClock::score(const Turn& turn, const MotionHistory& history) {
   ++scored_;
 }
 
-std::optional<double> CameraClock::delay_s() const {
+std::optional<double> CameraDelaySearch::delay_s() const {
   constexpr int kFewestTurns = 20;
   constexpr int kAwaySteps = 8;
   const auto best = static_cast<int>(std::ranges::min_element(costs_) - costs_.begin());

@@ -1,4 +1,4 @@
-#include "tight/sources/tracks/track_evidence.hpp"
+#include "tight/sources/tracks/track_constraint.hpp"
 
 #include <Eigen/LU>
 
@@ -9,28 +9,28 @@ Eigen::Vector2d focal_derivative(const CameraModel& camera, const Eigen::Vector2
   return camera.to_pixel_jacobian(normalised).inverse() * (camera.to_pixel(normalised) - centre_px);
 }
 
-bool TrackEvidence::gather(LocalMap& map, const CameraModel& camera, Places usable, bool is_ending, double variance) {
+bool TrackConstraint::gather(Scene& scene, const CameraModel& camera, Places usable, bool is_ending, double variance) {
   constexpr double kLeastParallaxRad = 0.005;
-  first_keyframe_ = map.newest() - kWindow + 1;
+  first_keyframe_ = scene.newest() - kWindow + 1;
   places_.reset();
   equations_.normal.setZero();
   equations_.gradient.setZero();
   for (int place = 0; place < kWindow; ++place) {
-    if (usable[place]) poses_[place] = map.keyframe(keyframe_at(place)).T_m_c;
+    if (usable[place]) poses_[place] = scene.keyframe(keyframe_at(place)).T_m_c;
   }
 
-  std::array<Sighting, kWindow> unspent;
-  for (MapPoint& point : map.points()) {
-    if (point.is_dead || !point.is_mapped() || point.seen().back().keyframe <= point.spent_until) continue;
+  std::array<Observation, kWindow> unspent;
+  for (Landmark& point : scene.points()) {
+    if (point.is_dead || !point.is_triangulated() || point.seen().back().keyframe <= point.spent_until) continue;
     std::size_t count = 0;
-    for (const Sighting& sighting : point.seen()) {
-      const std::int64_t place = sighting.keyframe - first_keyframe_;
-      if (sighting.keyframe > point.spent_until && place >= 0 && usable[place]) unspent[count++] = sighting;
+    for (const Observation& observation : point.seen()) {
+      const std::int64_t place = observation.keyframe - first_keyframe_;
+      if (observation.keyframe > point.spent_until && place >= 0 && usable[place]) unspent[count++] = observation;
     }
     if (count < 2) continue;
     const bool is_leaving =
-        unspent[0].keyframe == first_keyframe_ || map.newest() - point.host >= LocalMap::kKeyframes - 1;
-    if (!is_ending && !is_leaving && point.seen().back().keyframe == map.newest()) continue;
+        unspent[0].keyframe == first_keyframe_ || scene.newest() - point.host >= Scene::kKeyframes - 1;
+    if (!is_ending && !is_leaving && point.seen().back().keyframe == scene.newest()) continue;
 
     const Eigen::Vector3d first_m = point.position_m - poses_[unspent[0].keyframe - first_keyframe_].t;
     const Eigen::Vector3d last_m = point.position_m - poses_[unspent[count - 1].keyframe - first_keyframe_].t;
@@ -43,19 +43,19 @@ bool TrackEvidence::gather(LocalMap& map, const CameraModel& camera, Places usab
   return rank_ > 0 && rows().allFinite() && values().allFinite();
 }
 
-void TrackEvidence::add_track(const MapPoint& point, std::span<const Sighting> sightings, const CameraModel& camera,
-                              double variance) {
+void TrackConstraint::add_track(const Landmark& point, std::span<const Observation> observations,
+                                const CameraModel& camera, double variance) {
   constexpr int kFocal = kSize - 1;
   PointBlock block;
-  block.begin(0);  // any damping would tie the poses to the map's own frame
+  block.begin(0);  // any damping would tie the poses to the scene's own frame
   Eigen::Vector3d focal_coupling = Eigen::Vector3d::Zero();
-  for (const Sighting& sighting : sightings) {
-    const int place = static_cast<int>(sighting.keyframe - first_keyframe_);
-    const WeighedSighting weighed = weigh(poses_[place], point.position_m, sighting, variance);
-    const LinearSighting linear = linearise(poses_[place], sighting, weighed);
+  for (const Observation& observation : observations) {
+    const int place = static_cast<int>(observation.keyframe - first_keyframe_);
+    const WeighedObservation weighed = weigh(poses_[place], point.position_m, observation, variance);
+    const LinearObservation linear = linearise(poses_[place], observation, weighed);
     block.add(linear, 6 * place, equations_);
     const Eigen::Vector2d by_focal =
-        weighed.root_weight * sighting.whitening * focal_derivative(camera, sighting.normalised);
+        weighed.root_weight * observation.whitening * focal_derivative(camera, observation.normalised);
     equations_.normal(kFocal, kFocal) += by_focal.squaredNorm();
     equations_.normal.block<1, 6>(kFocal, 6 * place) += (linear.by_pose * by_focal).transpose();
     equations_.gradient[kFocal] += by_focal.dot(linear.residual);
@@ -67,7 +67,7 @@ void TrackEvidence::add_track(const MapPoint& point, std::span<const Sighting> s
 }
 
 // Cholesky with full pivoting, stopped where only rounding is left: images say nothing of place, turn and scale.
-void TrackEvidence::take_root() {
+void TrackConstraint::take_root() {
   Eigen::MatrixXd& left = equations_.normal;
   left.triangularView<Eigen::StrictlyUpper>() = left.transpose();
   using Vector = Eigen::Matrix<double, kSize, 1>;

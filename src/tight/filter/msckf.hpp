@@ -21,11 +21,11 @@ struct Sensors {
 ///
 /// Observations gather in an error, which settle() moves into the state. Until then residuals are taken against the
 /// state as it was.
-class CloneFilter {
+class Msckf {
  public:
   using Row = Eigen::Matrix<double, 1, kSize>;
 
-  CloneFilter(const Sensors& sensors, const Start& start, int clones);
+  Msckf(const Sensors& sensors, const Start& start, int clones);
 
   void advance(const ImuSample& sample) { strapdown_.advance(sample, x_); }
   /// Brings the covariance up to the last sample. Call it before anything below.
@@ -49,12 +49,12 @@ class CloneFilter {
   /// An update worked out elsewhere: the covariance loses spread * spread'.
   void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& spread);
 
-  /// Adds doubt to a block. That of attitude, velocity or position is given north, east and down.
-  void widen(int index, const Eigen::Vector3d& variance);
+  /// Adds variance to a block. That of attitude, velocity or position is given north, east and down.
+  void inflate(int index, const Eigen::Vector3d& variance);
   /// Adds doubt on each level axis to the position and all its clones together.
   void widen_place(double variance);
   /// Gives one state a new variance, and cuts its ties to the others.
-  void forget(int index, double variance);
+  void reinitialise(int index, double variance);
   /// Multiplies the variance that the IMU is taken to add. It stays between the stated one and a hundred times that.
   void scale_imu_noise(double factor) { imu_noise_factor_ = std::clamp(imu_noise_factor_ * factor, 1.0, 100.0); }
   /// For a jump.

@@ -8,11 +8,11 @@ namespace godwit {
 
 /// Finds how late frames are stamped, by trying each delay on the turns that camera and gyro both saw. A filter can
 /// refine a delay only from a few hundredths of a second away.
-class CameraClock {
+class CameraDelaySearch {
  public:
-  explicit CameraClock(double stated_delay_s) : stated_delay_s_(stated_delay_s) {}
+  explicit CameraDelaySearch(double stated_delay_s) : stated_delay_s_(stated_delay_s) {}
 
-  /// Call with each tracked frame of one map.
+  /// Call with each tracked frame of one scene.
   void add(Time stamp, const Eigen::Matrix3d& R_m_b, const MotionHistory& history, Time now);
   void break_chain() { last_.reset(); }
 

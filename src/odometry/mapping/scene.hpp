@@ -14,7 +14,7 @@
 namespace godwit {
 
 /// Where a frame shows a point.
-struct Sighting {
+struct Observation {
   Eigen::Vector2d normalised = Eigen::Vector2d::Zero();
   Eigen::Matrix2d whitening = Eigen::Matrix2d::Zero();  // turns an error of `normalised` into sigmas
   std::int64_t keyframe = 0;
@@ -26,56 +26,58 @@ struct Keyframe {
   Pose T_d_c;  // by dead reckoning
 };
 
-/// A seed while its depth filter runs, and a mapped point from its second sighting in a keyframe.
-struct alignas(64) MapPoint {  // each frame reads the first cache line of every point
-  static constexpr int kMostSightings = 16;
+/// A seed while its depth filter runs, and a triangulated point from its second observation in a keyframe.
+struct alignas(64) Landmark {  // each frame reads the first cache line of every point
+  static constexpr int kMostObservations = 16;
 
   Eigen::Vector3d position_m = Eigen::Vector3d::Zero();
   int level = 0;
   int misses = 0;  // in a row
-  int sighting_count = 0;
+  int observation_count = 0;
   bool is_in_view = true;  // of the newest keyframe
   bool is_retired = false;
   bool is_dead = false;
   double measured_parallax_px = 0;
   std::int64_t host = 0;          // the keyframe that holds its first view
-  std::int64_t spent_until = -1;  // sightings up to this keyframe have gone into a filter
+  std::int64_t spent_until = -1;  // observations up to this keyframe have gone into a filter
   Eigen::Vector3d host_ray_c = Eigen::Vector3d::Zero();
   Eigen::Matrix2d host_pixel_jacobian = Eigen::Matrix2d::Zero();
   DepthFilter depth;
-  std::array<Sighting, kMostSightings> sightings;
+  std::array<Observation, kMostObservations> observations;
   FirstView view;
 
-  [[nodiscard]] bool is_mapped() const { return sighting_count >= 2; }
-  [[nodiscard]] std::span<const Sighting> seen() const { return {sightings.data(), sightings.data() + sighting_count}; }
+  [[nodiscard]] bool is_triangulated() const { return observation_count >= 2; }
+  [[nodiscard]] std::span<const Observation> seen() const {
+    return {observations.data(), observations.data() + observation_count};
+  }
 };
 
 /// The newest keyframes and the points that they first saw. Nothing grows, and nothing is allocated after the start.
-class LocalMap {
+class Scene {
  public:
   static constexpr int kKeyframes = 24;
   static constexpr std::size_t kMostPoints = 1500;
 
   // The room is written to once, or the first keyframes would wait for the system to hand over each page.
-  LocalMap() : points_(kMostPoints) { points_.clear(); }
+  Scene() : points_(kMostPoints) { points_.clear(); }
 
-  /// Keyframes are numbered in order, and go on being so in the next map.
+  /// Keyframes are numbered in order, and go on being so in the next scene.
   void clear();
   /// Drops the oldest keyframe if need be, with the points that it holds, and those that have died.
   void add(const Keyframe& keyframe);
-  /// Null if the map is full.
-  [[nodiscard]] MapPoint* add_point();
+  /// Null if the scene is full.
+  [[nodiscard]] Landmark* add_point();
 
   [[nodiscard]] std::int64_t first() const { return first_; }
   [[nodiscard]] std::int64_t oldest() const { return std::max(first_, next_ - kKeyframes); }
   [[nodiscard]] std::int64_t newest() const { return next_ - 1; }
   [[nodiscard]] Keyframe& keyframe(std::int64_t id) { return keyframes_[id % kKeyframes]; }
   [[nodiscard]] const Keyframe& keyframe(std::int64_t id) const { return keyframes_[id % kKeyframes]; }
-  [[nodiscard]] std::span<MapPoint> points() { return points_; }
-  [[nodiscard]] std::span<const MapPoint> points() const { return points_; }
+  [[nodiscard]] std::span<Landmark> points() { return points_; }
+  [[nodiscard]] std::span<const Landmark> points() const { return points_; }
 
   /// Puts a seed where its depth filter and its host now say.
-  void place(MapPoint& seed) const {
+  void place(Landmark& seed) const {
     seed.position_m = keyframe(seed.host).T_m_c * (seed.host_ray_c / seed.depth.inverse_depth());
   }
 
@@ -83,7 +85,7 @@ class LocalMap {
   std::array<Keyframe, kKeyframes> keyframes_;
   std::int64_t first_ = 0;
   std::int64_t next_ = 0;
-  std::vector<MapPoint> points_;
+  std::vector<Landmark> points_;
 };
 
 }  // namespace godwit

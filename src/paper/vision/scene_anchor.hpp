@@ -3,23 +3,23 @@
 #include <vector>
 
 #include "core/geometry/pose.hpp"
-#include "odometry/mapping/local_map.hpp"
+#include "odometry/mapping/scene.hpp"
 
 namespace godwit {
 
-/// Where the odometry's map lies on the Earth, and its scale.
-class MapAnchor {
+/// Where the odometry's scene lies on the Earth, and its scale.
+class SceneAnchor {
  public:
-  MapAnchor() { pairs_.reserve(kMostPairs); }
+  SceneAnchor() { pairs_.reserve(kMostPairs); }
 
   void clear() { pairs_.clear(); }
-  /// Notes where the camera was at the map's newest keyframe, and fits the anchor to the recent keyframes.
-  void learn(const LocalMap& map, const Pose& T_e_c, const Eigen::Vector3d& velocity_e);
+  /// Notes where the camera was at the scene's newest keyframe, and fits the anchor to the recent keyframes.
+  void learn(const Scene& scene, const Pose& T_e_c, const Eigen::Vector3d& velocity_e);
   /// A new estimate of the GNSS delay moves each noted place along its own velocity.
   void set_gnss_delay(double delay_s);
-  /// Shifts the map so that a point of it lies at a place.
+  /// Shifts the scene so that a point of it lies at a place.
   void pin(const Eigen::Vector3d& point_m, const Eigen::Vector3d& point_e);
-  /// Carries the map along with a camera whose pose was changed.
+  /// Carries the scene along with a camera whose pose was changed.
   void carry(const Pose& T_m_from, const Pose& T_m_to);
 
   [[nodiscard]] Pose to_earth(const Pose& T_m_c) const { return T_e_m_ * Pose{T_m_c.R, scale_ * T_m_c.t}; }
