@@ -6,12 +6,9 @@
 namespace godwit {
 namespace {
 
-constexpr double kWantedCells = 340;
 constexpr int kSearchLevel = 1;
 constexpr int kBlockPx = kBlockSide << kSearchLevel;
 constexpr int kMostBlocks = 10;  // along the side of a cell, and one beyond
-// Twice the mean squared gradient that a noise of 3 grey levels gives at full size, and so on down.
-constexpr std::array<float, 4> kWeakestAtLevel = {9, 4, 1.5F, 1.2F};
 
 void add_to(GradientMoments& sum, const GradientMoments& part) {
   sum.xx += part.xx;
@@ -24,9 +21,10 @@ float weaker_moment(const GradientMoments& m) {
 }
 
 /// (x, y) is the corner that four pixels of the working image share.
-std::optional<Corner> at_finest_level(const Pyramid& frame, int x, int y) {
+std::optional<Corner> at_finest_level(const Pyramid& frame, int x, int y, const CornerOptions& options) {
   constexpr int kBlocks = kPatchSide / kBlockSide;
-  for (int level = 0; level < static_cast<int>(kWeakestAtLevel.size()) && level <= frame.top_level(); ++level) {
+  for (int level = 0; level < static_cast<int>(options.weakest_at_level.size()) && level <= frame.top_level();
+       ++level) {
     const ImageView& image = frame[level];
     const int u = x >> level;
     const int v = y >> level;
@@ -38,15 +36,15 @@ std::optional<Corner> at_finest_level(const Pyramid& frame, int x, int y) {
       for (const GradientMoments& block : blocks) add_to(sum, block);
     }
     const float strength = weaker_moment(sum) / kPatchArea;
-    if (strength >= kWeakestAtLevel[level]) return Corner{{x - 0.5, y - 0.5}, level, strength};
+    if (strength >= options.weakest_at_level[level]) return Corner{{x - 0.5, y - 0.5}, level, strength};
   }
   return std::nullopt;
 }
 
 }  // namespace
 
-CellGrid::CellGrid(const Lens& lens) {
-  const double side_px = std::sqrt(lens.width_px * lens.height_px / kWantedCells);
+CellGrid::CellGrid(const Lens& lens, const CornerOptions& options) : options_(options) {
+  const double side_px = std::sqrt(lens.width_px * lens.height_px / options_.wanted_cells);
   side_px_ = kBlockPx * std::clamp(static_cast<int>(std::lround(side_px / kBlockPx)), 2, kMostBlocks - 2);
   columns_ = (lens.width_px + side_px_ - 1) / side_px_;
   rows_ = (lens.height_px + side_px_ - 1) / side_px_;
@@ -85,7 +83,7 @@ std::optional<Corner> CellGrid::best_corner(const Pyramid& frame, int cell) cons
       }
     }
   }
-  return at_finest_level(frame, best_x, best_y);
+  return at_finest_level(frame, best_x, best_y, options_);
 }
 
 FirstView first_view(const Pyramid& frame, const Corner& corner) {

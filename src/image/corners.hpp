@@ -6,6 +6,14 @@
 
 namespace godwit {
 
+struct CornerOptions {
+  /// One point to a cell: enough to average the ground's relief, and few enough for a keyframe's time.
+  double wanted_cells = 340;
+  /// In squared grey levels a pixel: twice the gradient that a noise of 3 grey levels gives at full size, and so on
+  /// down the pyramid.
+  std::array<float, 4> weakest_at_level = {9, 4, 1.5F, 1.2F};
+};
+
 /// A place where a patch can be aligned in both directions.
 struct Corner {
   Eigen::Vector2d pixel;
@@ -16,7 +24,7 @@ struct Corner {
 /// Square cells over the working image, each of which should hold one point.
 class CellGrid {
  public:
-  explicit CellGrid(const Lens& lens);
+  explicit CellGrid(const Lens& lens, const CornerOptions& options = {});
 
   [[nodiscard]] int size() const { return columns_ * rows_; }
   [[nodiscard]] int side_px() const { return side_px_; }
@@ -27,6 +35,7 @@ class CellGrid {
   [[nodiscard]] std::optional<Corner> best_corner(const Pyramid& frame, int cell) const;
 
  private:
+  CornerOptions options_;
   int side_px_;
   int columns_;
   int rows_;

@@ -9,14 +9,7 @@
 namespace godwit {
 namespace {
 
-constexpr int kMostPatchSteps = 8;
-constexpr double kSettledShiftPx = 0.04;  // like the rest, in pixels of the patch's level
-constexpr double kFurthestPx = 3.5;
-constexpr double kSearchStepPx = 2;
 constexpr int kMostSearchSteps = 40;  // each way
-constexpr double kLeastExplained = 0.6;
-// What interpolation and the slope of the ground leave, however strong the texture.
-constexpr double kErrorFloorPx = 0.03;
 
 /// The product of two images once the plane that fits each is taken out. 1, x and y are orthogonal over a patch.
 double without_plane(double product, const PatchSums& a, const PatchSums& b) {
@@ -32,7 +25,9 @@ Eigen::Vector3d products(const PatchSums& image, const Patch& patch) {
 }  // namespace
 
 bool PatchAligner::prepare(const FirstView& view, int level, const Eigen::Matrix2d& affine) {
-  if (!(affine.cwiseAbs().rowwise().sum().array() < kWidestAffine).all() || !(affine.determinant() > 0.4)) return false;
+  if (!(affine.cwiseAbs().rowwise().sum().array() < kWidestAffine).all() ||
+      !(affine.determinant() > options_.least_area_share))
+    return false;
   const Eigen::Matrix2f rows = affine.cast<float>();
   warp(view, {rows(0, 0), rows(0, 1), rows(1, 0), rows(1, 1)}, patch_);
   level_ = level;
@@ -57,26 +52,26 @@ std::optional<PatchSums> PatchAligner::sums_at(const ImageView& image, const Eig
 std::optional<PatchMatch> PatchAligner::align(const Pyramid& frame, const Eigen::Vector2d& guess) const {
   const Eigen::Vector2d start = to_level(guess, level_);
   Eigen::Vector2d middle = start;
-  for (int i = 0; i < kMostPatchSteps; ++i) {
+  for (int i = 0; i < options_.most_steps; ++i) {
     const std::optional<PatchSums> sums = sums_at(frame[level_], middle);
     if (!sums) break;
     const Eigen::Vector3d product = products(*sums, patch_);
     const Eigen::Vector3d fit = inverse_gram_ * product;
     const double gain = fit.z();
-    if (gain < 0.1) break;
+    if (gain < options_.least_gain) break;
     Eigen::Vector2d shift = -fit.head<2>() / gain;
     const double size = shift.norm();
     if (size > 1) shift /= size;
     middle += shift;
-    if ((middle - start).squaredNorm() > square(kFurthestPx)) break;
-    if (size < kSettledShiftPx) {
+    if ((middle - start).squaredNorm() > square(options_.furthest_px)) break;
+    if (size < options_.settled_shift_px) {
       const double energy = without_plane(sums->self, *sums, *sums);
       const double explained = product.dot(fit);
-      if (explained < kLeastExplained * energy) break;
+      if (explained < options_.least_explained * energy) break;
       // Interpolation and compression make each two neighbours share their noise.
       const double noise = 2 * std::max(energy - explained, 0.0) / kPatchArea / square(gain);
       Eigen::Matrix2d covariance = noise * inverse_gram_.topLeftCorner<2, 2>();
-      covariance.diagonal().array() += square(kErrorFloorPx);
+      covariance.diagonal().array() += square(options_.error_floor_px);
       return PatchMatch{from_level(middle, level_), square(level_scale(level_)) * covariance};
     }
   }
@@ -85,7 +80,7 @@ std::optional<PatchMatch> PatchAligner::align(const Pyramid& frame, const Eigen:
 
 std::optional<PatchMatch> PatchAligner::search(const Pyramid& frame, const Eigen::Vector2d& centre,
                                                const Eigen::Vector2d& reach, double width_px) const {
-  const double step_px = kSearchStepPx * level_scale(level_);
+  const double step_px = options_.search_step_px * level_scale(level_);
   const int along = static_cast<int>(std::min<double>(reach.norm() / step_px + 0.25, kMostSearchSteps));
   const int across = static_cast<int>(width_px / step_px + 0.25);
   if (along == 0 && across == 0) return align(frame, centre);
@@ -113,7 +108,7 @@ std::optional<PatchMatch> PatchAligner::search(const Pyramid& frame, const Eigen
     }
   }
   for (int i = -steps; i <= steps; ++i) {
-    if (std::abs(i - best_step) > 2 && scores[i + steps] > 0.93 * best) return std::nullopt;
+    if (std::abs(i - best_step) > 2 && scores[i + steps] > options_.rival_share * best) return std::nullopt;
   }
   return align(frame, best_pixel);
 }

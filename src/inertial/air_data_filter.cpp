@@ -8,8 +8,7 @@
 namespace godwit {
 namespace {
 
-constexpr double kTrendTimeoutS = 2;
-constexpr double kTemperatureAveragingS = 2;
+constexpr double kTrendTimeoutS = 2;  // twice the interval of the slowest sensors
 constexpr double kStandardGravityMps2 = 9.80665;
 
 }  // namespace
@@ -39,8 +38,9 @@ std::optional<double> Trend::at(Time time) const {
   return x_[0] + x_[1] * to_seconds(time - *time_);
 }
 
-AirDataFilter::AirDataFilter(const BaroCalibration& baro, const AirspeedCalibration& airspeed)
-    : baro_(baro), airspeed_(airspeed) {}
+AirDataFilter::AirDataFilter(const BaroCalibration& baro, const AirspeedCalibration& airspeed,
+                             const AirDataOptions& options)
+    : options_(options), baro_(baro), airspeed_(airspeed) {}
 
 void AirDataFilter::add(const BaroSample& sample) {
   const double raw_m = pressure_altitude_m_of(sample.pressure_pa);
@@ -49,7 +49,8 @@ void AirDataFilter::add(const BaroSample& sample) {
   is_pressure_absolute_ = sample.is_absolute;
   if (sample.air_temperature_k && sample.is_absolute) {
     const double offset_k = *sample.air_temperature_k - standard_temperature_k(*pressure_altitude_m_.at(sample.time));
-    const double share = temperature_time_ ? to_seconds(sample.time - *temperature_time_) / kTemperatureAveragingS : 1;
+    const double share =
+        temperature_time_ ? to_seconds(sample.time - *temperature_time_) / options_.temperature_averaging_s : 1;
     temperature_offset_k_ += std::min(share, 1.0) * (offset_k - temperature_offset_k_);
     temperature_time_ = sample.time;
   }

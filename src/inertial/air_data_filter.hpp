@@ -29,10 +29,19 @@ class Trend {
   Eigen::Matrix2d P_ = Eigen::Matrix2d::Zero();
 };
 
+struct AirDataOptions {
+  /// The variance that each value's rate gains in a second, in SI units. They are those of the paper's baseline.
+  double airspeed_density = 1e-2;
+  double flow_angle_density = 1e-4;
+  double altitude_density = 0.1;
+  /// The air's temperature changes slowly, and a thermometer is noisy.
+  double temperature_averaging_s = 2;
+};
+
 /// Smooths airspeed, flow angles, pressure altitude and temperature. It needs no GNSS.
 class AirDataFilter {
  public:
-  AirDataFilter(const BaroCalibration& baro, const AirspeedCalibration& airspeed);
+  AirDataFilter(const BaroCalibration& baro, const AirspeedCalibration& airspeed, const AirDataOptions& options = {});
 
   void add(const BaroSample& sample);
   /// The altitude gives the air's density where the barometer cannot.
@@ -48,13 +57,13 @@ class AirDataFilter {
   [[nodiscard]] double temperature_offset_k() const { return temperature_offset_k_; }
 
  private:
+  AirDataOptions options_;
   BaroCalibration baro_;
   AirspeedCalibration airspeed_;
-  // The densities of the paper's baseline.
-  Trend true_airspeed_mps_{1e-2};
-  Trend alpha_rad_{1e-4};
-  Trend beta_rad_{1e-4};
-  Trend pressure_altitude_m_{0.1};
+  Trend true_airspeed_mps_{options_.airspeed_density};
+  Trend alpha_rad_{options_.flow_angle_density};
+  Trend beta_rad_{options_.flow_angle_density};
+  Trend pressure_altitude_m_{options_.altitude_density};
   bool is_pressure_absolute_ = false;
   double temperature_offset_k_ = 0;
   std::optional<Time> temperature_time_;

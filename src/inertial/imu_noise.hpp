@@ -8,6 +8,16 @@
 
 namespace godwit {
 
+struct ImuNoiseOptions {
+  /// A scale error keeps its sign for as long as a manoeuvre lasts.
+  double manoeuvre_s = 4;
+  /// One sample stands for no more than this, which is the step of the slowest usable IMU.
+  double longest_covered_s = 0.06;
+  /// The variance of the rate and of the force that a longer gap hides, in gentle flight.
+  double gap_rate_variance_rad2ps2 = 0.01;
+  double gap_force_variance_m2ps4 = 1;
+};
+
 /// The squared noise densities of one IMU sample.
 struct ImuNoise {
   double gyro = 0;
@@ -16,15 +26,15 @@ struct ImuNoise {
 
 /// Scale errors count as noise that lasts as long as a manoeuvre. Across a gap, one sample stands for motion it never
 /// saw.
-[[nodiscard]] inline ImuNoise imu_noise(const ImuCalibration& imu, const ImuSample& sample, double dt_s) {
+[[nodiscard]] inline ImuNoise imu_noise(const ImuCalibration& imu, const ImuSample& sample, double dt_s,
+                                        const ImuNoiseOptions& options = {}) {
   constexpr double kLevelForceMps2 = 9.8;  // in level flight a scale error is only a bias
-  constexpr double kManoeuvreS = 4;
-  constexpr double kLongestCoveredS = 0.06;
-  const double gap_s = std::max(0.0, dt_s - kLongestCoveredS);
+  const double gap_s = std::max(0.0, dt_s - options.longest_covered_s);
   const double load2 = (sample.specific_force_b + Eigen::Vector3d(0, 0, kLevelForceMps2)).squaredNorm();
-  const double scale_density = square(imu.scale_error) * kManoeuvreS;
-  return {square(imu.gyro_noise_density) + scale_density * sample.rate_b.squaredNorm() + 0.01 * gap_s,
-          square(imu.accel_noise_density) + scale_density * load2 + gap_s};
+  const double scale_density = square(imu.scale_error) * options.manoeuvre_s;
+  return {square(imu.gyro_noise_density) + scale_density * sample.rate_b.squaredNorm() +
+              options.gap_rate_variance_rad2ps2 * gap_s,
+          square(imu.accel_noise_density) + scale_density * load2 + options.gap_force_variance_m2ps4 * gap_s};
 }
 
 }  // namespace godwit

@@ -8,17 +8,11 @@
 #include "inertial/heading_check.hpp"
 
 namespace godwit {
-namespace {
-
-constexpr double kAveragingS = 0.5;
-constexpr double kOldestFixS = 2;
-constexpr double kCourseSpeedMps = 5;  // below this the course says little about the heading
-
-}  // namespace
 
 Starter::Starter(const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss,
-                 std::optional<Geodetic> position, std::optional<Alignment> alignment)
-    : imu_calibration_(imu),
+                 std::optional<Geodetic> position, std::optional<Alignment> alignment, const StarterOptions& options)
+    : options_(options),
+      imu_calibration_(imu),
       mag_calibration_(mag),
       gnss_calibration_(gnss),
       given_position_(position),
@@ -29,7 +23,7 @@ void Starter::add(const ImuSample& sample) {
   if (imu_) {
     const double dt_s = to_seconds(sample.time - imu_->time);
     imu_span_s_ += dt_s;
-    share = std::min(1.0, dt_s / std::min(imu_span_s_, kAveragingS));
+    share = std::min(1.0, dt_s / std::min(imu_span_s_, options_.averaging_s));
     if (given_alignment_) {  // it held at the first sample
       given_alignment_->R_n_b *= so3_exp((sample.rate_b - given_alignment_->gyro_bias_b.value) * dt_s);
     }
@@ -44,10 +38,10 @@ void Starter::add(const GnssSample& sample) {
   fix_ = sample;
 }
 
-bool Starter::has_fix() const { return fix_ && std::abs(to_seconds(imu_->time - fix_->time)) < kOldestFixS; }
+bool Starter::has_fix() const { return fix_ && std::abs(to_seconds(imu_->time - fix_->time)) < options_.oldest_fix_s; }
 
 std::optional<Geodetic> Starter::ready_at() const {
-  if (!imu_ || (!given_alignment_ && imu_span_s_ < kAveragingS)) return std::nullopt;
+  if (!imu_ || (!given_alignment_ && imu_span_s_ < options_.averaging_s)) return std::nullopt;
   if (has_fix() && ground_velocity_n()) return fix_->position;
   return given_position_;
 }
@@ -55,10 +49,11 @@ std::optional<Geodetic> Starter::ready_at() const {
 std::optional<Uncertain3> Starter::ground_velocity_n() const {
   if (!has_fix()) return std::nullopt;
   if (fix_->velocity_ne) {
-    const double sigma_mps = fix_->sigma_velocity_mps.value_or(gnss_calibration_.sigma_velocity_mps) +
-                             3 * (to_seconds(imu_->time - fix_->time) + gnss_calibration_.delay_sigma_s);
+    const double sigma_mps =
+        fix_->sigma_velocity_mps.value_or(gnss_calibration_.sigma_velocity_mps) +
+        options_.acceleration_mps2 * (to_seconds(imu_->time - fix_->time) + gnss_calibration_.delay_sigma_s);
     return Uncertain3{{fix_->velocity_ne->x(), fix_->velocity_ne->y(), fix_->velocity_down_mps.value_or(0)},
-                      {sigma_mps, sigma_mps, fix_->velocity_down_mps ? sigma_mps : 3}};
+                      {sigma_mps, sigma_mps, fix_->velocity_down_mps ? sigma_mps : options_.climb_sigma_mps}};
   }
   if (!earlier_fix_) return std::nullopt;
   const double dt_s = to_seconds(fix_->time - earlier_fix_->time);
@@ -69,30 +64,30 @@ std::optional<Uncertain3> Starter::ground_velocity_n() const {
 void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const {
   const std::optional<Uncertain3> velocity_n = ground_velocity_n();
   const double ground_speed_mps = velocity_n ? velocity_n->value.head<2>().norm() : 0;
-  const bool at_rest = velocity_n && ground_speed_mps < 2;
+  const bool at_rest = velocity_n && ground_speed_mps < options_.rest_speed_mps;
   const double speed_mps = at_rest ? 0 : airspeed_ ? airspeed_->airspeed_mps : ground_speed_mps;
 
   // In a turn the accelerometer feels no bank: take out the pull that bends the path.
   const Eigen::Vector3d down_b = mean_rate_b_.cross(Eigen::Vector3d(speed_mps, 0, 0)) - mean_force_b_;
   EulerAngles angles{.roll_rad = std::atan2(down_b.y(), down_b.z()),
                      .pitch_rad = std::atan2(-down_b.x(), down_b.tail<2>().norm())};
-  start.heading_sigma_rad = 1.5;
+  start.heading_sigma_rad = options_.unknown_heading_sigma_rad;
   if (mag_) {
     const Eigen::Vector3d level_nt = to_rotation(angles) * mag_->field_b_nt;
     angles.yaw_rad = std::atan2(model_field_n_nt.y(), model_field_n_nt.x()) - std::atan2(level_nt.y(), level_nt.x());
-    start.heading_sigma_rad = 0.4;
+    start.heading_sigma_rad = options_.compass_heading_sigma_rad;
   }
-  if (ground_speed_mps > kCourseSpeedMps) {
+  if (ground_speed_mps > options_.course_speed_mps) {
     const Motion by_compass{.velocity_n = velocity_n->value, .R_n_b = to_rotation(angles)};
     if (!mag_ || gross_heading_error_rad(by_compass, airspeed_ ? airspeed_->airspeed_mps : 0)) {
       angles.yaw_rad = std::atan2(velocity_n->value.y(), velocity_n->value.x());
-      start.heading_sigma_rad = 0.5;
+      start.heading_sigma_rad = options_.course_heading_sigma_rad;
     }
   }
 
   const auto unknown = [](double sigma) { return Uncertain3{.sigma = Eigen::Vector3d::Constant(sigma)}; };
   start.alignment = {.R_n_b = to_rotation(angles),
-                     .attitude_sigma_rad = 0.1,
+                     .attitude_sigma_rad = options_.tilt_sigma_rad,
                      .gyro_bias_b = unknown(imu_calibration_.gyro_bias_sigma_radps),
                      .accel_bias_b = unknown(imu_calibration_.accel_bias_sigma_mps2),
                      .mag_bias_b_nt = unknown(mag_calibration_.bias_sigma_nt),
@@ -117,10 +112,10 @@ Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
     start.position_sigma_n << across_m, across_m, fix_->sigma_vertical_m.value_or(gnss_calibration_.sigma_vertical_m);
   } else {
     // The wind is unknown, and without airspeed so is the speed.
-    const double sigma_mps = airspeed_ ? 5 : 15;
+    const double sigma_mps = airspeed_ ? options_.wind_sigma_mps : options_.speed_sigma_mps;
     start.velocity_n = {start.alignment.R_n_b.col(0) * (airspeed_ ? airspeed_->airspeed_mps : 0),
-                        {sigma_mps, sigma_mps, 3}};
-    start.position_sigma_n.setConstant(10);
+                        {sigma_mps, sigma_mps, options_.climb_sigma_mps}};
+    start.position_sigma_n.setConstant(options_.given_position_sigma_m);
   }
   return start;
 }

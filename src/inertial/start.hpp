@@ -18,11 +18,35 @@ struct Start {
   std::optional<Time> fix_time;  // empty if the position did not come from GNSS
 };
 
+struct StarterOptions {
+  /// Long enough to take out vibration, and short enough for a turn to hold still.
+  double averaging_s = 0.5;
+  /// An older fix no longer tells the velocity.
+  double oldest_fix_s = 2;
+  /// A usual manoeuvre's, by which a late fix's velocity may be wrong.
+  double acceleration_mps2 = 3;
+  /// Below this ground speed the airspeed is only wind, and below the next the course says little about the heading.
+  double rest_speed_mps = 2;
+  double course_speed_mps = 5;
+  /// Of a rough alignment: pitch and bank in a manoeuvre; heading from an uncalibrated compass, from the course in a
+  /// wind, and from neither.
+  double tilt_sigma_rad = 0.1;
+  double compass_heading_sigma_rad = 0.4;
+  double course_heading_sigma_rad = 0.5;
+  double unknown_heading_sigma_rad = 1.5;
+  /// With no fix: a position read off a map, a usual wind, and with no airspeed either a usual speed.
+  double given_position_sigma_m = 10;
+  double wind_sigma_mps = 5;
+  double speed_sigma_mps = 15;
+  /// A usual climb, where no fix gives it.
+  double climb_sigma_mps = 3;
+};
+
 /// Gathers the first samples, and finds a rough attitude from them, on the ground or in flight.
 class Starter {
  public:
   Starter(const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss,
-          std::optional<Geodetic> position, std::optional<Alignment> alignment);
+          std::optional<Geodetic> position, std::optional<Alignment> alignment, const StarterOptions& options = {});
 
   void add(const ImuSample& sample);
   void add(const MagSample& sample) { mag_ = sample; }
@@ -39,6 +63,7 @@ class Starter {
   [[nodiscard]] std::optional<Uncertain3> ground_velocity_n() const;
   void align(Start& start, const Eigen::Vector3d& model_field_n_nt) const;
 
+  StarterOptions options_;
   ImuCalibration imu_calibration_;
   MagCalibration mag_calibration_;
   GnssCalibration gnss_calibration_;

@@ -51,8 +51,8 @@ bool ShiftSearch::score_next_row() {
   for (int i = 0; i < view_.width - 2; ++i) energy += column_energies_[i];
   for (int x = 0; x < side(); ++x) {
     energy += column_energies_[2 * x + view_.width - 2] + column_energies_[2 * x + view_.width - 1];
-    // Under chance this scatters alike however much of the map is missing. A sliver is not scored.
-    const bool has_map = energy > 0.03 * view_energy_ && view_energy_ > 0;
+    // Under chance this scatters alike however much of the map is missing.
+    const bool has_map = energy > kEdgeSearch.least_map_share * view_energy_ && view_energy_ > 0;
     scores_.push_back(has_map ? static_cast<float>(dot(view_, map_->view(left + x, top, width, view_.height)) /
                                                    std::sqrt(energy * view_energy_))
                               : NAN);
@@ -63,8 +63,6 @@ bool ShiftSearch::score_next_row() {
 }
 
 Peak ShiftSearch::peak() const {
-  constexpr int kPeakReachPx = 3;
-  constexpr int kFewestOthers = 200;
   int best = 0;
   for (int i = 0; i < std::ssize(scores_); ++i) {
     if (scores_[i] > scores_[best] || std::isnan(scores_[best])) best = i;
@@ -77,14 +75,15 @@ Peak ShiftSearch::peak() const {
   for (int y = 0; y < side(); ++y) {
     for (int x = 0; x < side(); ++x) {
       const double score = scores_[y * side() + x];
-      if (std::isnan(score) || (Eigen::Vector2i(x, y) - top).cwiseAbs().maxCoeff() <= kPeakReachPx) continue;
+      if (std::isnan(score) || (Eigen::Vector2i(x, y) - top).cwiseAbs().maxCoeff() <= kEdgeSearch.peak_reach_px)
+        continue;
       sum += score;
       sum2 += score * score;
       rival = std::max(rival, score);
       ++count;
     }
   }
-  if (count < kFewestOthers) return {};
+  if (count < kEdgeSearch.fewest_others) return {};
   const double mean = sum / count;
   const double height = scores_[best] - mean + 1e-9;
   return {top.array() - reach_px_, height / std::sqrt(std::max(sum2 / count - square(mean), 1e-9)),
@@ -101,8 +100,6 @@ Peak find_peak(const EdgeField& view, const EdgeField& map, int reach_px) {
 
 int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vector2i& shift_px, int side_px,
                  int spacing_px, int reach_px, std::vector<BlockMatch>& matches) {
-  constexpr double kLeastEnergy = 250;  // a pixel; a square that is mostly blank has less
-  constexpr double kChanceSigmas = 4;
   const int reach = std::min(reach_px, kLongestBlockReachPx);
   const int side = 2 * reach + 1;
   const Eigen::Vector2i offset = margin_of(view, map) + shift_px;
@@ -117,14 +114,14 @@ int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vecto
       };
       const double view_energy = dot(block, block);
       const double map_energy = dot(under(0, 0), under(0, 0));
-      if (std::min(view_energy, map_energy) < kLeastEnergy * square(side_px)) continue;
+      if (std::min(view_energy, map_energy) < kEdgeSearch.least_block_energy * square(side_px)) continue;
       ++tried;
       for (int i = 0; i < side * side; ++i) scores[i] = dot(block, under(i % side - reach, i / side - reach));
       const auto best =
           static_cast<int>(std::max_element(scores.begin(), scores.begin() + side * side) - scores.begin());
       const Eigen::Vector2d top = Eigen::Vector2i(best % side - reach, best / side - reach).cast<double>();
       const double correlation = scores[best] / std::sqrt(view_energy * map_energy);
-      if (top.cwiseAbs().maxCoeff() == reach || correlation < kChanceSigmas / side_px) continue;
+      if (top.cwiseAbs().maxCoeff() == reach || correlation < kEdgeSearch.block_sigmas / side_px) continue;
       const Eigen::Vector2d fraction(parabola_top(scores[best - 1], scores[best], scores[best + 1]),
                                      parabola_top(scores[best - side], scores[best], scores[best + side]));
       matches.push_back(
@@ -135,7 +132,6 @@ int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vecto
 }
 
 double keep_agreeing(std::vector<BlockMatch>& matches) {
-  constexpr double kWorstMissPx = 1;
   // As complex numbers, shift = mean + slope * (middle - centre). The worst is dropped until all fit.
   while (matches.size() >= 3) {
     const auto count = static_cast<double>(matches.size());
@@ -155,7 +151,7 @@ double keep_agreeing(std::vector<BlockMatch>& matches) {
       return std::norm(complex_of(match.shift_px) - mean - slope / scatter * (complex_of(match.middle_px) - centre));
     };
     const auto worst = std::ranges::max_element(matches, {}, miss2);
-    if (miss2(*worst) < square(kWorstMissPx)) {
+    if (miss2(*worst) < square(kEdgeSearch.worst_miss_px)) {
       double sum = 0;
       for (const BlockMatch& match : matches) sum += miss2(match);
       return sum / (2 * count - 4);

@@ -6,14 +6,37 @@
 // from the middle.
 namespace godwit {
 
+struct EdgeSearchOptions {
+  /// A clear peak stands so many sigmas above the other shifts, and none of them reaches this share of it. Rows of
+  /// crops, a lone road or noise give a ridge or many peaks.
+  double clear_sigmas = 6;
+  double clear_rival_share = 0.6;
+  /// Shifts this near are the peak's own flanks.
+  int peak_reach_px = 3;
+  /// With fewer other shifts, their scatter is not known.
+  int fewest_others = 200;
+  /// Of the view's energy. A sliver of map under it is not scored.
+  double least_map_share = 0.03;
+  /// For each pixel, in squared edge values. A block that is mostly blank has less.
+  double least_block_energy = 250;
+  /// A block's correlation must be so many sigmas of chance.
+  double block_sigmas = 4;
+  /// Blocks agree if one shift, turn and scale explains each this well.
+  double worst_miss_px = 1;
+};
+
+/// They set the chance of a false match, which is the same for every user of the search.
+inline constexpr EdgeSearchOptions kEdgeSearch;
+
 struct Peak {
   Eigen::Vector2i shift_px = Eigen::Vector2i::Zero();
   double sigmas = 0;       // its height over the scatter of the other shifts
   double rival_share = 1;  // the height of the best shift that is not beside it, over its own
   double correlation = 0;
 
-  /// Rows of crops, a lone road or noise give a ridge or many peaks.
-  [[nodiscard]] bool is_clear() const { return sigmas > 6 && rival_share < 0.6; }
+  [[nodiscard]] bool is_clear() const {
+    return sigmas > kEdgeSearch.clear_sigmas && rival_share < kEdgeSearch.clear_rival_share;
+  }
 };
 
 /// Scores every shift, a row of shifts at a time.

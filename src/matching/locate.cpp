@@ -12,9 +12,6 @@ namespace godwit {
 namespace {
 
 constexpr int kSweepSidePx = 96;
-constexpr int kHeadings = 72;
-constexpr std::array kHeightShares{0.78, 0.88, 1.0, 1.13, 1.28};
-constexpr std::size_t kCandidates = 12;
 
 class Photo {
  public:
@@ -58,7 +55,8 @@ Pose level_camera(const Eigen::Vector2d& across_ne, double height_m) {
 }
 
 /// The best shift at each heading and height, for a camera taken as level.
-std::vector<Candidate> sweep(const Photo& photo, const Map& map, const RoughPlace& rough) {
+std::vector<Candidate> sweep(const Photo& photo, const Map& map, const RoughPlace& rough,
+                             const PlacementOptions& options) {
   std::vector<Candidate> candidates;
   EdgeField fine;
   EdgeField view_edges;
@@ -68,13 +66,13 @@ std::vector<Candidate> sweep(const Photo& photo, const Map& map, const RoughPlac
   fine.find_edges(photo.rectified(level_camera({1, 0}, rough.height_m), relief), relief.window().width);
   view_edges.pool(fine);
   view_edges.remove_mean();
-  for (const double share : kHeightShares) {
-    for (int i = 0; i < kHeadings; ++i) {
+  for (const double share : options.height_shares) {
+    for (int i = 0; i < options.headings; ++i) {
       const double height_m = share * rough.height_m;
-      const Eigen::Vector2d across_ne(std::cos(2 * kPi * i / kHeadings), std::sin(2 * kPi * i / kHeadings));
+      const Eigen::Vector2d across_ne(std::cos(2 * kPi * i / options.headings),
+                                      std::sin(2 * kPi * i / options.headings));
       const GroundWindow window = photo.footprint(rough.place, across_ne, height_m, kSweepSidePx);
-      // A tilt moves the footprint aside.
-      const int reach_px = static_cast<int>((rough.radius_m + 0.3 * height_m) / window.pixel_m / 2) + 1;
+      const int reach_px = static_cast<int>((rough.radius_m + options.tilt_reach * height_m) / window.pixel_m / 2) + 1;
       const GroundWindow wider = window.around({0, 0}, 2 * reach_px);
       fine.find_edges(map.image_of(wider), wider.width);
       map_edges.pool(fine);
@@ -85,7 +83,7 @@ std::vector<Candidate> sweep(const Photo& photo, const Map& map, const RoughPlac
     }
   }
   std::ranges::sort(candidates, std::greater{}, &Candidate::sigmas);
-  candidates.resize(kCandidates);
+  candidates.resize(options.candidates);
   return candidates;
 }
 
@@ -148,19 +146,22 @@ Placement refined(Placement placement, const Photo& photo, const Map& map) {
 
 }  // namespace
 
-std::optional<Placement> locate_photo(const ImageView& image, const Lens& lens, const Map& map,
-                                      const RoughPlace& rough) {
+std::optional<Placement> locate_photo(const ImageView& image, const Lens& lens, const Map& map, const RoughPlace& rough,
+                                      const PlacementOptions& options) {
   const Photo photo(image, lens);
   std::vector<Placement> found;
-  for (const Candidate& candidate : sweep(photo, map, rough)) found.push_back(refined(candidate.placement, photo, map));
+  for (const Candidate& candidate : sweep(photo, map, rough, options))
+    found.push_back(refined(candidate.placement, photo, map));
   const Placement best = *std::ranges::max_element(found, {}, &Placement::agreeing_blocks);
   const bool has_rival = std::ranges::any_of(found, [&](const Placement& other) {
     const Eigen::Vector3d middle_w = LocalEarth(best.window.centre).step_to(other.window.centre);
     const bool is_elsewhere =
         middle_w.head<2>().norm() > 0.3 * rough.height_m || other.window.across_ne.dot(best.window.across_ne) < 0.9;
-    return is_elsewhere && other.agreeing_blocks > 0.6 * best.agreeing_blocks;
+    return is_elsewhere && other.agreeing_blocks > options.rival_share * best.agreeing_blocks;
   });
-  if (best.agreeing_blocks < std::max(7.0, 0.3 * best.tried_blocks) || has_rival) return std::nullopt;
+  if (best.agreeing_blocks < std::max(options.fewest_blocks, options.least_agreeing_share * best.tried_blocks) ||
+      has_rival)
+    return std::nullopt;
   return best;
 }
 

@@ -10,10 +10,6 @@ namespace godwit {
 namespace {
 
 constexpr int kBlocksAcross = 4;
-constexpr int kBlockReachPx = 4;
-constexpr int kShortestReachPx = 24;  // the peak tests need other shifts to compare with
-constexpr int kPixelsPerStep = 30'000;
-constexpr int kProductsPerStep = 6'000'000;
 
 }  // namespace
 
@@ -31,18 +27,16 @@ void MapMatcher::keep(const ImageView& half_frame) {
 }
 
 bool MapMatcher::aim(const Pose& T_e_c, std::span<const Eigen::Vector3d> points_c) {
-  constexpr std::size_t kFewestPoints = 12;
-  constexpr double kLeastSteepness = 0.75;
-  constexpr double kWidestView = 1.6;  // in heights; further out, relief and the lens blur the match
   const Eigen::Vector3d down_c = T_e_c.R.transpose() * ned_axes(to_geodetic(T_e_c.t)).col(2);
-  if (points_c.size() < kFewestPoints || !(down_c.z() > kLeastSteepness)) return false;
+  if (points_c.size() < options_.fewest_points || !(down_c.z() > options_.least_steepness)) return false;
   double height_m = 0;
   for (const Eigen::Vector3d& point : points_c) height_m += down_c.dot(point) / static_cast<double>(points_c.size());
   const double depth_m = height_m / down_c.z();
 
   const Lens& lens = camera_.lens();
   const Eigen::Array2d sides_m =
-      0.98 * depth_m * Eigen::Array2d(lens.width_px / lens.fx_px, lens.height_px / lens.fy_px).min(kWidestView);
+      0.98 * depth_m *
+      Eigen::Array2d(lens.width_px / lens.fx_px, lens.height_px / lens.fy_px).min(options_.widest_view);
   const double finest_m = std::max(map_.pixel_m(), 2 * depth_m / camera_.focal_px());
   block_px_ = view_side_px(sides_m.maxCoeff() / finest_m) / kBlocksAcross;
   if (block_px_ == 0) return false;
@@ -62,8 +56,9 @@ bool MapMatcher::aim(const Pose& T_e_c, std::span<const Eigen::Vector3d> points_
 void MapMatcher::begin(const Eigen::Vector2d& expected_ne, double reach_m) {
   expected_ne_ = expected_ne;
   reach_px_ =
-      static_cast<int>(std::clamp<double>(reach_m / window_.pixel_m, kShortestReachPx, kLongestReachPx)) / 2 * 2;
-  map_window_ = window_.around(expected_ne, reach_px_ + kBlockReachPx);
+      static_cast<int>(std::clamp<double>(reach_m / window_.pixel_m, options_.shortest_reach_px, kLongestReachPx)) / 2 *
+      2;
+  map_window_ = window_.around(expected_ne, reach_px_ + options_.block_reach_px);
   stage_ = Stage::kRelief;
   steps_ = row_ = 0;
   fix_.reset();
@@ -122,7 +117,7 @@ bool MapMatcher::draw_view() {
 bool MapMatcher::draw_map() {
   const int width = map_window_.width;
   image_.resize(width * map_window_.height);
-  const int rows = std::min(kPixelsPerStep / width, map_window_.height - row_);
+  const int rows = std::min(options_.pixels_per_step / width, map_window_.height - row_);
   map_.draw(map_window_, row_, std::span(image_).subspan(row_ * width, rows * width));
   row_ += rows;
   return row_ == map_window_.height;
@@ -133,7 +128,7 @@ bool MapMatcher::find_map_edges() {
     map_edges_.resize(map_window_.width, map_window_.height);
     map_energy_ = EdgeField::typical_energy(image_, map_window_.width);
   }
-  const int end = row_ + 3 * kPixelsPerStep / map_window_.width;
+  const int end = row_ + 3 * options_.pixels_per_step / map_window_.width;
   map_edges_.find_edges(image_, map_energy_, std::exchange(row_, end), end);
   if (row_ < map_window_.height) return false;
   coarse_map_.pool(map_edges_);
@@ -142,22 +137,21 @@ bool MapMatcher::find_map_edges() {
 }
 
 bool MapMatcher::search() {
-  for (int work = 0; work < kProductsPerStep; work += search_.row_work()) {
+  for (int work = 0; work < options_.products_per_step; work += search_.row_work()) {
     if (search_.score_next_row()) return true;
   }
   return false;
 }
 
 bool MapMatcher::measure() {
-  constexpr double kLeastErrorPx = 0.2;
   const Peak peak = search_.peak();
   if (!peak.is_clear()) return true;
   // A lone landmark can look like another. Parts of the view that each find the same place cannot.
   const int tried =
-      match_blocks(view_edges_, map_edges_, 2 * peak.shift_px, block_px_, block_px_, kBlockReachPx, blocks_);
+      match_blocks(view_edges_, map_edges_, 2 * peak.shift_px, block_px_, block_px_, options_.block_reach_px, blocks_);
   const double variance_px2 = keep_agreeing(blocks_);
   const auto count = static_cast<double>(blocks_.size());
-  if (count < std::max(4.0, 0.4 * tried)) return true;
+  if (count < std::max(options_.fewest_blocks, options_.least_agreeing_share * tried)) return true;
 
   Eigen::Vector3d point_w = Eigen::Vector3d::Zero();
   Eigen::Vector3d shift_w = Eigen::Vector3d::Zero();
@@ -166,7 +160,7 @@ bool MapMatcher::measure() {
     shift_w.head<2>() += (expected_ne_ + window_.step_ne(block.shift_px)) / count;
   }
   fix_ = {T_w_c_.to_local(point_w), T_e_w_ * (point_w + shift_w),
-          square(window_.pixel_m) * (variance_px2 / count + square(kLeastErrorPx))};
+          square(window_.pixel_m) * (variance_px2 / count + square(options_.least_error_px))};
   return true;
 }
 

@@ -5,6 +5,27 @@
 
 namespace godwit {
 
+struct MapMatcherOptions {
+  /// With fewer points of known depth, the ground's height and slope are a guess.
+  std::size_t fewest_points = 12;
+  /// The cosine from straight down, and the view's side in heights. Further out, relief and the lens blur the match.
+  double least_steepness = 0.75;
+  double widest_view = 1.6;
+  /// The peak's tests need other shifts to compare with.
+  int shortest_reach_px = 24;
+  /// Each block is looked for this near the whole view's peak, which covers an error of heading or scale.
+  int block_reach_px = 4;
+  /// So many blocks, and this share of those with edges, must agree: one more than a shift, turn and scale can explain
+  /// by chance.
+  double fewest_blocks = 4;
+  double least_agreeing_share = 0.4;
+  /// In the view's pixels. Shadows and seasons move edges by this much, however well the blocks agree.
+  double least_error_px = 0.2;
+  /// The work of one step, which keeps it to a fraction of a millisecond.
+  int pixels_per_step = 30'000;
+  int products_per_step = 6'000'000;
+};
+
 /// Where a map shows a point that a frame sees.
 struct MapFix {
   Eigen::Vector3d point_c;
@@ -22,7 +43,8 @@ class MapMatcher {
   /// The longer side of a view that could have so many pixels. Zero if they are too few.
   [[nodiscard]] static int view_side_px(double pixels);
 
-  MapMatcher(const Map& map, const CameraModel& camera) : map_(map), camera_(camera) {}
+  MapMatcher(const Map& map, const CameraModel& camera, const MapMatcherOptions& options = {})
+      : options_(options), map_(map), camera_(camera) {}
 
   /// Copies the frame at half of the camera's size.
   void keep(const ImageView& half_frame);
@@ -50,8 +72,9 @@ class MapMatcher {
   bool search();
   bool measure();
 
+  MapMatcherOptions options_;
   const Map& map_;
-  const CameraModel& camera_;
+  CameraModel camera_;
   Stage stage_ = Stage::kIdle;
   int steps_ = 0;
   int row_ = 0;

@@ -107,7 +107,7 @@ class Navigator::Impl {
     if constexpr (requires { starter_.add(sample); }) {
       if (!estimator_) starter_.add(sample);
     }
-    monitor.record(estimator_ ? estimator_->add(sample) : Outcome::kWaiting);
+    monitor.record(estimator_ ? estimator_->aid(sample) : Outcome::kWaiting);
   }
 
   void try_to_start() {

@@ -1,19 +1,13 @@
 #include "navigator/sensor_monitor.hpp"
 
 namespace godwit {
-namespace {
-
-constexpr Time kLatestSample = std::chrono::seconds(2);
-constexpr Time kEarliestSample = std::chrono::seconds(1);
-
-}  // namespace
 
 bool SensorMonitor::admit(Time time, bool is_plausible, std::optional<Time> now) {
   ++counts_.received;
   arrivals_.mark(now.value_or(time));
   // One wild stamp from before the IMU began must not shut the sensor out for good.
-  if (now && last_admitted_ && *last_admitted_ > *now + kEarliestSample) last_admitted_.reset();
-  const bool is_timely = !now || (time >= *now - kLatestSample && time <= *now + kEarliestSample);
+  if (now && last_admitted_ && *last_admitted_ > *now + options_.earliest_sample) last_admitted_.reset();
+  const bool is_timely = !now || (time >= *now - options_.latest_sample && time <= *now + options_.earliest_sample);
   if (!is_plausible || !is_timely || (last_admitted_ && time <= *last_admitted_)) {
     ++counts_.skipped;
     note(true);
@@ -30,7 +24,7 @@ void SensorMonitor::record(Outcome outcome) {
   note(outcome == Outcome::kRejected);
 }
 
-void SensorMonitor::note(bool is_bad) { bad_share_ += 0.2 * ((is_bad ? 1 : 0) - bad_share_); }
+void SensorMonitor::note(bool is_bad) { bad_share_ += options_.sample_weight * ((is_bad ? 1 : 0) - bad_share_); }
 
 SensorHealth SensorMonitor::health(std::optional<Time> now) const {
   SensorHealth health = counts_;
@@ -38,7 +32,7 @@ SensorHealth SensorMonitor::health(std::optional<Time> now) const {
     health.state = SensorState::kAbsent;
   } else if (now && !arrivals_.is_live(*now)) {
     health.state = SensorState::kSilent;
-  } else if (bad_share_ > 0.6) {
+  } else if (bad_share_ > options_.faulty_share) {
     health.state = SensorState::kFaulty;
   } else {
     health.state = is_waiting_ ? SensorState::kStarting : SensorState::kGood;

@@ -4,23 +4,18 @@
 
 // When a scene begins, goes on and ends.
 namespace godwit {
-namespace {
 
-constexpr std::size_t kFewestSeeds = 30;
-constexpr double kLongestStartS = 4;  // by then the gyro's drift may pass for parallax
-constexpr double kLongestNarrowS = 0.35;
-constexpr double kLongestFailingS = 0.8;
-constexpr double kUnknownDepthSigmaShare = 0.15;
-
-}  // namespace
-
-Odometry::Odometry(const Lens& lens)
-    : camera_(working_lens(lens)),
-      grid_(camera_.lens()),
+Odometry::Odometry(const Lens& lens, const OdometryOptions& options)
+    : options_(options),
+      camera_(working_lens(lens)),
+      grid_(camera_.lens(), options.corners),
       frame_(lens),
       earlier_frame_(lens),
-      aligner_(camera_),
-      matcher_(camera_, scene_),
+      aligner_(camera_, options.aligner),
+      matcher_(camera_, scene_, options.matcher),
+      refiner_(options.refiner),
+      adjuster_(options.bundle),
+      sweep_(options.sweep),
       cell_holders_(grid_.size()) {
   visible_.reserve(Scene::kMostPoints);
   matches_.reserve(Scene::kMostPoints);
@@ -37,7 +32,7 @@ Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
 
 Tracking Odometry::start(const FrameGuess& guess) {
   if (has_seeds()) {
-    const PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c);
+    const PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c, options_.bundle.prior);
     const std::optional<double> height_m =
         sweep_.height_m(aligner_, camera_, scene_.points(), {earlier_frame_, earlier_.T_m_c, earlier_down_c_},
                         {frame_, prior.T_m_c, guess.down_c});
@@ -50,7 +45,7 @@ Tracking Odometry::start(const FrameGuess& guess) {
         accept(guess);
         return Tracking::kKeyframe;
       }
-    } else if (to_seconds(guess.time - earlier_.time) + to_seconds(guess.time - last_try_) < kLongestStartS) {
+    } else if (to_seconds(guess.time - earlier_.time) + to_seconds(guess.time - last_try_) < options_.longest_start_s) {
       return Tracking::kStarting;
     }
   }
@@ -58,26 +53,25 @@ Tracking Odometry::start(const FrameGuess& guess) {
   scene_.clear();
   scene_.add({guess.time, guess.T_d_c, guess.T_d_c});
   fit_ = {.T_m_c = guess.T_d_c};
-  depth_sigma_share_ = kUnknownDepthSigmaShare;
+  depth_sigma_share_ = options_.first_depth_sigma_share;
   velocity_miss_m_.setZero();
   visible_.clear();
   add_seeds(guess.down_c);
-  if (scene_.points().size() < kFewestSeeds) scene_.clear();
+  if (scene_.points().size() < options_.fewest_seeds) scene_.clear();
   accept(guess);
   return Tracking::kStarting;
 }
 
 Tracking Odometry::follow(const FrameGuess& guess) {
   const double dt_s = to_seconds(guess.time - earlier_.time);
-  PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c);
+  PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c, options_.bundle.prior);
   const Eigen::Vector3d reckoned_m = prior.T_m_c.t;
   prior.T_m_c.t += velocity_miss_m_ * dt_s;
-  const bool is_found =
-      (dt_s < kLongestNarrowS && find_pose(guess, prior, false)) || (has_texture() && find_pose(guess, prior, true));
+  const bool is_found = (dt_s < options_.longest_narrow_s && find_pose(guess, prior, false)) ||
+                        (has_texture() && find_pose(guess, prior, true));
   if (!is_found) return give_up_frame(guess);
 
-  constexpr double kMissAveragingS = 5;
-  velocity_miss_m_ += (fit_.T_m_c.t - reckoned_m - velocity_miss_m_ * dt_s) / (dt_s + kMissAveragingS);
+  velocity_miss_m_ += (fit_.T_m_c.t - reckoned_m - velocity_miss_m_ * dt_s) / (dt_s + options_.miss_averaging_s);
   const bool is_keyframe = wants_keyframe();
   if (is_keyframe) {
     add_keyframe(guess, prior);
@@ -93,7 +87,7 @@ Tracking Odometry::give_up_frame(const FrameGuess& guess) {
   fit_.inliers = 0;
   if (!has_texture()) return Tracking::kLost;
   failing_s_ += to_seconds(guess.time - last_try_);
-  if (failing_s_ < kLongestFailingS) return Tracking::kLost;
+  if (failing_s_ < options_.longest_failing_s) return Tracking::kLost;
   ++restarts_;
   is_started_ = false;
   return Tracking::kLost;
@@ -110,7 +104,7 @@ bool Odometry::has_texture() const {
   constexpr int kEvery = 7;
   int corners = 0;
   for (int cell = 0; cell < grid_.size(); cell += kEvery) corners += grid_.best_corner(frame_, cell) ? 1 : 0;
-  return corners * kEvery >= static_cast<int>(kFewestSeeds);
+  return corners * kEvery >= static_cast<int>(options_.fewest_seeds);
 }
 
 }  // namespace godwit

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "image/corners.hpp"
-#include "odometry/mapping/bundle_adjustment.hpp"
-#include "odometry/mapping/ground_sweep.hpp"
+#include "odometry/odometry_options.hpp"
 
 namespace godwit {
 
@@ -23,7 +21,7 @@ enum class Tracking : std::uint8_t {
 /// Semi-direct monocular odometry for a camera that looks at the ground.
 class Odometry {
  public:
-  explicit Odometry(const Lens& lens);
+  explicit Odometry(const Lens& lens, const OdometryOptions& options = {});
   Odometry(const Odometry&) = delete;
   Odometry& operator=(const Odometry&) = delete;
 
@@ -75,6 +73,7 @@ class Odometry {
   void measure_ground(const Eigen::Vector3d& down_c);
   void reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const;
 
+  OdometryOptions options_;
   CameraModel camera_;
   CellGrid grid_;
   Pyramid frame_;

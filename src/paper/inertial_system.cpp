@@ -30,6 +30,15 @@ void InertialSystem::add(const ImuSample& sample) {
   history_.add(motion_of(filter_));
 }
 
+Outcome InertialSystem::aid(const AidingSample& sample) {
+  return std::visit(
+      [this](const auto& any) {
+        if constexpr (requires { this->add(any); }) return this->add(any);
+        return Outcome::kWaiting;
+      },
+      sample);
+}
+
 Outcome InertialSystem::add(const MagSample& sample) {
   const so3::State& x = filter_.state();
   const so3::Prediction3 mag = so3::predict_mag(x, field_.at(x.position));
@@ -65,7 +74,7 @@ void InertialSystem::check_heading() {
   x.R_n_b = so3_exp({0, 0, -*error_rad}) * x.R_n_b;
   filter_.replace(x);
   filter_.reset();
-  filter_.reinitialise(so3::kAttitude, {0.01, 0.01, 0.25});
+  filter_.reinitialise(so3::kAttitude, heading_check_.reset_variance_rad2());
   ++realignments_;
 }
 

@@ -16,15 +16,17 @@ class InertialSystem : public Estimator {
   InertialSystem(const Config& config, const Start& start, LocalField field);
 
   void add(const ImuSample& sample) override;
-  Outcome add(const MagSample& sample) override;
-  Outcome add(const BaroSample& sample) override;
-  Outcome add(const AirspeedSample& sample) override;
-  Outcome add(const GnssSample& sample) override;
-  Outcome add(const ImageSample& /*sample*/) override { return Outcome::kWaiting; }
+  Outcome aid(const AidingSample& sample) final;
 
   [[nodiscard]] Estimate estimate() const override;
 
  protected:
+  Outcome add(const MagSample& sample);
+  Outcome add(const BaroSample& sample);
+  Outcome add(const AirspeedSample& sample);
+  virtual Outcome add(const GnssSample& sample);
+  virtual Outcome add(const ImageSample& /*sample*/) { return Outcome::kWaiting; }
+
   /// True while something other than GNSS gives the filter its position, so that it need not dead-reckon.
   [[nodiscard]] virtual bool has_virtual_fixes() const { return false; }
 

@@ -24,7 +24,7 @@ Outcome VisualSystem::add(const GnssSample& sample) {
 }
 
 Outcome VisualSystem::add(const ImageSample& sample) {
-  constexpr double kVelocityAveragingS = 3;
+  constexpr double kVelocityAveragingS = 3;  // a difference of two frames is mostly noise
   const Motion inertial = motion_at(vision_.exposure_time(sample));
   const Motion expected = with_offset(inertial);
   const VisualFix fix =

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <Eigen/LU>
+
 #include "odometry/mapping/bundle_adjustment.hpp"
 #include "odometry/tracking/sparse_alignment.hpp"
 #include "support/point_scene.hpp"
@@ -55,6 +57,39 @@ TEST(PoseRefiner, FindsThePoseAndTheFalseMatchesAndYieldsHalfwayToAnAttitudePrio
   const Pose step = fit.T_m_c.inverse() * with_attitude_prior(fit, {0, 2e-4, 0});
   EXPECT_LT((so3_log(step.R) - Eigen::Vector3d(0, 1e-4, 0)).norm(), 1e-9);
   EXPECT_NEAR(step.t.x(), -0.1, 0.015);
+}
+
+TEST(PointBlock, LeavesTheSchurComplementOfPosesAndSharedUnknowns) {
+  constexpr int kLeft = 2 * 6 + 2;
+  test::Dice dice(2);
+  Eigen::MatrixXd J = Eigen::MatrixXd::Zero(4, kLeft + 3);  // the point's columns are last
+  Eigen::VectorXd residual(4);
+  PoseEquations equations(kLeft);
+  PointBlock block;
+  block.begin(0);
+  for (int pose = 0; pose < 2; ++pose) {
+    for (int row = 2 * pose; row < 2 * pose + 2; ++row) {
+      for (int i = 0; i < kLeft + 3; ++i) J(row, i) = i < 12 && i / 6 != pose ? 0 : dice.normal();
+      residual[row] = dice.normal();
+    }
+    block.add({residual.segment<2>(2 * pose), J.block<2, 3>(2 * pose, kLeft).transpose(),
+               J.block<2, 6>(2 * pose, 6 * pose).transpose()},
+              6 * pose, equations);
+  }
+  const Eigen::MatrixXd whole = J.transpose().lazyProduct(J);
+  const Eigen::VectorXd gradient = J.transpose().lazyProduct(residual);
+  equations.normal.bottomRows(2) = whole.block(12, 0, 2, kLeft);
+  equations.gradient.tail(2) = gradient.segment(12, 2);
+  block.eliminate(equations);
+  block.eliminate_last_rows(std::array<Eigen::Vector3d, 2>{whole.col(12).tail<3>(), whole.col(13).tail<3>()},
+                            equations);
+
+  const Eigen::MatrixXd carry =
+      whole.topRightCorner(kLeft, 3).lazyProduct(Eigen::Matrix3d(whole.bottomRightCorner<3, 3>().inverse()));
+  const Eigen::MatrixXd gap =
+      equations.normal - whole.topLeftCorner(kLeft, kLeft) + carry.lazyProduct(whole.bottomLeftCorner(3, kLeft));
+  EXPECT_LT(Eigen::MatrixXd(gap.triangularView<Eigen::Lower>()).norm(), 1e-9);
+  EXPECT_LT((equations.gradient - gradient.head(kLeft) + carry.lazyProduct(gradient.tail(3))).norm(), 1e-9);
 }
 
 TEST(BundleAdjuster, MendsPosesAndPointsAndKillsAFalsePoint) {

@@ -2,12 +2,15 @@
 
 #include <cstdint>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "godwit/config.hpp"
 #include "godwit/estimate.hpp"
 
 namespace godwit {
+
+using AidingSample = std::variant<MagSample, BaroSample, AirspeedSample, GnssSample, ImageSample>;
 
 /// What became of a sample.
 enum class Outcome : std::uint8_t { kUsed, kRejected, kWaiting };
@@ -18,14 +21,11 @@ class Estimator {
   virtual ~Estimator() = default;
 
   virtual void add(const ImuSample& sample) = 0;
-  virtual Outcome add(const MagSample& sample) = 0;
-  virtual Outcome add(const BaroSample& sample) = 0;
-  virtual Outcome add(const AirspeedSample& sample) = 0;
-  virtual Outcome add(const GnssSample& sample) = 0;
-  virtual Outcome add(const ImageSample& sample) = 0;
+  /// One that the system has no use for is kWaiting.
+  virtual Outcome aid(const AidingSample& sample) = 0;
 
   [[nodiscard]] virtual Estimate estimate() const = 0;
-  /// Fills in the figures of vision.
+  /// Fills in what the counts of samples cannot tell.
   virtual void report(Health& /*health*/) const {}
   virtual void calibrate(Config& /*config*/) const {}
   virtual void warn(std::vector<std::string>& /*warnings*/) const {}

@@ -13,22 +13,23 @@ double squared_residual(const Scene& scene, const Landmark& point, const Observa
 
 }  // namespace
 
-PosePrior motion_prior(const Keyframe& from, Time time, const Pose& T_d_c) {
+PosePrior motion_prior(const Keyframe& from, Time time, const Pose& T_d_c, const MotionPriorOptions& options) {
   const Pose step = from.T_d_c.inverse() * T_d_c;
   const double dt_s = to_seconds(time - from.time);
-  return {.T_m_c = from.T_m_c * step,
-          .rotation_sigma_rad = 0.005 + 0.01 * dt_s + 0.05 * so3_log(step.R).norm(),
-          .translation_sigma_m = 0.3 + 3 * dt_s + 0.1 * step.t.norm()};
+  return {
+      .T_m_c = from.T_m_c * step,
+      .rotation_sigma_rad =
+          options.turn_floor_rad + options.turn_drift_radps * dt_s + options.turn_share * so3_log(step.R).norm(),
+      .translation_sigma_m = options.step_floor_m + options.step_drift_mps * dt_s + options.step_share * step.t.norm()};
 }
 
-BundleAdjuster::BundleAdjuster() : equations_(kSize), factors_(kSize), steps_(kSize) {
+BundleAdjuster::BundleAdjuster(const BundleOptions& options)
+    : options_(options), equations_(kSize), factors_(kSize), steps_(kSize) {
   entries_.reserve(Scene::kMostPoints);
   squared_.reserve(Scene::kMostPoints * Landmark::kMostObservations);
 }
 
 void BundleAdjuster::adjust(Scene& scene) {
-  constexpr int kMostIterations = 8;
-  constexpr double kSettledCostPerPoint = 2;  // a step this small is linear, so another would add nothing
   first_free_ = std::max(scene.first() + 1, scene.newest() - kFreeKeyframes + 1);
   entries_.clear();
   for (Landmark& point : scene.points()) {
@@ -36,7 +37,7 @@ void BundleAdjuster::adjust(Scene& scene) {
       entries_.emplace_back(point);
     }
   }
-  for (int i = 0; i < kMostIterations; ++i) {
+  for (int i = 0; i < options_.most_iterations; ++i) {
     measure(scene);
     equations_.normal.setZero();
     equations_.gradient.setZero();
@@ -48,7 +49,9 @@ void BundleAdjuster::adjust(Scene& scene) {
       }
       eliminate(scene, entries_[k]);
     }
-    if (step(scene) < kSettledCostPerPoint * static_cast<double>(entries_.size()) && variance_ < 100) break;
+    if (step(scene) < options_.settled_cost_per_point * static_cast<double>(entries_.size()) &&
+        variance_ < options_.settled_variance)
+      break;
   }
   measure(scene);
   cull(scene);
@@ -70,7 +73,7 @@ void BundleAdjuster::add_priors(const Scene& scene) {
     const Keyframe& before = scene.keyframe(id - 1);
     PoseMatrix information = PoseMatrix::Zero();
     PoseStep pull = PoseStep::Zero();
-    motion_prior(before, keyframe.time, keyframe.T_d_c).add_to(keyframe.T_m_c, information, pull);
+    motion_prior(before, keyframe.time, keyframe.T_d_c, options_.prior).add_to(keyframe.T_m_c, information, pull);
     const int row = row_of(id);
     equations_.normal.block<6, 6>(row, row) += information;
     equations_.gradient.segment<6>(row) += pull;
@@ -97,8 +100,7 @@ void BundleAdjuster::add_priors(const Scene& scene) {
 
 void BundleAdjuster::eliminate(const Scene& scene, Entry& entry) {
   const Landmark& point = *entry.point;
-  // A little damping holds a point whose observations have lost their parallax.
-  entry.block.begin(100 / (point.position_m - scene.keyframe(point.host).T_m_c.t).squaredNorm());
+  entry.block.begin(options_.point_damping / (point.position_m - scene.keyframe(point.host).T_m_c.t).squaredNorm());
   // Each weight waits on divisions and a root. In a loop of their own, the waits overlap.
   const std::span<const Observation> seen = point.seen();
   for (std::size_t i = 0; i < seen.size(); ++i) {

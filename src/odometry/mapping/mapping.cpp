@@ -8,14 +8,6 @@
 namespace godwit {
 namespace {
 
-constexpr double kKeyframeSpacing = 0.1;  // of the ground that the image's short side covers
-constexpr double kLeastKeptShare = 0.75;
-constexpr double kFirstParallaxPx = 5;
-constexpr double kParallaxGrowth = 3;  // a seed's search stays short if it is measured this often
-constexpr double kTriangulationParallaxPx = 8;
-constexpr double kLeastTrueShare = 0.45;
-constexpr int kMostMisses = 3;
-
 void add_observation(Landmark& point, Observation observation, std::int64_t keyframe) {
   if (point.observation_count == 0) {
     // The noise of the first view is in every later match, and so counts as an error of the first observation.
@@ -32,30 +24,34 @@ void add_observation(Landmark& point, Observation observation, std::int64_t keyf
 }  // namespace
 
 void Odometry::update_seeds(const FrameGuess& guess) {
-  constexpr int kMostPerFrame = 24;  // the rest wait, so that no frame takes long
   const PosedFrame frame{frame_, fit_.T_m_c, guess.down_c};
   int count = 0;
   for (const Visible& visible : visible_) {
     Landmark& seed = *visible.point;
     if (seed.is_triangulated()) continue;
     const double parallax_px = matcher_.parallax_px(seed, frame.T_m_c);
-    if (parallax_px < std::max(kFirstParallaxPx, kParallaxGrowth * seed.measured_parallax_px)) continue;
+    if (parallax_px <
+        std::max(options_.mapping.first_parallax_px, options_.mapping.parallax_growth * seed.measured_parallax_px))
+      continue;
     if (const std::optional<Match> match = matcher_.match(seed, frame, 0)) {
       matcher_.measure_depth(*match, frame.T_m_c, fit_.variance);
     } else {
       seed.depth.miss();
       seed.measured_parallax_px = parallax_px / 2;
     }
-    seed.is_dead = seed.depth.true_share() < kLeastTrueShare;
-    if (++count == kMostPerFrame) break;
+    seed.is_dead = seed.depth.true_share() < options_.mapping.least_true_share;
+    if (++count == options_.mapping.most_seeds_per_frame) break;
   }
 }
 
 bool Odometry::wants_keyframe() const {
   const Lens& lens = camera_.lens();
-  const double footprint = height_ * std::min({lens.width_px / lens.fx_px, lens.height_px / lens.fy_px, 1.2});
-  return (fit_.T_m_c.t - scene_.keyframe(scene_.newest()).T_m_c.t).norm() > kKeyframeSpacing * footprint ||
-         static_cast<double>(visible_.size()) < kLeastKeptShare * static_cast<double>(visible_at_keyframe_);
+  const double footprint =
+      height_ * std::min({lens.width_px / lens.fx_px, lens.height_px / lens.fy_px, options_.mapping.widest_footprint});
+  return (fit_.T_m_c.t - scene_.keyframe(scene_.newest()).T_m_c.t).norm() >
+             options_.mapping.keyframe_spacing * footprint ||
+         static_cast<double>(visible_.size()) <
+             options_.mapping.least_kept_share * static_cast<double>(visible_at_keyframe_);
 }
 
 void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
@@ -77,7 +73,7 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
     if (!match.is_inlier) continue;
     point.misses = 0;
     if (!point.is_triangulated()) {
-      if (matcher_.parallax_px(point, fit_.T_m_c) < kTriangulationParallaxPx) continue;
+      if (matcher_.parallax_px(point, fit_.T_m_c) < options_.mapping.triangulation_parallax_px) continue;
       matcher_.measure_depth(match, fit_.T_m_c, fit_.variance);
     }
     add_observation(point, match.observation, scene_.newest());
@@ -88,7 +84,7 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
   for (Landmark& point : scene_.points()) {
     if (point.is_triangulated()) {
       // One that is no longer found keeps its observations, but gives up its cell.
-      point.is_retired = point.is_retired || point.misses >= kMostMisses;
+      point.is_retired = point.is_retired || point.misses >= options_.mapping.most_misses;
     } else {
       point.is_dead = point.is_dead || point.misses > 0;
       scene_.place(point);
@@ -106,7 +102,8 @@ void Odometry::measure_ground(const Eigen::Vector3d& down_c) {
   if (values_.size() < 5 || !(median_of(values_) > 0)) return;
   height_ = median_of(values_);
   for (double& value : values_) value = std::abs(value / height_ - 1);
-  depth_sigma_share_ = std::clamp(3 * median_of(values_), 0.08, 0.3);
+  depth_sigma_share_ = std::clamp(3 * median_of(values_), options_.mapping.least_depth_sigma_share,
+                                  options_.mapping.most_depth_sigma_share);
 }
 
 void Odometry::reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const {
@@ -116,7 +113,6 @@ void Odometry::reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const 
 }
 
 void Odometry::add_seeds(const Eigen::Vector3d& down_c) {
-  constexpr double kLeastSteepness = 0.3;  // ground nearer the horizon is too far and too slanted
   std::ranges::fill(cell_holders_, 0);
   visible_at_keyframe_ = 0;
   for (const Visible& visible : visible_) {
@@ -136,7 +132,7 @@ void Odometry::add_seeds(const Eigen::Vector3d& down_c) {
     const std::optional<Corner> corner = grid_.best_corner(frame_, cell);
     if (!corner || is_beside_a_point(corner->pixel)) continue;
     const Eigen::Vector3d ray_c = camera_.ray(corner->pixel);
-    if (ray_c.dot(down_c) < kLeastSteepness * ray_c.norm() || ray_c.squaredNorm() > 10) continue;
+    if (ray_c.dot(down_c) < options_.mapping.least_steepness * ray_c.norm() || ray_c.squaredNorm() > 10) continue;
     Landmark* seed = scene_.add_point();
     if (seed == nullptr) return;
     seed->host = scene_.newest();

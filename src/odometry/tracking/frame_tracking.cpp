@@ -6,13 +6,6 @@
 namespace godwit {
 namespace {
 
-constexpr int kFewestInliers = 12;
-constexpr std::size_t kEnoughMatches = 28;
-constexpr double kWideRadiusPx = 4;
-constexpr int kWideReach = 3;           // in pixels of the top level
-constexpr double kWorstResidualPx = 2;  // the sigma of a frame that only seems to fit
-constexpr double kTypicalSigmaPx = 0.08;
-
 /// Long tracks first, since their depths are surest.
 int rank_of(const Landmark& point) { return std::min(point.observation_count, 6) - 2 * point.level - 3 * point.misses; }
 
@@ -39,13 +32,14 @@ void Odometry::list_visible(const Pose& T_m_c, bool is_thorough) {
 
 Pose Odometry::align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
   points_m_.clear();
-  const std::size_t every = visible_.size() / (is_wide ? SparseAligner::kMostPatches : kEnoughMatches) + 1;
+  const std::size_t every =
+      visible_.size() / (is_wide ? SparseAligner::kMostPatches : options_.tracking.enough_matches) + 1;
   for (std::size_t i = 0; i < visible_.size(); i += every) points_m_.push_back(visible_[i].point->position_m);
   Pose T_m_c = prior.T_m_c;
   const int top = is_wide ? frame_.top_level() : SparseAligner::kFinestLevel;
   for (int level = top; level >= SparseAligner::kFinestLevel; --level) {
     aligner_.prepare(earlier_frame_, earlier_.T_m_c, T_m_c, guess.down_c, points_m_, level);
-    if (is_wide && level == top) T_m_c = aligner_.search(frame_, T_m_c, kWideReach);
+    if (is_wide && level == top) T_m_c = aligner_.search(frame_, T_m_c, options_.tracking.wide_reach_px);
     T_m_c = aligner_.refine(frame_, T_m_c, prior);
   }
   return T_m_c;
@@ -64,16 +58,19 @@ bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool i
   const PosedFrame frame{frame_, align_sparsely(guess, prior, is_wide), guess.down_c};
   if (is_wide) list_visible(frame.T_m_c, true);
 
-  const double radius_px = is_wide ? kWideRadiusPx : 0;
+  const double radius_px = is_wide ? options_.tracking.wide_radius_px : 0;
   matches_.clear();
   match_where(frame, radius_px, [](const Visible& v) { return v.is_leader && v.point->is_triangulated(); });
-  if (is_wide || matches_.size() < kEnoughMatches) {
+  if (is_wide || matches_.size() < options_.tracking.enough_matches) {
     match_where(frame, radius_px, [](const Visible& v) { return v.point->is_triangulated(); });
   }
-  if (matches_.size() < kEnoughMatches) match_where(frame, radius_px, [](const Visible&) { return true; });
+  if (matches_.size() < options_.tracking.enough_matches)
+    match_where(frame, radius_px, [](const Visible&) { return true; });
 
   const PoseFit fit = refiner_.refine(matches_, frame.T_m_c, prior);
-  if (fit.inliers < kFewestInliers || !(fit.variance < square(kWorstResidualPx / kTypicalSigmaPx))) return false;
+  if (fit.inliers < options_.tracking.fewest_inliers ||
+      !(fit.variance < square(options_.tracking.worst_residual_px / options_.tracking.typical_sigma_px)))
+    return false;
   fit_ = fit;
   return true;
 }

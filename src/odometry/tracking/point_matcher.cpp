@@ -8,8 +8,6 @@
 namespace godwit {
 namespace {
 
-constexpr double kSearchSigmas = 2.5;
-
 /// W with W' W equal to the inverse.
 Eigen::Matrix2d whitening_of(const Eigen::Matrix2d& covariance) {
   const double first = std::sqrt(covariance(0, 0));
@@ -43,7 +41,7 @@ std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& fram
   Eigen::Vector2d depth_sigma = Eigen::Vector2d::Zero();
   if (!point.is_triangulated()) depth_sigma = std::sqrt(point.depth.variance()) * epipolar_slope(point, frame.T_m_c);
   const std::optional<PatchMatch> found =
-      aligner_.search(frame.pyramid, expected_px, by_pixel.inverse() * depth_sigma * kSearchSigmas, radius_px);
+      aligner_.search(frame.pyramid, expected_px, by_pixel.inverse() * depth_sigma * options_.search_sigmas, radius_px);
   if (!found) return std::nullopt;
 
   // One Newton step from so near is exact to a thousandth of a pixel.
@@ -56,7 +54,6 @@ std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& fram
 }
 
 void PointMatcher::measure_depth(const Match& match, const Pose& T_m_c, double residual_variance) const {
-  constexpr double kPoseErrorPx = 0.15;
   Landmark& seed = *match.point;
   const Eigen::Matrix2d& W = match.observation.whitening;
   const Eigen::Vector2d slope = W * epipolar_slope(seed, T_m_c);
@@ -64,9 +61,10 @@ void PointMatcher::measure_depth(const Match& match, const Pose& T_m_c, double r
   const double inverse_depth = seed.depth.inverse_depth();
   const double measured = inverse_depth + slope.dot(residual) / slope.squaredNorm();
   seed.measured_parallax_px = parallax_px(seed, T_m_c);
-  if (!(measured > 0.1 * inverse_depth)) return seed.depth.miss();
-  seed.depth.update(measured, residual_variance * (1 / slope.squaredNorm() +
-                                                   square(inverse_depth * kPoseErrorPx / seed.measured_parallax_px)));
+  if (!(measured > options_.least_inverse_depth_share * inverse_depth)) return seed.depth.miss();
+  seed.depth.update(measured,
+                    residual_variance * (1 / slope.squaredNorm() +
+                                         square(inverse_depth * options_.pose_error_px / seed.measured_parallax_px)));
   scene_.place(seed);
 }
 

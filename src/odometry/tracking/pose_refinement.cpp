@@ -9,7 +9,6 @@
 namespace godwit {
 
 PoseFit PoseRefiner::refine(std::span<Match> matches, const Pose& start, const PosePrior& prior) {
-  constexpr int kMostIterations = 10;
   PoseFit fit{.T_m_c = start};
   const auto residual_of = [](const Match& match, const Eigen::Vector3d& point_c) {
     return whitened_residual(point_c, match.observation.normalised, match.whitening);
@@ -21,7 +20,7 @@ PoseFit PoseRefiner::refine(std::span<Match> matches, const Pose& start, const P
       squared_.push_back(residual_of(match, fit.T_m_c.to_local(match.point->position_m)).squaredNorm());
     }
     fit.variance = residual_variance(squared_);
-    if (is_settled || i == kMostIterations) break;
+    if (is_settled || i == options_.most_iterations) break;
 
     PoseStep gradient = PoseStep::Zero();
     fit.information.setZero();
@@ -38,7 +37,7 @@ PoseFit PoseRefiner::refine(std::span<Match> matches, const Pose& start, const P
     }
     const PoseStep step = fit.information.ldlt().solve(gradient);
     fit.T_m_c = plus(fit.T_m_c, step);
-    is_settled = step.dot(gradient) < 0.5;
+    is_settled = step.dot(gradient) < options_.settled_cost;
   }
   for (Match& match : matches) {
     const Eigen::Vector2d residual = residual_of(match, fit.T_m_c.to_local(match.point->position_m));

@@ -23,14 +23,24 @@ struct PoseFit {
   double variance = 1;  // of the whitened residuals
 };
 
+struct PoseRefinerOptions {
+  /// After sparse alignment it takes one or two.
+  int most_iterations = 10;
+  /// In squared sigmas. A step that gains less is within the pose's own noise.
+  double settled_cost = 0.5;
+};
+
 /// Finds the pose that best reprojects matched points, and marks the matches that are false.
 class PoseRefiner {
  public:
-  PoseRefiner() { squared_.reserve(Scene::kMostPoints); }
+  explicit PoseRefiner(const PoseRefinerOptions& options = {}) : options_(options) {
+    squared_.reserve(Scene::kMostPoints);
+  }
 
   [[nodiscard]] PoseFit refine(std::span<Match> matches, const Pose& start, const PosePrior& prior);
 
  private:
+  PoseRefinerOptions options_;
   std::vector<double> squared_;
 };
 

@@ -8,7 +8,6 @@ namespace godwit {
 namespace {
 
 constexpr int kSmallSide = 4;
-constexpr int kFewestPatches = 8;
 
 bool holds(const ImageView& image, const Eigen::Vector2d& middle, const Eigen::Vector2d& reach) {
   return middle.x() > reach.x() && middle.y() > reach.y() && middle.x() + reach.x() < image.width - 1.001 &&
@@ -88,7 +87,7 @@ double SparseAligner::score(const Pyramid& frame, const Pose& T_m_c) const {
     ++count;
   }
   // Few patches agree by chance more easily.
-  return count < kFewestPatches ? 0 : sum / (count + kFewestPatches / 2.0);
+  return count < options_.fewest_patches ? 0 : sum / (count + options_.fewest_patches / 2.0);
 }
 
 Pose SparseAligner::search(const Pyramid& frame, const Pose& guess, int reach) const {
@@ -108,23 +107,21 @@ Pose SparseAligner::search(const Pyramid& frame, const Pose& guess, int reach) c
 }
 
 Pose SparseAligner::refine(const Pyramid& frame, const Pose& start, const PosePrior& prior) const {
-  constexpr int kMostIterations = 8;
-  constexpr double kSettledPx = 0.15;
-  constexpr float kNoiseEnergy = 16 * 2;
   const double focal_px = camera_.focal_px() / level_scale(level_);
   Pose T_m_c = start;
-  for (int i = 0; i < kMostIterations; ++i) {
+  for (int i = 0; i < options_.most_iterations; ++i) {
     PoseMatrix normal = PoseMatrix::Zero();
     PoseStep gradient = PoseStep::Zero();
     prior.add_to(T_m_c, normal, gradient);
-    Eigen::Matrix<double, 2, 6> flow;
+    Eigen::Matrix<double, 2, 6> flow = Eigen::Matrix<double, 2, 6>::Zero();
     int count = 0;
     for (const SmallPatch& patch : patches_) {
       const Eigen::Vector3d point_c = T_m_c.to_local(patch.point_m);
       Pixels pixels;
       if (!sample(frame, point_c, pixels)) continue;
-      const float energy = patch.value.square().sum() + kNoiseEnergy;
-      const Pixels residual = patch.value - pixels * std::sqrt(energy / (pixels.square().sum() + kNoiseEnergy));
+      const float energy = patch.value.square().sum() + options_.noise_energy;
+      const Pixels residual =
+          patch.value - pixels * std::sqrt(energy / (pixels.square().sum() + options_.noise_energy));
       // A patch that fits badly counts for little.
       const double weight = 4 / (residual.square().sum() + 0.1 * energy);
       const float xy = (patch.dx * patch.dy).sum();
@@ -135,10 +132,10 @@ Pose SparseAligner::refine(const Pyramid& frame, const Pose& start, const PosePr
       gradient.noalias() += weighted * Eigen::Vector2d((patch.dx * residual).sum(), (patch.dy * residual).sum());
       ++count;
     }
-    if (count < kFewestPatches) break;
+    if (count < options_.fewest_patches) break;
     const PoseStep step = normal.ldlt().solve(gradient);
     T_m_c = plus(T_m_c, step);
-    if ((flow * step).norm() < kSettledPx) break;
+    if ((flow * step).norm() < options_.settled_px) break;
   }
   return T_m_c;
 }

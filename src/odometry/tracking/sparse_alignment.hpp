@@ -9,6 +9,17 @@
 
 namespace godwit {
 
+struct SparseAlignerOptions {
+  /// Fewer cannot hold six degrees of freedom against one false patch.
+  int fewest_patches = 8;
+  /// From a dead-reckoned guess it takes two or three.
+  int most_iterations = 8;
+  /// In pixels of the level. Patch alignment does the rest.
+  double settled_px = 0.15;
+  /// In squared grey levels over a patch: that of the noise, so that a blank patch is not scaled up.
+  float noise_energy = 16 * 2;
+};
+
 /// d(normalised in a) / d(normalised in b), for a point on ground that is level around it.
 [[nodiscard]] Eigen::Matrix2d level_ground_affine(const Pose& T_a_b, const Eigen::Vector3d& point_b,
                                                   const Eigen::Vector3d& down_b);
@@ -19,7 +30,10 @@ class SparseAligner {
   static constexpr std::size_t kMostPatches = 128;
   static constexpr int kFinestLevel = 2;
 
-  explicit SparseAligner(const CameraModel& camera) : camera_(camera) { patches_.reserve(kMostPatches); }
+  explicit SparseAligner(const CameraModel& camera, const SparseAlignerOptions& options = {})
+      : options_(options), camera_(camera) {
+    patches_.reserve(kMostPatches);
+  }
 
   /// Cuts the patches at one level, as the camera at `guess` should see them.
   void prepare(const Pyramid& earlier, const Pose& T_m_earlier, const Pose& guess, const Eigen::Vector3d& down_c,
@@ -43,6 +57,7 @@ class SparseAligner {
 
   [[nodiscard]] bool sample(const Pyramid& frame, const Eigen::Vector3d& point_c, Pixels& pixels) const;
 
+  SparseAlignerOptions options_;
   CameraModel camera_;
   int level_ = 0;
   std::vector<SmallPatch> patches_;

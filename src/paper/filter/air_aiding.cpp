@@ -10,18 +10,13 @@
 namespace godwit {
 namespace {
 
-constexpr double kSteadyingIntervalS = 0.1;
-// Gusts last seconds, so ten samples a second are each given several times their size.
-constexpr double kAirVelocitySigmaMps = 4;
-constexpr double kBaroAltitudeSigmaM = 3;
-// With no airspeed, knowing only that the aircraft is no rocket still keeps pitch and bank from running away.
-constexpr double kAnyVelocitySigmaMps = 300;
 constexpr double kNotObserved = std::numeric_limits<double>::infinity();
 
 }  // namespace
 
-AirAiding::AirAiding(const BaroCalibration& baro, const AirspeedCalibration& airspeed, double weather_averaging_s)
-    : air_(baro, airspeed), weather_(weather_averaging_s, airspeed.scale_sigma) {}
+AirAiding::AirAiding(const BaroCalibration& baro, const AirspeedCalibration& airspeed, double weather_averaging_s,
+                     const AirAidingOptions& options)
+    : options_(options), air_(baro, airspeed), weather_(weather_averaging_s, airspeed.scale_sigma, options.weather) {}
 
 bool AirAiding::is_flying(Time time) const { return air_.true_airspeed_mps().at(time).value_or(0) > kSlowestFlightMps; }
 
@@ -37,8 +32,8 @@ Eigen::Vector3d AirAiding::air_velocity_b(const So3Filter& filter) const {
 
 void AirAiding::learn_wind(double dt_s, const So3Filter& filter) {
   const so3::State& x = filter.state();
-  // On the ground a gust can pass for flight.
-  if (!is_flying(filter.time()) || (!weather_.has_wind() && x.velocity_n.norm() < 3)) return;
+  if (!is_flying(filter.time()) || (!weather_.has_wind() && x.velocity_n.norm() < options_.take_off_ground_speed_mps))
+    return;
   weather_.add_wind(dt_s, x.velocity_n, x.R_n_b * air_velocity_b(filter),
                     air_.alpha_rad().at(filter.time()).has_value());
 }
@@ -66,7 +61,7 @@ void AirAiding::steady(So3Filter& filter) const {
   if (is_flying(filter.time())) {
     const so3::Prediction3 air = so3::predict_air_velocity_b(filter.state(), weather_.wind_n());
     Eigen::Vector3d measured_b = weather_.airspeed_scale() * air_velocity_b(filter);
-    Eigen::Vector3d variance = Eigen::Vector3d::Constant(square(kAirVelocitySigmaMps));
+    Eigen::Vector3d variance = Eigen::Vector3d::Constant(square(options_.air_velocity_sigma_mps));
     if (!air_.alpha_rad().at(filter.time())) {
       measured_b.z() = 0;
       variance.z() *= 25;
@@ -74,18 +69,18 @@ void AirAiding::steady(So3Filter& filter) const {
     filter.observe(air.jacobian, measured_b - air.value, variance);
   } else {
     filter.observe(so3::select(so3::kVelocity), -filter.state().velocity_n,
-                   Eigen::Vector3d::Constant(square(kAnyVelocitySigmaMps)));
+                   Eigen::Vector3d::Constant(square(options_.zupt_sigma_mps)));
   }
   if (const std::optional<double> baro_m = altitude_m(filter.time())) {
     filter.observe(so3::select(so3::kPosition), {0, 0, filter.state().position.alt_m - *baro_m},
-                   {kNotObserved, kNotObserved, square(kBaroAltitudeSigmaM)});
+                   {kNotObserved, kNotObserved, square(options_.baro_altitude_sigma_m)});
   }
 }
 
 void AirAiding::dead_reckon(double dt_s, const Geodetic& before, So3Filter& filter) {
   if (!weather_.pressure_offset_pa()) learn_pressure_offset(dt_s, filter);  // a flight that never had GNSS
   unsteadied_s_ += dt_s;
-  if (unsteadied_s_ >= kSteadyingIntervalS) {
+  if (unsteadied_s_ >= options_.steadying_interval_s) {
     unsteadied_s_ = 0;
     steady(filter);
   }

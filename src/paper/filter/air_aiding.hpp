@@ -6,11 +6,26 @@
 
 namespace godwit {
 
+struct AirAidingOptions {
+  WeatherOptions weather;
+  /// Gusts last seconds, so samples this close are each given several times the sigma of their air velocity and
+  /// altitude.
+  double steadying_interval_s = 0.1;
+  double air_velocity_sigma_mps = 4;
+  double baro_altitude_sigma_m = 3;
+  /// With no airspeed, a ZUPT this loose says only that the aircraft is no rocket, and still keeps pitch and bank from
+  /// running away.
+  double zupt_sigma_mps = 300;
+  /// On the ground a gust can pass for flight, so the wind is learned only from this speed on.
+  double take_off_ground_speed_mps = 3;
+};
+
 /// The inertial baseline's use of air data: it learns the weather while the position is known, and dead-reckons on
 /// airspeed, attitude and that frozen weather when it is not.
 class AirAiding {
  public:
-  AirAiding(const BaroCalibration& baro, const AirspeedCalibration& airspeed, double weather_averaging_s);
+  AirAiding(const BaroCalibration& baro, const AirspeedCalibration& airspeed, double weather_averaging_s,
+            const AirAidingOptions& options = {});
 
   void add(const BaroSample& sample) { air_.add(sample); }
   void add(const AirspeedSample& sample, double altitude_m) { air_.add(sample, altitude_m); }
@@ -34,6 +49,7 @@ class AirAiding {
   [[nodiscard]] Eigen::Vector3d air_velocity_b(const So3Filter& filter) const;
   void steady(So3Filter& filter) const;
 
+  AirAidingOptions options_;
   AirDataFilter air_;
   WeatherEstimator weather_;
   double unsteadied_s_ = 0;

@@ -6,11 +6,6 @@
 namespace godwit {
 namespace {
 
-constexpr double kWildFixSigmas = 10;
-constexpr double kPositionErrorLastsS = 1;  // faster fixes repeat the same error
-constexpr double kTimingJitterS = 0.02;
-constexpr double kRepeatedJumpS = 10;
-
 double squared_sigmas(const Eigen::Vector3d& innovation, const Eigen::Vector3d& variance) {
   return innovation.cwiseAbs2().cwiseQuotient(variance).sum();
 }
@@ -42,8 +37,8 @@ bool GnssAiding::apply(const GnssSample& fix, const MotionHistory& history, So3F
     innovation = compare();
   }
 
-  const double timing_variance = gnss_.delay_sigma_s > 0 ? square(kTimingJitterS) : 0;
-  const double repeats = std::max(1.0, kPositionErrorLastsS / std::max(used_.interval_s(), 0.05));
+  const double timing_variance = gnss_.delay_sigma_s > 0 ? square(options_.timing_jitter_s) : 0;
+  const double repeats = std::max(1.0, options_.position_error_lasts_s / std::max(used_.interval_s(), 0.05));
   const Eigen::Vector3d position_variance =
       repeats * (innovation.position_variance + timing_variance * then.velocity_n.cwiseAbs2());
   const Eigen::Vector3d velocity_variance =
@@ -53,7 +48,7 @@ bool GnssAiding::apply(const GnssSample& fix, const MotionHistory& history, So3F
                                                          delay_variance * then.velocity_n.cwiseAbs2()),
                squared_sigmas(innovation.velocity_n, velocity_variance + filter.variance_of(H_velocity) +
                                                          delay_variance * then.acceleration_n.cwiseAbs2())) >
-      square(kWildFixSigmas)) {
+      square(options_.wild_fix_sigmas)) {
     return false;
   }
 
@@ -70,8 +65,8 @@ void GnssAiding::jump_to(const FixInnovation& innovation, Time time, So3Filter& 
   filter.replace(x);
   filter.reinitialise(so3::kPosition, 4 * innovation.position_variance);
   filter.reinitialise(so3::kVelocity, (4 * innovation.velocity_variance).cwiseMin(25));
-  // Only a wrong attitude carries the estimate away from good fixes again so soon.
-  if (jump_time_ && to_seconds(time - *jump_time_) < kRepeatedJumpS) filter.inflate(so3::kAttitude, {0.01, 0.01, 0.25});
+  if (jump_time_ && to_seconds(time - *jump_time_) < options_.repeated_jump_s)
+    filter.inflate(so3::kAttitude, {0.01, 0.01, 0.25});
   jump_time_ = time;
   ++resets_;
 }

@@ -3,19 +3,11 @@
 #include "inertial/imu_noise.hpp"
 
 namespace godwit {
-namespace {
-
-// How fast rate and force may change. They are far above any sensor's noise, so the filter follows each sample.
-constexpr double kRateDensity = 1;     // (rad/s)^2 / s
-constexpr double kForceDensity = 400;  // (m/s^2)^2 / s
-// The real field departs from the model differently from place to place.
-constexpr double kDeviationDensity = 0.25;  // nT^2 / s
-
-}  // namespace
 
 So3Filter::So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag,
-                     const GnssCalibration& gnss)
-    : imu_(imu),
+                     const GnssCalibration& gnss, const So3FilterOptions& options)
+    : options_(options),
+      imu_(imu),
       mag_random_walk_(mag.bias_random_walk),
       time_(start.imu.time),
       earth_(start.position),
@@ -71,26 +63,26 @@ void So3Filter::predict(double dt_s) {
   F.apply_on_right(P_);
   P_.transposeInPlace();
   F.apply_on_right(P_);
-  add_process_noise(F, imu_, mag_random_walk_, P_);
+  add_process_noise(F, imu_, mag_random_walk_, P_, options_);
   F.apply_to(delay_.error_by_delay);
 }
 
 // A change of rate or force is taken as a ramp over the step, so half of it reaches attitude or velocity. Once the
 // sample is observed, the filter has integrated by the trapezoid rule, and gains only the sensor's own noise.
 void So3Filter::add_process_noise(const so3::Transition& F, const ImuCalibration& imu, double mag_random_walk,
-                                  so3::Matrix& P) {
+                                  so3::Matrix& P, const So3FilterOptions& options) {
   const auto add_ramp = [&P](int driven, int driver, const Eigen::Matrix3d& G, double variance) {
     P.block<3, 3>(driven, driven) += variance * G * G.transpose();
     P.block<3, 3>(driven, driver) += variance * G;
     P.block<3, 3>(driver, driven) += variance * G.transpose();
     P.diagonal().segment<3>(driver).array() += variance;
   };
-  add_ramp(so3::kAttitude, so3::kRate, Eigen::Matrix3d::Identity() * F.dt_s / 2, kRateDensity * F.dt_s);
-  add_ramp(so3::kVelocity, so3::kForce, F.velocity_by_force / 2, kForceDensity * F.dt_s);
+  add_ramp(so3::kAttitude, so3::kRate, Eigen::Matrix3d::Identity() * F.dt_s / 2, options.rate_density * F.dt_s);
+  add_ramp(so3::kVelocity, so3::kForce, F.velocity_by_force / 2, options.force_density * F.dt_s);
   P.diagonal().segment<3>(so3::kGyroError).array() += square(imu.gyro_random_walk) * F.dt_s;
   P.diagonal().segment<3>(so3::kAccelError).array() += square(imu.accel_random_walk) * F.dt_s;
   P.diagonal().segment<3>(so3::kMagError).array() += square(mag_random_walk) * F.dt_s;
-  P.diagonal().segment<3>(so3::kFieldDeviation).array() += kDeviationDensity * F.dt_s;
+  P.diagonal().segment<3>(so3::kFieldDeviation).array() += options.deviation_density * F.dt_s;
 }
 
 void So3Filter::observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eigen::Vector3d& innovation,

@@ -5,20 +5,30 @@
 
 namespace godwit {
 
+struct So3FilterOptions {
+  /// How fast rate and force may change, in (rad/s)^2 / s and (m/s^2)^2 / s. They are far above any sensor's noise, so
+  /// the filter follows each sample.
+  double rate_density = 1;
+  double force_density = 400;
+  /// In nT^2 / s. The real field departs from the model differently from place to place.
+  double deviation_density = 0.25;
+};
+
 /// The 27-state Kalman filter of Gallo and Barrientos, in which gyro and accelerometer are observations.
 ///
 /// A step is predict(), any number of observe(), then reset(). Observations are taken one after another, so a step
 /// that adds six to the inertial nine ends where one update with all fifteen would.
 class So3Filter {
  public:
-  So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss);
+  So3Filter(const Start& start, const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss,
+            const So3FilterOptions& options = {});
 
   /// Resets after the step before, predicts to the sample's time and observes its six values.
   void step(const ImuSample& sample);
 
   void predict(double dt_s);
   static void add_process_noise(const so3::Transition& F, const ImuCalibration& imu, double mag_random_walk,
-                                so3::Matrix& P);
+                                so3::Matrix& P, const So3FilterOptions& options = {});
   /// An infinite variance leaves that row out. `by_delay` is the derivative by the GNSS delay.
   void observe(const Eigen::Matrix<double, 3, so3::kSize>& H, const Eigen::Vector3d& innovation,
                const Eigen::Vector3d& variance, const Eigen::Vector3d& by_delay = Eigen::Vector3d::Zero());
@@ -51,6 +61,7 @@ class So3Filter {
 
   [[nodiscard]] Eigen::Matrix3d to_body(int block, const Eigen::Vector3d& variance) const;
 
+  So3FilterOptions options_;
   ImuCalibration imu_;
   double mag_random_walk_;
   Time time_;

@@ -7,15 +7,9 @@
 #include "core/geometry/so3.hpp"
 
 namespace godwit {
-namespace {
 
-// Gusts of about 1 m/s that last a few seconds: what the scale's prior is weighed against.
-constexpr double kGustDensity = 4;  // (m/s)^2 s
-
-}  // namespace
-
-WeatherEstimator::WeatherEstimator(double averaging_s, double airspeed_scale_sigma)
-    : averaging_s_(averaging_s), scale_sigma_(std::max(airspeed_scale_sigma, 1e-6)) {}
+WeatherEstimator::WeatherEstimator(double averaging_s, double airspeed_scale_sigma, const WeatherOptions& options)
+    : options_(options), averaging_s_(averaging_s), scale_sigma_(std::max(airspeed_scale_sigma, 1e-6)) {}
 
 void WeatherEstimator::add_wind(double dt_s, const Eigen::Vector3d& ground_velocity_n,
                                 const Eigen::Vector3d& air_velocity_n, bool has_vertical) {
@@ -28,7 +22,7 @@ void WeatherEstimator::add_wind(double dt_s, const Eigen::Vector3d& ground_veloc
   normal_ = kept * normal_ + dt_s * J.transpose() * J;
   moment_ = kept * moment_ + dt_s * J.transpose() * gap_n;
   Eigen::Matrix4d with_prior = normal_;
-  with_prior(3, 3) += kGustDensity / square(scale_sigma_);
+  with_prior(3, 3) += options_.gust_density / square(scale_sigma_);
   solution_ = with_prior.inverse() * moment_;
 }
 

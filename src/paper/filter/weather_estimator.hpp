@@ -5,11 +5,16 @@
 
 namespace godwit {
 
+struct WeatherOptions {
+  /// In (m/s)^2 s. Gusts of about 1 m/s that last a few seconds: what the scale's prior is weighed against.
+  double gust_density = 4;
+};
+
 /// Averages the wind, the airspeed's scale and the pressure offset while the ground velocity and altitude are known.
 /// They freeze when the calls stop.
 class WeatherEstimator {
  public:
-  WeatherEstimator(double averaging_s, double airspeed_scale_sigma);
+  WeatherEstimator(double averaging_s, double airspeed_scale_sigma, const WeatherOptions& options = {});
 
   /// Without a vane for the angle of attack, the vertical wind cannot be told and is held at zero.
   void add_wind(double dt_s, const Eigen::Vector3d& ground_velocity_n, const Eigen::Vector3d& air_velocity_n,
@@ -22,6 +27,7 @@ class WeatherEstimator {
   [[nodiscard]] std::optional<double> pressure_offset_pa() const;
 
  private:
+  WeatherOptions options_;
   double averaging_s_;
   double scale_sigma_;
   // Least squares with fading memory over the wind and the scale's excess.

@@ -2,16 +2,18 @@
 
 namespace godwit {
 
-AnchoredOdometry::AnchoredOdometry(const CameraCalibration& camera, bool has_priors)
-    : T_b_c_{renormalised(camera.R_b_c), camera.position_b},
+AnchoredOdometry::AnchoredOdometry(const CameraCalibration& camera, bool has_priors,
+                                   const AnchoredOdometryOptions& options)
+    : options_(options),
+      T_b_c_{renormalised(camera.R_b_c), camera.position_b},
       delay_(from_seconds(camera.delay_s)),
-      odometry_(camera.lens) {
-  if (has_priors) priors_.emplace();
+      odometry_(camera.lens, options.odometry),
+      anchor_(options.anchor) {
+  if (has_priors) priors_.emplace(options_.priors);
 }
 
 VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
                                   const Pose& T_e_reference, bool has_gnss, double gnss_delay_s) {
-  constexpr double kShortestFitS = 8;
   const Tracking tracking = odometry_.track(view_of(sample), frame_guess(history, inertial, T_b_c_));
   VisualFix fix{.outcome = outcome_of(tracking)};
   if (fix.outcome != Outcome::kUsed) return fix;
@@ -20,7 +22,7 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
     anchored_scene_ = odometry_.scene().first();
     anchor_.clear();
   }
-  fix.is_own = !has_gnss && anchor_.span_s() >= kShortestFitS;
+  fix.is_own = !has_gnss && anchor_.span_s() >= options_.shortest_fit_s;
   if (!fix.is_own) {
     const Pose T_e_c = T_e_reference * T_b_c_;
     if (tracking == Tracking::kKeyframe) {
@@ -28,7 +30,7 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
       anchor_.learn(odometry_.scene(), T_e_c, ned_axes(inertial.position) * inertial.velocity_n);
     }
     anchor_.pin(odometry_.fit().T_m_c.t, T_e_c.t);
-    if (priors_) priors_.emplace();
+    if (priors_) priors_.emplace(options_.priors);
   } else if (priors_) {
     apply_priors(inertial, to_seconds(inertial.time - *tracked_.last()));
   }

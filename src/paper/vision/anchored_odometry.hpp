@@ -7,6 +7,16 @@
 
 namespace godwit {
 
+struct AnchoredOdometryOptions {
+  OdometryOptions odometry;
+  SceneAnchorOptions anchor;
+  InertialPriorsOptions priors;
+  /// A shorter stretch of the reference gives the scale no better than dead reckoning does.
+  double shortest_fit_s = 8;
+  /// With no frame tracked for so long, or for two frames' time if that is longer, tracking has stopped.
+  double timeout_s = 0.5;
+};
+
 struct VisualFix {
   Outcome outcome = Outcome::kWaiting;
   std::optional<Pose> T_e_b;  // empty if the frame was not tracked
@@ -17,7 +27,7 @@ struct VisualFix {
 /// begun without GNSS has to take them from a few seconds of dead reckoning.
 class AnchoredOdometry {
  public:
-  AnchoredOdometry(const CameraCalibration& camera, bool has_priors);
+  AnchoredOdometry(const CameraCalibration& camera, bool has_priors, const AnchoredOdometryOptions& options = {});
 
   [[nodiscard]] Time exposure_time(const ImageSample& sample) const { return sample.time - delay_; }
   /// `inertial` is the inertial estimate at the exposure.
@@ -31,13 +41,14 @@ class AnchoredOdometry {
  private:
   void apply_priors(const Motion& inertial, double dt_s);
 
+  AnchoredOdometryOptions options_;
   Pose T_b_c_;
   Time delay_;
   Odometry odometry_;
   SceneAnchor anchor_;
   std::int64_t anchored_scene_ = -1;
   std::optional<InertialPriors> priors_;
-  Pace tracked_{0.5};
+  Pace tracked_{options_.timeout_s};
 };
 
 }  // namespace godwit

@@ -4,15 +4,6 @@
 #include <Eigen/SVD>
 
 namespace godwit {
-namespace {
-
-constexpr Time kLeastPairSpacing = std::chrono::milliseconds(900);
-constexpr Time kOldestPair = std::chrono::seconds(150);  // the scene drifts too
-// A straight flight leaves the roll about its track open, and a short one the rest. Attitude settles them, weighed as
-// if it had this lever: little enough that an error in the camera's mount does not turn a long track.
-constexpr double kAttitudeLeverM = 15;
-
-}  // namespace
 
 void SceneAnchor::set_gnss_delay(double delay_s) {
   for (Pair& pair : pairs_) pair.T_e_c.t += pair.velocity_e * (delay_s - gnss_delay_s_);
@@ -21,8 +12,8 @@ void SceneAnchor::set_gnss_delay(double delay_s) {
 
 void SceneAnchor::learn(const Scene& scene, const Pose& T_e_c, const Eigen::Vector3d& velocity_e) {
   const Keyframe& newest = scene.keyframe(scene.newest());
-  if (pairs_.empty() || newest.time - pairs_.back().time >= kLeastPairSpacing) {
-    std::erase_if(pairs_, [&](const Pair& pair) { return newest.time - pair.time > kOldestPair; });
+  if (pairs_.empty() || newest.time - pairs_.back().time >= options_.least_pair_spacing) {
+    std::erase_if(pairs_, [&](const Pair& pair) { return newest.time - pair.time > options_.oldest_pair; });
     if (pairs_.size() == kMostPairs) pairs_.erase(pairs_.begin());
     pairs_.push_back({scene.newest(), newest.time, newest.T_m_c, T_e_c, velocity_e});
   }
@@ -42,18 +33,16 @@ void SceneAnchor::fit() {
   }
   Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
   Eigen::Matrix3d attitudes = Eigen::Matrix3d::Zero();
-  double spread_m2 = 0;
+  double scatter_m2 = 0;
   for (const Pair& pair : pairs_) {
     moments += (pair.T_e_c.t - mean_e) * (pair.T_m_c.t - mean_m).transpose();
-    attitudes += square(kAttitudeLeverM) * pair.T_e_c.R * pair.T_m_c.R.transpose();
-    spread_m2 += (pair.T_m_c.t - mean_m).squaredNorm();
+    attitudes += square(options_.attitude_lever_m) * pair.T_e_c.R * pair.T_m_c.R.transpose();
+    scatter_m2 += (pair.T_m_c.t - mean_m).squaredNorm();
   }
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(moments + attitudes, Eigen::ComputeFullU | Eigen::ComputeFullV);
   const double handedness = (svd.matrixU() * svd.matrixV().transpose()).determinant();
   T_e_m_.R = svd.matrixU() * Eigen::Vector3d(1, 1, handedness).asDiagonal() * svd.matrixV().transpose();
-  // The scene is roughly in metres already, which is all there is to go on before the camera has moved.
-  constexpr double kScalePriorM2 = 4;
-  scale_ = (T_e_m_.R.cwiseProduct(moments).sum() + kScalePriorM2) / (spread_m2 + kScalePriorM2);
+  scale_ = (T_e_m_.R.cwiseProduct(moments).sum() + options_.scale_prior_m2) / (scatter_m2 + options_.scale_prior_m2);
   pin(mean_m, mean_e);
 }
 

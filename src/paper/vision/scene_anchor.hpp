@@ -7,10 +7,22 @@
 
 namespace godwit {
 
+struct SceneAnchorOptions {
+  /// Closer keyframes share one fix's error.
+  Time least_pair_spacing = std::chrono::milliseconds(900);
+  /// The scene drifts too.
+  Time oldest_pair = std::chrono::seconds(150);
+  /// A straight flight leaves the roll about its track open, and a short one the rest. Attitude settles them, weighed
+  /// as if it had this lever: little enough that an error in the camera's mount does not turn a long track.
+  double attitude_lever_m = 15;
+  /// The scene is roughly in metres already, which is all there is to go on before the camera has moved.
+  double scale_prior_m2 = 4;
+};
+
 /// Where the odometry's scene lies on the Earth, and its scale.
 class SceneAnchor {
  public:
-  SceneAnchor() { pairs_.reserve(kMostPairs); }
+  explicit SceneAnchor(const SceneAnchorOptions& options = {}) : options_(options) { pairs_.reserve(kMostPairs); }
 
   void clear() { pairs_.clear(); }
   /// Notes where the camera was at the scene's newest keyframe, and fits the anchor to the recent keyframes.
@@ -40,6 +52,7 @@ class SceneAnchor {
 
   void fit();
 
+  SceneAnchorOptions options_;
   std::vector<Pair> pairs_;
   Pose T_e_m_;
   double scale_ = 1;

@@ -4,61 +4,84 @@
 #include <vector>
 
 #include "inertial/start.hpp"
-#include "tight/filter/strapdown.hpp"
+#include "tight/filter/prior.hpp"
 
 namespace godwit::tight {
 
-struct Sensors {
-  ImuCalibration imu;
-  MagCalibration mag;
-  AirspeedCalibration airspeed;
-  GnssCalibration gnss;
-  std::optional<CameraCalibration> camera;
-  double map_offset_sigma_m = 0;
+struct MsckfOptions {
+  /// Over a longer stretch between two IMU samples, the aircraft may have done anything.
+  double gap_s = 1;
+  /// The most that the IMU's stated variance is multiplied by: ten times the sigma covers a badly mounted board.
+  double most_imu_noise_factor = 100;
 };
 
-/// An error-state Kalman filter on the rotating Earth, with a window of past camera poses.
+/// A camera pose, and the derivative of its attitude and position in Earth axes.
+struct CameraPose {
+  Pose T_e_c;
+  Eigen::Matrix<double, 6, kSize> jacobian = Eigen::Matrix<double, 6, kSize>::Zero();
+};
+
+/// What a sensor should read, where that depends on one clone as well as on the state.
+struct ClonePrediction {
+  Prediction<2, kSize> state;
+  Eigen::Matrix<double, 2, 6> by_clone;  // its attitude and position in Earth axes
+};
+
+/// A multi-state constraint Kalman filter: an error-state filter on the rotating Earth, with clones of past camera
+/// poses. It knows no sensor but the IMU.
 ///
-/// Observations gather in an error, which settle() moves into the state. Until then residuals are taken against the
+/// Updates gather in an error, which inject_error() moves into the state. Until then innovations are taken against the
 /// state as it was.
 class Msckf {
  public:
   using Row = Eigen::Matrix<double, 1, kSize>;
 
-  Msckf(const Sensors& sensors, const Start& start, int clones);
+  Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, const MsckfOptions& options = {});
 
   void advance(const ImuSample& sample) { strapdown_.advance(sample, x_); }
   /// Brings the covariance up to the last sample. Call it before anything below.
   void propagate();
 
-  void observe(const Row& h, double residual, double variance);
+  void observe(const Row& h, double innovation, double variance);
+  void observe(const ClonePrediction& prediction, int slot, const Eigen::Vector2d& innovation, double variance);
+  /// An update worked out elsewhere: the covariance loses gain * gain'.
+  void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain);
+  void inject_error();
+
   /// H P H'
   template <int Rows>
   [[nodiscard]] Eigen::Matrix<double, Rows, Rows> covariance_of(const Eigen::Matrix<double, Rows, kSize>& H) const {
     return H.lazyProduct(
         Eigen::Matrix<double, kSize, Rows>(P_.topLeftCorner<kSize, kSize>().lazyProduct(H.transpose())));
   }
-  void settle();
+  [[nodiscard]] Eigen::Matrix2d covariance_of(const ClonePrediction& prediction, int slot) const;
 
   /// Replaces a clone. The sigmas are of errors that belong to this pose alone.
   void clone(int slot, const CameraPose& camera, double attitude_sigma_rad, double position_sigma_m);
   [[nodiscard]] const Pose& cloned(int slot) const { return clones_[slot]; }
   [[nodiscard]] static int index_of(int slot) { return kSize + 6 * slot; }
-  void observe(const GroundPoint& point, int slot, const Eigen::Vector2d& residual, double variance);
-  [[nodiscard]] Eigen::Matrix2d covariance_of(const GroundPoint& point, int slot) const;
-  /// An update worked out elsewhere: the covariance loses spread * spread'.
-  void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& spread);
 
   /// Adds variance to a block. That of attitude, velocity or position is given north, east and down.
   void inflate(int index, const Eigen::Vector3d& variance);
-  /// Adds doubt on each level axis to the position and all its clones together.
-  void widen_place(double variance);
+  /// Adds variance on each level axis to the position and all its clones together.
+  void inflate_place(double variance);
   /// Gives one state a new variance, and cuts its ties to the others.
   void reinitialise(int index, double variance);
-  /// Multiplies the variance that the IMU is taken to add. It stays between the stated one and a hundred times that.
-  void scale_imu_noise(double factor) { imu_noise_factor_ = std::clamp(imu_noise_factor_ * factor, 1.0, 100.0); }
-  /// For a jump.
+  /// At the start: the position has the further error J * (that of the states from `index` on).
+  template <int Columns>
+  void tie_position_to(int index, const Eigen::Matrix<double, 3, Columns>& J) {
+    const Eigen::Matrix<double, 3, Columns> shared = J * P_.block<Columns, Columns>(index, index);
+    P_.block<3, Columns>(kPosition, index) = shared;
+    P_.block<Columns, 3>(index, kPosition) = shared.transpose();
+    P_.block<3, 3>(kPosition, kPosition) += shared * J.transpose();
+  }
+  /// Multiplies the variance that the IMU is taken to add. It never falls below the stated one.
+  void scale_imu_noise(double factor) {
+    imu_noise_factor_ = std::clamp(imu_noise_factor_ * factor, 1.0, options_.most_imu_noise_factor);
+  }
+  /// For a jump. Neither touches the covariance.
   void replace(const State& x);
+  void replace(int index, double value);
 
   [[nodiscard]] const State& state() const { return x_; }
   [[nodiscard]] const Motion& motion() const { return strapdown_.motion(); }
@@ -72,11 +95,12 @@ class Msckf {
   void add_process_noise();
   void keep_null_space();
   /// Sets the first scratch column to P h'.
-  void spread_by(const Row& h);
+  void find_cross_covariance(const Row& h);
   /// The scalar update for that column.
   void absorb(double innovation, double innovation_variance);
 
-  Sensors sensors_;
+  MsckfOptions options_;
+  std::array<StateModel, kSize> models_;
   State x_;
   Strapdown strapdown_;
   double imu_noise_factor_ = 1;

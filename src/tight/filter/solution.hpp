@@ -1,52 +1,32 @@
 #pragma once
 
-#include "inertial/fix_innovation.hpp"
-#include "tight/sources/aiding_source.hpp"
+#include <array>
+#include <memory>
+
+#include "tight/filter/msckf.hpp"
 
 namespace godwit::tight {
 
-/// A fix set against a solution: position, then velocity. Rows that the fix lacks have a huge variance.
-struct FixTest {
-  Eigen::Matrix<double, 6, 1> residual;
-  Eigen::Matrix<double, 6, 1> variance;
-  Eigen::Matrix<double, 6, kSize> H;
-  Eigen::Matrix<double, 6, 6> predicted;  // H P H'
-  double acceleration_mps2 = 0;
-
-  /// Squared distances in sigmas. `share` of the fix's own variance is counted, and `slack` is added to each sigma.
-  [[nodiscard]] double position_chi2(double slack_m = 0) const;
-  [[nodiscard]] double velocity_chi2(double slack_mps = 0, double share = 1) const;
+struct SolutionOptions {
+  /// The longest that the covariance and the fast sensors wait. Each update costs the square of the state's size, and
+  /// little changes in less.
+  double fusion_interval_s = 0.25;
 };
 
-/// How image tracks have lately fared with a solution.
-struct TrackRecord {
-  Eigen::Vector3d pull_e = Eigen::Vector3d::Zero();  // a fading sum of their changes to the velocity
-  Eigen::Matrix3d pull_covariance = Eigen::Matrix3d::Zero();
-  bool is_refused = false;
-  bool is_due = false;                                   // the last that were gathered have yet to be applied
-  Eigen::Vector3d disputed_e = Eigen::Vector3d::Zero();  // how far the refused ones would have moved the position
-};
-
-/// The filter with its compass, barometer, airspeed and GNSS. It is a value, so a copy can go on without GNSS.
+/// A filter, with what each source keeps beside it. It is a value, so a copy can go on with other samples.
 class Solution {
  public:
-  Solution(const Sensors& sensors, const Start& start, int clones);
+  explicit Solution(Msckf filter, const SolutionOptions& options = {})
+      : options_(options), filter_(std::move(filter)) {}
+  Solution(const Solution& other);
+  /// Needs a solution with the same records, and allocates nothing.
+  Solution& operator=(const Solution& other);
 
   void add(const ImuSample& sample);
-  void add_mag(const MotionHistory& history, const MagSample& sample, const Eigen::Vector3d& model_field_n_nt);
-  void add_baro(const MotionHistory& history, Time time, double altitude_m, double sigma_m);
-  /// Needs the true airspeed.
-  void add_air(const MotionHistory& history, const AirspeedSample& sample);
+  /// Propagates the covariance and fuses what the sources have gathered. Call it before using the covariance.
+  void fuse_pending();
 
-  [[nodiscard]] FixTest test(const MotionHistory& history, const GnssSample& fix);
-  /// `interval_s` is the time between fixes, and zero for the first of a run.
-  void apply(const FixTest& test, double interval_s, bool has_vision);
-  /// Moves to a fix that the covariance cannot explain, keeping the wind and the calibrations.
-  void jump_to(const FixTest& test);
-  void turn_heading(double angle_rad);
-
-  /// Applies what has gathered, and gives the filter for a clone or an update.
-  Msckf& flushed();
+  [[nodiscard]] Msckf& filter() { return filter_; }
   [[nodiscard]] const Msckf& filter() const { return filter_; }
   [[nodiscard]] Motion motion_at(const MotionHistory& history, Time time) const {
     return history.carry(filter_.motion(), time);
@@ -55,25 +35,44 @@ class Solution {
     return {filter_.state(), then, filter_.R_e_n(), to_seconds(filter_.motion().time - then.time)};
   }
 
-  [[nodiscard]] TrackRecord& tracks() { return tracks_; }
-  [[nodiscard]] const TrackRecord& tracks() const { return tracks_; }
-  [[nodiscard]] const AidingSource<3>& compass() const { return compass_; }
-  [[nodiscard]] const AidingSource<1>& baro() const { return baro_; }
-  [[nodiscard]] const AidingSource<1>& airspeed() const { return airspeed_; }
+  /// If the record has `void fuse(Msckf&)`, fuse_pending() calls it.
+  template <typename S>
+  void keep(const typename S::Record& first) {
+    records_[Registry::index_of<S>()] = std::make_unique<Kept<typename S::Record>>(first);
+  }
+  /// Needs keep().
+  template <typename S>
+  [[nodiscard]] typename S::Record& record() {
+    return static_cast<Kept<typename S::Record>&>(*records_[Registry::index_of<S>()]).value;
+  }
+  template <typename S>
+  [[nodiscard]] const typename S::Record& record() const {
+    return static_cast<const Kept<typename S::Record>&>(*records_[Registry::index_of<S>()]).value;
+  }
 
  private:
-  void steady();
-  void loosen_for(const FixTest& test, double interval_s, bool has_vision);
+  struct AnyRecord {
+    virtual ~AnyRecord() = default;
+    [[nodiscard]] virtual std::unique_ptr<AnyRecord> copy() const = 0;
+    virtual void assign(const AnyRecord& other) = 0;
+    virtual void fuse(Msckf& filter) = 0;
+  };
 
-  Sensors sensors_;
+  template <typename Record>
+  struct Kept final : AnyRecord {
+    explicit Kept(const Record& first) : value(first) {}
+    [[nodiscard]] std::unique_ptr<AnyRecord> copy() const override { return std::make_unique<Kept>(value); }
+    void assign(const AnyRecord& other) override { value = static_cast<const Kept&>(other).value; }
+    void fuse(Msckf& filter) override {
+      if constexpr (requires { value.fuse(filter); }) value.fuse(filter);
+    }
+
+    Record value;
+  };
+
+  SolutionOptions options_;
   Msckf filter_;
-  AidingSource<3> compass_;
-  AidingSource<1> baro_;
-  AidingSource<1> airspeed_;
-  AidingSource<1> sideslip_;
-  TrackRecord tracks_;
-  std::optional<double> first_altitude_m_;
-  Eigen::Matrix<double, 6, 1> mean_fix_innovation_ = Eigen::Matrix<double, 6, 1>::Zero();
+  std::array<std::unique_ptr<AnyRecord>, Registry::kSources> records_;
 };
 
 }  // namespace godwit::tight

@@ -4,52 +4,59 @@
 
 #include "tight/filter/solution.hpp"
 
-namespace godwit {
+namespace godwit::tight {
 
-/// The solution in use, and two witnesses: copies of it that have since had every sensor but GNSS. False fixes that
-/// creep away pull the solution with them and so never look wrong to it, but they do to a witness.
+struct SolutionBankOptions {
+  /// The older subfilter is one to two of these old: time for a slow slide to show, and little for it to drift itself.
+  Time subfilter_spacing = std::chrono::seconds(45);
+};
+
+/// Solution separation: the main solution, and two subfilters, which are copies of it that have since had every sensor
+/// but GNSS. False fixes that creep away pull the main one with them and so never look wrong to it, but they do to a
+/// subfilter.
 class SolutionBank {
  public:
-  SolutionBank(const tight::Sensors& sensors, const Start& start, int clones)
-      : main_(sensors, start, clones), witnesses_{main_, main_} {}
+  explicit SolutionBank(const Solution& first, const SolutionBankOptions& options = {})
+      : options_(options), main_(first), subfilters_{first, first} {}
 
-  [[nodiscard]] tight::Solution& main() { return main_; }
-  [[nodiscard]] const tight::Solution& main() const { return main_; }
+  [[nodiscard]] Solution& main() { return main_; }
+  [[nodiscard]] const Solution& main() const { return main_; }
   /// The older one. Null if there is none.
-  [[nodiscard]] tight::Solution* witness() {
-    return count_ > 0 ? &witnesses_[count_ > 1 ? 1 - newer_ : newer_] : nullptr;
-  }
+  [[nodiscard]] Solution* subfilter() { return count_ > 0 ? &subfilters_[older()] : nullptr; }
+  [[nodiscard]] const Solution* subfilter() const { return count_ > 0 ? &subfilters_[older()] : nullptr; }
 
   template <typename Visit>
   void for_each(Visit visit) {
     visit(main_);
-    for (int i = 0; i < count_; ++i) visit(witnesses_[(newer_ + i) % 2]);
+    for (int i = 0; i < count_; ++i) visit(subfilters_[(newer_ + i) % 2]);
   }
 
-  /// Replaces the older witness when the newer has come of age.
-  void renew_witnesses(Time now) {
-    constexpr Time kSpacing = std::chrono::seconds(45);
-    if (count_ > 0 && now - newer_time_ < kSpacing) return;
+  /// Replaces the older subfilter when the newer has come of age.
+  void renew_subfilters(Time now) {
+    if (count_ > 0 && now - newer_time_ < options_.subfilter_spacing) return;
     newer_ = 1 - newer_;
     newer_time_ = now;
-    witnesses_[newer_] = main_;
+    subfilters_[newer_] = main_;
     count_ = std::min(count_ + 1, 2);
   }
 
-  void dismiss_witnesses() { count_ = 0; }
+  void drop_subfilters() { count_ = 0; }
 
-  /// Undoes what GNSS did since the older witness was made.
+  /// Undoes what GNSS did since the older subfilter was made.
   void roll_back() {
-    if (const tight::Solution* older = witness()) main_ = *older;
-    dismiss_witnesses();
+    if (count_ > 0) main_ = subfilters_[older()];
+    drop_subfilters();
   }
 
  private:
-  tight::Solution main_;
-  std::array<tight::Solution, 2> witnesses_;
+  [[nodiscard]] int older() const { return count_ > 1 ? 1 - newer_ : newer_; }
+
+  SolutionBankOptions options_;
+  Solution main_;
+  std::array<Solution, 2> subfilters_;
   int count_ = 0;
   int newer_ = 0;
   Time newer_time_{};
 };
 
-}  // namespace godwit
+}  // namespace godwit::tight

@@ -68,7 +68,11 @@ TEST(So3Model, TransitionMatchesDifferences) {
     F.topRows<3>() = next.R_n_b.transpose() * x.R_n_b * F.topRows<3>();  // the reset
     const auto moved = [&](const Vector& dx) { return minus(advanced(plus(x, earth, dx), earth, kDtS), next); };
     // The effect of rate on velocity within one step, which is left out, is of the order of force * dt^2.
-    EXPECT_LT(largest_gap(F, differences(kSize, 1e-3, moved)), 8e-4);
+    const Eigen::MatrixXd by_differences = differences(kSize, 1e-3, moved);
+    EXPECT_LT(largest_gap(F, by_differences), 8e-4);
+    // Coriolis is about 1e-6 of a step, and the turning of the axes 3e-8.
+    EXPECT_LT(largest_gap(F.block<3, 3>(kVelocity, kVelocity), by_differences.block<3, 3>(kVelocity, kVelocity)),
+              1e-10);
   }
 }
 

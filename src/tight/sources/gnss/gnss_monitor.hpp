@@ -1,62 +1,120 @@
 #pragma once
 
-#include <utility>
-
 #include "core/estimator/estimator.hpp"
 #include "core/sensors/pace.hpp"
 #include "tight/integrity/solution_bank.hpp"
+#include "tight/sources/gnss/gnss_fusion.hpp"
 
-namespace godwit {
+namespace godwit::tight {
 
-/// Decides whether GNSS is to be believed. It is trusted until it falls silent or disagrees, and then serves a
-/// probation.
-class GnssMonitor {
- public:
-  explicit GnssMonitor(std::optional<Time> first_fix_time);
+struct GnssMonitorOptions {
+  /// Twice the interval of the slowest usual receiver. Later than that, fixes have stopped.
+  double timeout_s = 2;
+  /// Subfilters outlast a silence by this much more, so that a fix or two that is lost does not end them.
+  Time subfilter_grace = std::chrono::seconds(2);
 
-  /// `has_vision` is true while image tracks hold the solution or its witness.
-  Outcome judge(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank, bool has_vision);
+  /// Squared sigmas over three axes, which a good fix passes less than once in a hundred thousand.
+  double gate_chi2 = 30;
+  /// Times the gate. Only vision makes the estimate firm enough to refuse a fix that is merely unlikely.
+  double blind_gate_factor = 4;
+  /// Times the gate. A spike this large must not linger in a mean.
+  double spike_factor = 10;
+  /// Squared sigmas. Returning fixes must do better than the gate, or they would come and go.
+  double agreement_chi2 = 16;
+  /// Receivers are worse than they say now and then, and that is no reason to drop them.
+  double slack_m = 2;
+  double slack_mps = 0.05;
+  /// A slow slide shows in the velocity only once the noise is averaged for this long.
+  double smoothing_s = 3;
+  /// Fewer refused fixes in a row are outliers.
+  int refusals_to_stop = 3;
 
-  [[nodiscard]] bool is_live(Time now) const { return is_trusted_ && used_.is_live(now); }
-  /// True when fixes have stopped coming, good or bad.
-  [[nodiscard]] bool is_gone(Time now) const { return !arrivals_.is_live(now - std::chrono::seconds(2)); }
-  /// How often the estimate was moved by taking GNSS back or by undoing it.
-  [[nodiscard]] std::uint32_t jumps() const { return jumps_; }
-  /// How often GNSS was dropped as false, and when it first was.
-  [[nodiscard]] std::uint32_t drops() const { return drops_; }
-  [[nodiscard]] Time first_drop_time() const { return first_drop_time_; }
-  /// True once after a jump that the clones could not follow.
-  [[nodiscard]] bool take_forced_jump() { return std::exchange(was_forced_, false); }
+  /// Squared sigmas. The estimate is smooth, so an innovation that steps by four sigmas is the receiver's doing.
+  double step_chi2 = 16;
+  /// A gust can change the velocity by 2 m/s between two fixes.
+  double step_floor_m2ps2 = 4;
+  /// In a harder manoeuvre, the IMU may be the one at fault.
+  double calm_mps2 = 4;
 
- private:
-  /// How a fix's residual changed from the last one's. The estimate is smooth, so a step is the receiver's.
-  enum class Step : std::uint8_t { kNone, kSmall, kSudden };
+  /// A subfilter must disagree for this long, in which no one fix counts for more than the next: three fixes at least.
+  double separation_s = 2;
+  double most_separation_per_fix_s = 0.7;
 
-  [[nodiscard]] Step step_of(const tight::FixTest& test, Time time);
-  Outcome while_trusted(const GnssSample& fix, const tight::FixTest& test, const MotionHistory& history,
-                        SolutionBank& bank, bool has_vision);
-  Outcome on_probation(const GnssSample& fix, const tight::FixTest& test, Step step, SolutionBank& bank,
-                       bool has_vision);
-  [[nodiscard]] bool is_accused(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank);
-  void drop(Time time, SolutionBank& bank);
-  void begin_probation(Time time);
-
-  bool is_trusted_;
-  bool is_false_ = false;  // it was dropped, and must now agree to come back
-  Pace used_{2};
-  Pace arrivals_{2};
-  std::optional<tight::FixTest> last_test_;
-  bool began_suddenly_ = false;  // the present run of refused fixes
-  int refused_ = 0;
-  Eigen::Vector3d witness_miss_n_ = Eigen::Vector3d::Zero();  // the smoothed residual of velocity
-  double accused_s_ = 0;
-  Time smooth_since_{};
-  Time agreed_since_{};
-  Eigen::Vector3d probation_miss_n_ = Eigen::Vector3d::Zero();
-  bool was_forced_ = false;
-  std::uint32_t jumps_ = 0;
-  std::uint32_t drops_ = 0;
-  Time first_drop_time_{};
+  /// Probation is this share of the time away, within these bounds: a receiver that has just found its satellites
+  /// wanders for a few seconds.
+  double away_per_probation = 5;
+  double shortest_probation_s = 1;
+  double longest_probation_s = 5;
+  /// For each time that it was caught out, up to this count. A silence as long may be a new receiver, and clears it.
+  double exclusion_s = 10;
+  std::uint32_t most_exclusions = 6;
+  /// Steady fixes that never agree overrule the estimate after this. With vision the estimate is seldom what is wrong.
+  double patience_with_vision_s = 30;
+  double most_blind_patience_s = 15;
 };
 
-}  // namespace godwit
+/// What image tracks hold, as a fix comes.
+enum class VisionSupport : std::uint8_t {
+  kNone,
+  kDisputed,  ///< They hold a solution, but the main one refuses them. False fixes may have pulled it.
+  kFull,
+};
+
+/// Decides whether GNSS is to be believed, and fuses the fixes that are.
+class GnssMonitor {
+ public:
+  struct Verdict {
+    Outcome outcome = Outcome::kUsed;
+    bool is_forced = false;  ///< The fix overruled the filter, by a jump that the clones could not follow.
+  };
+
+  GnssMonitor(const GnssCalibration& gnss, std::optional<Time> first_fix_time, const GnssMonitorOptions& options = {},
+              const GnssFusionOptions& fusion = {});
+
+  Verdict judge(const GnssSample& fix, const MotionHistory& history, VisionSupport vision, SolutionBank& bank);
+
+  [[nodiscard]] bool is_live(Time now) const { return standing_ == Standing::kTrusted && used_.is_live(now); }
+  /// True when fixes have stopped coming, good or bad.
+  [[nodiscard]] bool is_gone(Time now) const { return !arrivals_.is_live(now - options_.subfilter_grace); }
+  /// How often the estimate was moved by taking GNSS back or by undoing it.
+  [[nodiscard]] std::uint32_t resets() const { return resets_; }
+  /// When GNSS was first dropped as false.
+  [[nodiscard]] std::optional<Time> first_exclusion() const { return first_exclusion_; }
+
+ private:
+  enum class Standing : std::uint8_t {
+    kTrusted,
+    kOnProbation,  ///< It fell silent or drifted off. It comes back by agreeing, or by outlasting the estimate.
+    kExcluded,     ///< It was caught out, and comes back only by agreeing.
+  };
+
+  [[nodiscard]] bool has_stepped(const GnssInnovation& innovation, Time time) const;
+  /// Updates a running mean of the velocity's innovation, and tests it.
+  [[nodiscard]] double smoothed_velocity_chi2(GnssInnovation innovation, Eigen::Vector3d& mean_n) const;
+  Outcome while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const MotionHistory& history,
+                        VisionSupport vision, SolutionBank& bank);
+  Verdict while_untrusted(Time time, const GnssInnovation& innovation, bool is_step, bool has_vision, Solution& main);
+  /// Sets the fix against the older subfilter, and gives for how long they have disagreed.
+  [[nodiscard]] double update_separation_s(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank);
+  void exclude(Time time, SolutionBank& bank);
+  void begin_probation(Time time);
+
+  GnssMonitorOptions options_;
+  GnssFusion fusion_;
+  Standing standing_;
+  Pace used_;
+  Pace arrivals_;
+  std::optional<GnssInnovation> last_innovation_;
+  bool began_suddenly_ = false;  // the present run of refused fixes
+  int refused_ = 0;
+  Eigen::Vector3d subfilter_mean_n_ = Eigen::Vector3d::Zero();  // of the velocity's innovation
+  double separated_s_ = 0;
+  Time smooth_since_{};
+  Time agreed_since_{};
+  Eigen::Vector3d probation_mean_n_ = Eigen::Vector3d::Zero();
+  std::uint32_t resets_ = 0;
+  std::uint32_t exclusions_ = 0;
+  std::optional<Time> first_exclusion_;
+};
+
+}  // namespace godwit::tight

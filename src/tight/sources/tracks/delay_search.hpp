@@ -4,13 +4,26 @@
 
 #include "inertial/motion_history.hpp"
 
-namespace godwit {
+namespace godwit::tight {
+
+struct DelaySearchOptions {
+  /// Between the delays that are tried, of which there are thirty each way. The filter can refine a miss of one step.
+  double step_s = 0.02;
+  /// Over a shorter turn, the odometry's noise hides the gyro's signal.
+  Time shortest_turn = std::chrono::milliseconds(180);
+  /// A few seconds of turns, so that the best is no chance.
+  int fewest_turns = 20;
+  /// Every delay this many steps from the best must cost this many times as much. Smooth flight fits them all.
+  int rival_steps = 8;
+  double rival_cost_factor = 2;
+};
 
 /// Finds how late frames are stamped, by trying each delay on the turns that camera and gyro both saw. A filter can
 /// refine a delay only from a few hundredths of a second away.
 class CameraDelaySearch {
  public:
-  explicit CameraDelaySearch(double stated_delay_s) : stated_delay_s_(stated_delay_s) {}
+  explicit CameraDelaySearch(double stated_delay_s, const DelaySearchOptions& options = {})
+      : options_(options), stated_delay_s_(stated_delay_s) {}
 
   /// Call with each tracked frame of one scene.
   void add(Time stamp, const Eigen::Matrix3d& R_m_b, const MotionHistory& history, Time now);
@@ -21,7 +34,6 @@ class CameraDelaySearch {
 
  private:
   static constexpr int kStepsEachWay = 30;
-  static constexpr double kStepS = 0.02;
 
   struct Frame {
     Time stamp{};
@@ -36,6 +48,7 @@ class CameraDelaySearch {
 
   void score(const Turn& turn, const MotionHistory& history);
 
+  DelaySearchOptions options_;
   double stated_delay_s_;
   std::optional<Frame> last_;
   std::array<Turn, 16> waiting_;  // for the gyro to pass the latest time that they may have
@@ -45,4 +58,4 @@ class CameraDelaySearch {
   std::array<double, 2 * kStepsEachWay + 1> costs_{};
 };
 
-}  // namespace godwit
+}  // namespace godwit::tight

@@ -1,21 +1,36 @@
 #include "tight/sources/tracks/track_constraint.hpp"
 
-#include <Eigen/LU>
+#include "all_sources.inc"
 
-namespace godwit {
+namespace godwit::tight {
+namespace {
 
-Eigen::Vector2d focal_derivative(const CameraModel& camera, const Eigen::Vector2d& normalised) {
-  const Eigen::Vector2d centre_px(camera.lens().cx_px, camera.lens().cy_px);
-  return camera.to_pixel_jacobian(normalised).inverse() * (camera.to_pixel(normalised) - centre_px);
+using LensJacobian = Eigen::Matrix<double, 2, TrackConstraint::kLensStates>;
+
+/// The derivative of a normalised position by every lens state in the registry.
+LensJacobian lens_jacobian(const CameraModel& camera, const Eigen::Vector2d& normalised) {
+  LensJacobian J;
+  Registry::for_each([&]<typename E>(E) {
+    if constexpr (E::kIsLens) {
+      constexpr int kColumn = state_index<typename E::Type, 0>() - (kSize - TrackConstraint::kLensStates);
+      static_assert(kColumn >= 0, "put the lens's entries last in registry.hpp");
+      J.middleCols<E::kStates>(kColumn) = E::Type::observation_jacobian(camera, normalised);
+    }
+  });
+  return J;
 }
 
-bool TrackConstraint::gather(Scene& scene, const CameraModel& camera, Places usable, bool is_ending, double variance) {
-  constexpr double kLeastParallaxRad = 0.005;
+}  // namespace
+
+bool TrackConstraint::gather(Scene& scene, const CameraModel& camera, const CloneWindow& clones, bool is_ending,
+                             double variance) {
   first_keyframe_ = scene.newest() - kWindow + 1;
   places_.reset();
   equations_.normal.setZero();
   equations_.gradient.setZero();
+  Places usable;
   for (int place = 0; place < kWindow; ++place) {
+    usable[place] = keyframe_at(place) >= scene.first() && clones.holds(keyframe_at(place));
     if (usable[place]) poses_[place] = scene.keyframe(keyframe_at(place)).T_m_c;
   }
 
@@ -34,7 +49,7 @@ bool TrackConstraint::gather(Scene& scene, const CameraModel& camera, Places usa
 
     const Eigen::Vector3d first_m = point.position_m - poses_[unspent[0].keyframe - first_keyframe_].t;
     const Eigen::Vector3d last_m = point.position_m - poses_[unspent[count - 1].keyframe - first_keyframe_].t;
-    if (first_m.normalized().cross(last_m.normalized()).norm() < kLeastParallaxRad) continue;
+    if (first_m.normalized().cross(last_m.normalized()).norm() < options_.least_parallax_rad) continue;
     point.spent_until = unspent[count - 1].keyframe;
     add_track(point, {unspent.data(), count}, camera, variance);
   }
@@ -45,45 +60,48 @@ bool TrackConstraint::gather(Scene& scene, const CameraModel& camera, Places usa
 
 void TrackConstraint::add_track(const Landmark& point, std::span<const Observation> observations,
                                 const CameraModel& camera, double variance) {
-  constexpr int kFocal = kSize - 1;
+  constexpr int kLens = 6 * kWindow;
   PointBlock block;
   block.begin(0);  // any damping would tie the poses to the scene's own frame
-  Eigen::Vector3d focal_coupling = Eigen::Vector3d::Zero();
+  std::array<Eigen::Vector3d, kLensStates> lens_couplings;
+  lens_couplings.fill(Eigen::Vector3d::Zero());
   for (const Observation& observation : observations) {
     const int place = static_cast<int>(observation.keyframe - first_keyframe_);
     const WeighedObservation weighed = weigh(poses_[place], point.position_m, observation, variance);
     const LinearObservation linear = linearise(poses_[place], observation, weighed);
     block.add(linear, 6 * place, equations_);
-    const Eigen::Vector2d by_focal =
-        weighed.root_weight * observation.whitening * focal_derivative(camera, observation.normalised);
-    equations_.normal(kFocal, kFocal) += by_focal.squaredNorm();
-    equations_.normal.block<1, 6>(kFocal, 6 * place) += (linear.by_pose * by_focal).transpose();
-    equations_.gradient[kFocal] += by_focal.dot(linear.residual);
-    focal_coupling += linear.by_point * by_focal;
+    const LensJacobian by_lens =
+        weighed.root_weight * observation.whitening * lens_jacobian(camera, observation.normalised);
+    for (int k = 0; k < kLensStates; ++k) {
+      for (int j = 0; j <= k; ++j) equations_.normal(kLens + k, kLens + j) += by_lens.col(k).dot(by_lens.col(j));
+      equations_.normal.block<1, 6>(kLens + k, 6 * place) += (linear.by_pose * by_lens.col(k)).transpose();
+      equations_.gradient[kLens + k] += by_lens.col(k).dot(linear.residual);
+      lens_couplings[k] += linear.by_point * by_lens.col(k);
+    }
     places_.set(place);
   }
   block.eliminate(equations_);
-  block.eliminate_last_row(focal_coupling, equations_);
+  block.eliminate_last_rows(lens_couplings, equations_);
 }
 
 // Cholesky with full pivoting, stopped where only rounding is left: images say nothing of place, turn and scale.
 void TrackConstraint::take_root() {
   Eigen::MatrixXd& left = equations_.normal;
   left.triangularView<Eigen::StrictlyUpper>() = left.transpose();
-  using Vector = Eigen::Matrix<double, kSize, 1>;
-  const Vector scale = left.diagonal().cwiseMax(1e-30).cwiseInverse();
-  for (rank_ = 0; rank_ < kSize; ++rank_) {
+  using Column = Eigen::Matrix<double, kUnknowns, 1>;
+  const Column scale = left.diagonal().cwiseMax(1e-30).cwiseInverse();
+  for (rank_ = 0; rank_ < kUnknowns; ++rank_) {
     int pivot = 0;
     if (!(left.diagonal().cwiseProduct(scale).maxCoeff(&pivot) > 1e-8)) break;
     const double root = std::sqrt(left(pivot, pivot));
-    const Vector row = left.col(pivot) / root;
+    const Column row = left.col(pivot) / root;
     rows_.row(rank_) = row;
     values_[rank_] = equations_.gradient[pivot] / root;
     equations_.gradient -= values_[rank_] * row;
-    for (int i = 0; i < kSize; ++i) {
+    for (int i = 0; i < kUnknowns; ++i) {
       if (row[i] != 0) left.col(i) -= row[i] * row;
     }
   }
 }
 
-}  // namespace godwit
+}  // namespace godwit::tight

@@ -4,28 +4,37 @@
 
 #include "core/geometry/camera_model.hpp"
 #include "odometry/mapping/point_block.hpp"
+#include "tight/registry.hpp"
+#include "tight/sources/tracks/clone_window.hpp"
 
-namespace godwit {
+namespace godwit::tight {
 
-/// What finished tracks say of a window of keyframes and of the focal length, with the points taken out.
-/// Each observation is used once. The linearisation is at the poses that bundle adjustment found.
+struct TrackConstraintOptions {
+  /// Between a track's first and last ray. With less, its point's depth is too open to take out.
+  double least_parallax_rad = 0.005;
+};
+
+/// The multi-state constraint: what finished tracks say of a window of keyframes and of the lens, with the points
+/// projected out. Each observation is used once. The linearisation is at the poses that bundle adjustment found.
 class TrackConstraint {
  public:
-  static constexpr int kWindow = Landmark::kMostObservations;
-  static constexpr int kSize = 6 * kWindow + 1;
+  static constexpr int kWindow = CloneWindow::kClones;
+  static constexpr int kLensStates = Registry::kLensStates;
+  static constexpr int kUnknowns = 6 * kWindow + kLensStates;
   /// Place i is the keyframe that lies kWindow - 1 - i before the newest.
   using Places = std::bitset<kWindow>;
 
-  TrackConstraint() : equations_(kSize), rows_(kSize, kSize), values_(kSize) {}
+  explicit TrackConstraint(const TrackConstraintOptions& options = {})
+      : options_(options), equations_(kUnknowns), rows_(kUnknowns, kUnknowns), values_(kUnknowns) {}
 
   /// Takes the tracks that have ended or are about to leave the window, or all if the scene `is_ending`.
   /// False if there were none.
-  bool gather(Scene& scene, const CameraModel& camera, Places usable, bool is_ending, double variance);
+  bool gather(Scene& scene, const CameraModel& camera, const CloneWindow& clones, bool is_ending, double variance);
 
   [[nodiscard]] std::int64_t keyframe_at(int place) const { return first_keyframe_ + place; }
   [[nodiscard]] Places places() const { return places_; }
   [[nodiscard]] const Pose& T_m_c(int place) const { return poses_[place]; }
-  /// rows() * (each pose's step, then the focal length's as a share) should equal values(), to within unit noise.
+  /// rows() * (each pose's step, then the lens's states) should equal values(), to within unit noise.
   [[nodiscard]] auto rows() const { return rows_.topRows(rank_); }
   [[nodiscard]] auto values() const { return values_.head(rank_); }
 
@@ -34,6 +43,7 @@ class TrackConstraint {
                  double variance);
   void take_root();
 
+  TrackConstraintOptions options_;
   std::int64_t first_keyframe_ = 0;
   Places places_;
   std::array<Pose, kWindow> poses_;
@@ -43,7 +53,4 @@ class TrackConstraint {
   int rank_ = 0;
 };
 
-/// The derivative of a normalised position, as found with the nominal lens, by the focal length's error as a share.
-[[nodiscard]] Eigen::Vector2d focal_derivative(const CameraModel& camera, const Eigen::Vector2d& normalised);
-
-}  // namespace godwit
+}  // namespace godwit::tight

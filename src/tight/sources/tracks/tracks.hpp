@@ -1,70 +1,97 @@
 #pragma once
 
-#include <utility>
-
 #include "core/sensors/pace.hpp"
-#include "odometry/frame_guess.hpp"
-#include "tight/sources/map/map_aiding.hpp"
+#include "odometry/odometry.hpp"
+#include "tight/sources/camera/camera_source.hpp"
 #include "tight/sources/tracks/delay_search.hpp"
 #include "tight/sources/tracks/track_update.hpp"
+#include "tight/sources/tracks/vision_state.hpp"
 
-namespace godwit {
+namespace godwit::tight {
 
-/// The camera as a source for `tight`: the odometry follows points, each keyframe becomes a clone, and each track goes
-/// into the filter when it ends.
-class TightVision {
+struct TracksOptions {
+  OdometryOptions odometry;
+  DelaySearchOptions delay_search;
+  TrackConstraintOptions constraint;
+  TrackUpdateOptions update;
+
+  /// With no frame tracked for so long, or for two frames' time if that is longer, tracking has stopped.
+  double timeout_s = 0.5;
+  /// How long keyframes wait for the search to find the delay.
+  Time longest_timing = std::chrono::seconds(10);
+  /// The sigma of a delay that the search has found, which is one of its steps. The filter mends a smaller miss itself.
+  double found_delay_sigma_s = 0.02;
+  /// A clone may be this far ahead of the last IMU sample: one step of a slow IMU.
+  Time longest_extrapolation = std::chrono::milliseconds(15);
+  /// Over a longer gap in the IMU, the clones from before it are no longer tied to the state.
+  Time longest_imu_gap = std::chrono::seconds(1);
+  /// Each subfilter gets the tracks this much after the last, so that no frame bears all the work.
+  Time subfilter_spacing = std::chrono::milliseconds(100);
+
+  /// A clone's own errors: the mount flexes, the IMU is not quite where it is said to be, and stamps jitter.
+  double flex_rad = 3e-5;
+  double lever_sigma_m = 0.01;
+  double stamp_jitter_s = 5e-4;
+  /// What the linear model leaves out is of the second order in the errors, and fades with them: this share of the
+  /// attitude's variance, and the delay's times a usual angular acceleration.
+  double second_order_share = 0.3;
+  double angular_acceleration_radps2 = 0.3;
+
+  /// The user is told when no scene starts in so long a flight over ground, far more than any height needs;
+  double longest_start_m = 600;
+  /// when refused updates outnumber the accepted by more than the few of a start;
+  std::uint32_t most_surplus_refusals = 3;
+  /// and when the delay is off by enough to matter to the systems that do not learn it.
+  double notable_delay_s = 0.015;
+};
+
+/// The camera: the odometry follows points, each keyframe becomes a clone, and each track is fused when it ends.
+class Tracks final : public CameraSource {
  public:
-  /// `map` may be null.
-  TightVision(const CameraCalibration& camera, const std::shared_ptr<const Map>& map);
+  using Record = TrackRecord;
 
-  Outcome add(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank);
-  /// Call at each IMU sample: a keyframe that was stamped early waits for the IMU to catch up.
-  void catch_up(const MotionHistory& history, SolutionBank& bank);
-  /// Call at each IMU sample.
-  void match_map(SolutionBank& bank, bool has_gnss);
-  [[nodiscard]] const MapAiding* map() const { return map_.get(); }
-  /// For a jump of the estimate that the clones did not share.
-  void forget_clones() { cloned_.fill(-1); }
+  explicit Tracks(const Setup& setup, const TracksOptions& options = {});
 
-  /// By how much tracks and map fixes have moved the position since the last call.
-  [[nodiscard]] Eigen::Vector3d take_correction_e() { return std::exchange(correction_e_, Eigen::Vector3d::Zero()); }
+  [[nodiscard]] static CameraPose predict(const Moment& at, const Eigen::Vector3d& camera_position_b);
 
-  /// True while frames are tracked and their tracks accepted.
-  [[nodiscard]] bool is_live(Time now) const { return is_tracking(now) && is_accepted_; }
+  void declare(Prior& prior) const override { prior.clones = CloneWindow::kClones; }
+  void start(Solution& solution) const override { solution.keep<Tracks>({}); }
+  Outcome add(const ImageSample& sample, Context& context);
+  void before_imu(const ImuSample& sample, Context& context) override;
+  void after_imu(Context& context) override;
+  void on_jump() override { clones_.clear(); }
+
+  void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
+  void report(const Context& context, Health& health) const override;
+  void warn(const Context& context, std::vector<std::string>& warnings) const override;
+
   [[nodiscard]] bool is_tracking(Time now) const { return tracked_.is_live(now); }
-  void report(Health& health) const;
-  void warn(const tight::State& x, std::vector<std::string>& warnings) const;
+  /// True while frames are tracked and their tracks accepted.
+  [[nodiscard]] bool is_live(Time now) const { return is_tracking(now) && state_.verdict() == Outcome::kUsed; }
+  [[nodiscard]] const Odometry& odometry() const { return odometry_; }
+  [[nodiscard]] const CloneWindow& clones() const { return clones_; }
 
  private:
-  void set_clock(const ImageSample& sample, const MotionHistory& history, SolutionBank& bank);
-  void clone(Time stamp, const MotionHistory& history, tight::Solution& solution) const;
-  void clone_when_due(const MotionHistory& history, SolutionBank& bank);
-  void follow_keyframe(SolutionBank& bank);
-  /// Gathers tracks for every solution, and applies them to the main one.
-  void use_tracks(SolutionBank& bank, bool is_ending);
+  void search_delay(Time stamp, Context& context);
+  void clone_when_due(Context& context);
+  void clone(const MotionHistory& history, Solution& solution) const;
+  void fuse_when_cloned(Context& context);
+  /// Gathers tracks for every solution, and fuses them in the main one. `is_ending` takes the open tracks too.
+  void gather_tracks(bool is_ending, Context& context);
   /// True if some were due, and were accepted.
-  bool apply_tracks(tight::Solution& solution);
-  void begin_match(const tight::Msckf& filter);
+  bool fuse_due_tracks(Solution& solution);
 
-  CameraCalibration camera_;
+  TracksOptions options_;
+  VisionState state_;
   Odometry odometry_;
-  TrackConstraint evidence_;
+  std::optional<CameraDelaySearch> delay_search_;  // empty once it has done its work
+  CloneWindow clones_;
+  TrackConstraint constraint_;
   TrackUpdate update_;
-  std::unique_ptr<MapAiding> map_;
-  std::optional<CameraDelaySearch> clock_;  // empty once it has done its work
-  std::optional<Time> first_tracked_;
-  std::optional<Time> waiting_stamp_;
-  std::array<std::int64_t, TrackConstraint::kWindow> cloned_{};  // the keyframe in each slot
-  Pace tracked_{0.5};
-  Eigen::Vector3d correction_e_ = Eigen::Vector3d::Zero();
-  Time applied_at_{};
-  bool has_new_clone_ = false;
-  bool is_accepted_ = false;
-  bool has_open_tracks_ = false;
-  std::uint32_t accepted_ = 0;
-  std::uint32_t refused_ = 0;
-  double untracked_m_ = 0;  // flown with ground in view, and no map to show for it
+  Pace tracked_;
+  Time fused_at_{};
+  double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> last_stamp_;
 };
 
-}  // namespace godwit
+}  // namespace godwit::tight

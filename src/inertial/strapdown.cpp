@@ -1,23 +1,23 @@
-#include "tight/filter/strapdown.hpp"
+#include "inertial/strapdown.hpp"
 
 #include "inertial/imu_noise.hpp"
 
-namespace godwit::tight {
+namespace godwit {
 namespace {
 
 constexpr double kEarthRadiusM = 6.371e6;
-constexpr double kDatumReachM = 10;
+constexpr double kDatumReachM = 10;  // a first-order step this long is off by ten microns
 
 Eigen::Vector3d earth_rate_e() { return {0, 0, kEarthRateRadps}; }
 
 }  // namespace
 
-Strapdown::Strapdown(const ImuCalibration& imu, const ImuSample& first, const State& x)
+Strapdown::Strapdown(const ImuCalibration& imu, const ImuSample& first, const InertialState& x)
     : imu_(imu), last_(first), datum_{Eigen::Vector3d::Zero(), Eigen::Matrix3d::Identity(), LocalEarth({})} {
   locate(x);
 }
 
-void Strapdown::locate(const State& x) {
+void Strapdown::locate(const InertialState& x) {
   if ((x.T_e_b.t - datum_.position_e).squaredNorm() > square(kDatumReachM)) {
     const Geodetic position = to_geodetic(x.T_e_b.t);
     datum_ = {x.T_e_b.t, ned_axes(position), LocalEarth(position)};
@@ -26,23 +26,23 @@ void Strapdown::locate(const State& x) {
   R_e_n_ = datum_.R_e_n * so3_exp(datum_.earth.transport_rate_n(step_n));
   gravity_e_ = R_e_n_ * datum_.earth.gravity_n();
   const Eigen::Vector3d acceleration_e =
-      x.T_e_b.R * (last_.specific_force_b - x.block(kAccelBias)) + gravity_e_ - 2 * earth_rate_e().cross(x.velocity_e);
+      x.T_e_b.R * (last_.specific_force_b - x.accel_bias_b) + gravity_e_ - 2 * earth_rate_e().cross(x.velocity_e);
   motion_ = {.time = last_.time,
              .position = datum_.earth.moved(step_n),
              .velocity_n = R_e_n_.transpose() * x.velocity_e,
              .R_n_b = R_e_n_.transpose() * x.T_e_b.R,
-             .rate_b = last_.rate_b - x.block(kGyroBias) - x.T_e_b.R.transpose() * earth_rate_e(),
+             .rate_b = last_.rate_b - x.gyro_bias_b - x.T_e_b.R.transpose() * earth_rate_e(),
              .acceleration_n = R_e_n_.transpose() * acceleration_e};
 }
 
-void Strapdown::advance(const ImuSample& sample, State& x) {
+void Strapdown::advance(const ImuSample& sample, InertialState& x) {
   const double dt_s = to_seconds(sample.time - last_.time);
   const Eigen::Vector3d turn_b = (motion_.rate_b + (sample.rate_b - last_.rate_b) / 2) * dt_s;
   const Eigen::Matrix3d R_before = x.T_e_b.R;
   x.T_e_b.R = R_before * so3_exp(turn_b);
-  const Eigen::Vector3d gain_e = (R_before * (last_.specific_force_b - x.block(kAccelBias)) +
-                                  x.T_e_b.R * (sample.specific_force_b - x.block(kAccelBias))) *
-                                 (dt_s / 2);
+  const Eigen::Vector3d gain_e =
+      (R_before * (last_.specific_force_b - x.accel_bias_b) + x.T_e_b.R * (sample.specific_force_b - x.accel_bias_b)) *
+      (dt_s / 2);
   const Eigen::Vector3d change_e = gain_e + (gravity_e_ - 2 * earth_rate_e().cross(x.velocity_e)) * dt_s;
   x.T_e_b.t += (x.velocity_e + change_e / 2) * dt_s;
   x.velocity_e += change_e;
@@ -62,7 +62,7 @@ void Strapdown::advance(const ImuSample& sample, State& x) {
   locate(x);
 }
 
-Transition Strapdown::transition() const {
+Strapdown::Transition Strapdown::transition() const {
   const double T = sums_.span_s;
   const Eigen::Matrix3d I = Eigen::Matrix3d::Identity();
   const Eigen::Vector3d down_e = R_e_n_.col(2);
@@ -82,4 +82,4 @@ Transition Strapdown::transition() const {
   return F;
 }
 
-}  // namespace godwit::tight
+}  // namespace godwit

@@ -1,21 +1,36 @@
 #pragma once
 
 #include "godwit/calibration.hpp"
-#include "tight/filter/state.hpp"
+#include "inertial/motion_history.hpp"
 
-namespace godwit::tight {
+namespace godwit {
 
-/// How the errors of attitude, velocity and position grew over a stretch, by themselves and the two IMU biases.
-using Transition = Eigen::Matrix<double, 9, 15>;
+struct InertialState {
+  Pose T_e_b;
+  Eigen::Vector3d velocity_e = Eigen::Vector3d::Zero();
+  Eigen::Vector3d gyro_bias_b = Eigen::Vector3d::Zero();
+  Eigen::Vector3d accel_bias_b = Eigen::Vector3d::Zero();
+};
 
 /// Integrates the IMU in Earth axes, and sums what the covariance needs so that it can be brought up to date rarely.
 class Strapdown {
  public:
-  Strapdown(const ImuCalibration& imu, const ImuSample& first, const State& x);
+  // The error of attitude is in Earth axes: true R_e_b = Exp(error) * R_e_b. Every other block adds.
+  static constexpr int kAttitude = 0;
+  static constexpr int kVelocity = 3;
+  static constexpr int kPosition = 6;
+  static constexpr int kGyroBias = 9;
+  static constexpr int kAccelBias = 12;
+  static constexpr int kStates = 15;
 
-  void advance(const ImuSample& sample, State& x);
+  /// How the errors of attitude, velocity and position grew over a stretch, by themselves and the two biases.
+  using Transition = Eigen::Matrix<double, 9, kStates>;
+
+  Strapdown(const ImuCalibration& imu, const ImuSample& first, const InertialState& x);
+
+  void advance(const ImuSample& sample, InertialState& x);
   /// Call when the state has been corrected.
-  void locate(const State& x);
+  void locate(const InertialState& x);
   /// Begins a new stretch.
   void restart() { sums_ = {}; }
 
@@ -57,4 +72,4 @@ class Strapdown {
   Sums sums_;
 };
 
-}  // namespace godwit::tight
+}  // namespace godwit

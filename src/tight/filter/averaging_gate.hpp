@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+
+#include "core/estimator/estimator.hpp"
+#include "tight/filter/msckf.hpp"
+
+namespace godwit::tight {
+
+/// What is expected of a sensor's errors, beyond the noise of one sample. Sigmas are in the sensor's own unit.
+struct GateOptions {
+  double sigma = 0;     ///< Of the errors that last a while, in calm conditions.
+  double lasts_s = 1;   ///< How long they last, and so how slowly they average out.
+  double worst = 0;     ///< Their sigma in rough conditions.
+  double hopeless = 0;  ///< The sigma at which the sensor is taken as faulty.
+  /// The innovations are judged over this many times `lasts_s`, so that one disturbance does not decide.
+  double memories = 3;
+  /// In variances. Five sigmas past the roughest conditions is a glitch, and is left out.
+  double spike_chi2 = 25;
+  /// With no update for so long, the sensor is silent. The slowest give one sample a second.
+  Time timeout = std::chrono::seconds(2);
+};
+
+/// Gathers a fast sensor's innovations into a few observations a second, and trusts it as far as they allow.
+/// The source stops when its errors become hopeless, and starts again when they have halved.
+template <int Rows>
+class AveragingGate {
+ public:
+  using Values = Eigen::Matrix<double, Rows, 1>;
+
+  explicit AveragingGate(const GateOptions& options) : options_(options) {}
+
+  void add(const Values& measured, const Prediction<Rows, kSize>& prediction, double sample_variance) {
+    innovation_sum_ += measured - prediction.value;
+    jacobian_sum_ += prediction.jacobian;
+    variance_sum_ += sample_variance;
+    ++count_;
+  }
+
+  /// Gives the filter what has gathered.
+  void fuse(Msckf& filter) {
+    if (count_ == 0) return;
+    const Time now = filter.motion().time;
+    const double dt_s =
+        last_fused_ ? std::clamp(to_seconds(now - *last_fused_), 1e-3, options_.lasts_s) : options_.lasts_s;
+    last_fused_ = now;
+    const Values innovation = innovation_sum_ / count_;
+    const Eigen::Matrix<double, Rows, kSize> H = jacobian_sum_ / count_;
+    const double white = variance_sum_ / square(count_);
+    innovation_sum_.setZero();
+    jacobian_sum_.setZero();
+    variance_sum_ = 0;
+    count_ = 0;
+
+    const double excess = (innovation.squaredNorm() - filter.covariance_of(H).trace()) / Rows - white;
+    const bool is_spike = excess > options_.spike_chi2 * (excess_ + square(options_.worst));
+    const double share = dt_s / (dt_s + options_.memories * options_.lasts_s);
+    excess_ = std::clamp(excess_ + share * (excess - excess_), 0.0, square(2 * options_.hopeless));
+    is_stopped_ = excess_ > square(options_.hopeless) / (is_stopped_ ? 4 : 1);
+    if (is_stopped_ || is_spike) return;
+    // The filter may be the one that is off, so there is a limit to how little a working sensor counts.
+    const double lasting = std::clamp(excess_, square(options_.sigma), square(options_.worst));
+    const double variance = white + lasting * 2 * options_.lasts_s / dt_s;
+    for (int row = 0; row < Rows; ++row) filter.observe(H.row(row), innovation[row], variance);
+  }
+
+  [[nodiscard]] bool is_stopped() const { return is_stopped_; }
+  /// What becomes of a sample that is added now.
+  [[nodiscard]] Outcome outcome() const { return is_stopped_ ? Outcome::kRejected : Outcome::kUsed; }
+  [[nodiscard]] bool is_live(Time now) const {
+    return !is_stopped_ && last_fused_ && now - *last_fused_ < options_.timeout;
+  }
+
+ private:
+  GateOptions options_;
+  Values innovation_sum_ = Values::Zero();
+  Eigen::Matrix<double, Rows, kSize> jacobian_sum_ = Eigen::Matrix<double, Rows, kSize>::Zero();
+  double variance_sum_ = 0;
+  int count_ = 0;
+  std::optional<Time> last_fused_;
+  double excess_ = 0;
+  bool is_stopped_ = false;
+};
+
+}  // namespace godwit::tight

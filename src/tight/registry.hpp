@@ -1,0 +1,23 @@
+#pragma once
+
+#include "tight/filter/source_list.hpp"
+
+namespace godwit::tight {
+
+/// Every source and calibration of `tight`, each with how many states it adds to the inertial fifteen.
+/// This is the order of the states, and of each call to the sources. A lens's states come last, beside the clones.
+using Registry = SourceList<        //
+    Entry<class Compass, 6>,        // its bias, and the field's deviation
+    Entry<class Wind, 4>,           // steady, and gust
+    Entry<class Barometer, 2>,      // offset and scale
+    Entry<class Airspeed, 2>,       // scale, and sideslip offset
+    Entry<class Gnss, 4>,           // offset and delay
+    Entry<class Tracks, 0>,         // its clones follow all the states
+    Entry<class MapFixes, 2>,       // the map's offset
+    Entry<class Zupt, 0>,           //
+    Entry<class CameraMount, 3>,    //
+    Entry<class CameraDelay, 1>,    //
+    LensEntry<class FocalScale, 1>  //
+    >;
+
+}  // namespace godwit::tight

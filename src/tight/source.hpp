@@ -1,0 +1,87 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "core/earth/local_field.hpp"
+#include "core/estimator/estimator.hpp"
+#include "inertial/air_data_filter.hpp"
+#include "tight/integrity/output_smoother.hpp"
+#include "tight/integrity/solution_bank.hpp"
+
+namespace godwit::tight {
+
+struct Context;
+
+/// What a source is constructed from.
+struct Setup {
+  const Config& config;
+  const Start& start;
+  const LocalField& field;
+};
+
+/// A sensor, or a calibration, as `tight` sees it. Each part is optional. docs/architecture.md says how to add one.
+///
+/// A source that takes samples also has `Outcome add(const ItsSample&, Context&)`, whose result is its health record.
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  /// One that is not wanted is not constructed, and its states stay zero.
+  [[nodiscard]] static bool is_wanted(const Config& /*config*/) { return true; }
+
+  /// Says how its states begin and wander.
+  virtual void declare(Prior& /*prior*/) const {}
+  /// Gives the first solution its `Record`: whatever must be copied, and rolled back, with the filter.
+  virtual void start(Solution& /*solution*/) const {}
+
+  virtual void before_imu(const ImuSample& /*sample*/, Context& /*context*/) {}
+  virtual void after_imu(Context& /*context*/) {}
+  /// The odometry has made a keyframe, whose image is at hand only now.
+  virtual void on_keyframe(const Context& /*context*/) {}
+  /// That keyframe has its clone, and the tracks that it ended are fused.
+  virtual void on_clone(const Context& /*context*/) {}
+  /// The estimate has jumped, and the clones did not follow.
+  virtual void on_jump() {}
+  /// The heading was far out, and so is what was learned under it.
+  virtual void on_heading_reset(Msckf& /*filter*/) const {}
+
+  /// Raises the estimate's aiding, adds its resets, and adds any error that the covariance does not know of.
+  virtual void describe(const Context& /*context*/, Estimate& /*estimate*/,
+                        Eigen::Matrix3d& /*position_covariance_n*/) const {}
+  virtual void report(const Context& /*context*/, Health& /*health*/) const {}
+  virtual void calibrate(const State& /*x*/, Config& /*config*/) const {}
+  virtual void warn(const Context& /*context*/, std::vector<std::string>& /*warnings*/) const {}
+};
+
+/// In the registry's order. Null where one is not wanted.
+using Sources = std::array<std::unique_ptr<Source>, Registry::kSources>;
+
+/// Calls one of Source's functions on each.
+template <typename Hook, typename... Arguments>
+void broadcast(const Sources& sources, Hook hook, Arguments&... arguments) {
+  for (const std::unique_ptr<Source>& source : sources) {
+    if (source) (*source.*hook)(arguments...);
+  }
+}
+
+/// All that the sources share.
+struct Context {
+  Sources sources;
+  SolutionBank bank;
+  MotionHistory history;
+  AirDataFilter air;
+  OutputSmoother output;
+
+  /// The main solution's.
+  [[nodiscard]] const Msckf& filter() const { return bank.main().filter(); }
+  [[nodiscard]] Time now() const { return filter().motion().time; }
+
+  /// Null if it is not wanted.
+  template <typename S>
+  [[nodiscard]] S* find() const {
+    return static_cast<S*>(sources[Registry::index_of<S>()].get());
+  }
+};
+
+}  // namespace godwit::tight

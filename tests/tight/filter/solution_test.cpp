@@ -1,0 +1,67 @@
+#include <gtest/gtest.h>
+
+#include "tight/integrity/solution_bank.hpp"
+#include "tight/sources/barometer.hpp"
+
+namespace godwit::tight {
+namespace {
+
+using namespace std::chrono_literals;
+
+Start resting_start() {
+  const Geodetic position{0.8, -1.2, 1500};
+  return {.imu = {{}, LocalEarth(position).earth_rate_n(), -LocalEarth(position).gravity_n()},
+          .position = position,
+          .position_sigma_n = {10, 10, 10}};
+}
+
+void rest_until(Time end, Solution& solution) {
+  ImuSample sample = resting_start().imu;
+  for (sample.time = solution.filter().motion().time + 50ms; sample.time <= end; sample.time += 50ms)
+    solution.add(sample);
+}
+
+TEST(Msckf, EachDeclaredStateWandersAsItsModelSays) {
+  constexpr int kWalking = Strapdown::kStates;
+  constexpr int kDecaying = kWalking + 1;
+  Prior prior;
+  prior.states[kWalking] = {.value = 5, .sigma = 2, .random_walk = 3, .gap_sigma = 10};
+  prior.states[kDecaying] = {.value = 5, .sigma = 2, .correlation_s = 4};
+  Solution solution(Msckf({}, resting_start(), prior));
+  rest_until(4s, solution);
+  solution.fuse_pending();
+  const Msckf& filter = solution.filter();
+  EXPECT_EQ(filter.state().additive[kWalking], 5);
+  EXPECT_NEAR(filter.covariance()(kWalking, kWalking), 4 + 9 * 4, 1e-9);
+  EXPECT_NEAR(filter.state().additive[kDecaying], 5 / std::exp(1), 1e-9);
+  EXPECT_NEAR(filter.covariance()(kDecaying, kDecaying), 4, 1e-9);
+
+  ImuSample after_a_gap = resting_start().imu;
+  after_a_gap.time = 6s;
+  solution.add(after_a_gap);
+  EXPECT_NEAR(filter.covariance()(kWalking, kWalking), 4 + 9 * 6 + 100, 1e-9);
+}
+
+TEST(SolutionBank, ARollBackUndoesBothTheFilterAndTheRecords) {
+  Solution first(Msckf({}, resting_start(), {}));
+  first.keep<Barometer>({AveragingGate<1>({.sigma = 1, .worst = 100, .hopeless = 100}), 1500});
+  SolutionBank bank(first);
+  bank.renew_subfilters(0s);
+  Solution& main = bank.main();
+  const auto altitude_m = [&] { return main.filter().motion().position.alt_m; };
+
+  Barometer::Record& record = main.record<Barometer>();
+  record.gate.add(AveragingGate<1>::Values(1510), Barometer::predict(main.moment(main.filter().motion()), 1500), 0);
+  record.first_altitude_m = 7;
+  EXPECT_NEAR(altitude_m(), 1500, 1e-6) << "nothing is fused until that is asked for";
+  main.fuse_pending();
+  EXPECT_NEAR(altitude_m(), 1500 + 10 * 100.0 / 102, 1e-3);
+
+  bank.roll_back();
+  EXPECT_NEAR(altitude_m(), 1500, 1e-6);
+  EXPECT_EQ(main.record<Barometer>().first_altitude_m, 1500);
+  EXPECT_EQ(bank.subfilter(), nullptr);
+}
+
+}  // namespace
+}  // namespace godwit::tight

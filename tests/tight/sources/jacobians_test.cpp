@@ -1,0 +1,104 @@
+#include <gtest/gtest.h>
+
+#include "support/point_scene.hpp"
+#include "support/tight_states.hpp"
+#include "tight/sources/airspeed.hpp"
+#include "tight/sources/barometer.hpp"
+#include "tight/sources/camera/focal_scale.hpp"
+#include "tight/sources/compass.hpp"
+#include "tight/sources/map/map_fixes.hpp"
+#include "tight/sources/tracks/tracks.hpp"
+
+namespace godwit::tight {
+namespace {
+
+TEST(Sources, GroundPointJacobiansMatchDifferences) {
+  for (const double angle_rad : {0.0, 1e-8, 1.0}) {
+    const State x = some_state(angle_rad);
+    const auto predict = [&](const Eigen::VectorXd& dx) {
+      const Pose T_e_c{so3_exp(dx.segment<3>(kSize)) * x.T_e_b.R, x.T_e_b.t + dx.tail<3>()};
+      return MapFixes::predict(plus(x, dx.head<kSize>()), T_e_c, ned_axes({0.8, -1.2}), {{30, -200, 900}, x.T_e_b.t});
+    };
+    const ClonePrediction point = predict(Eigen::VectorXd::Zero(kSize + 6));
+    Eigen::MatrixXd J(2, kSize + 6);
+    J << point.state.jacobian, point.by_clone;
+    const auto value = [&](const Eigen::VectorXd& dx) { return predict(dx).state.value; };
+    EXPECT_LT(test::largest_gap(J, test::differences(kSize + 6, 1e-4, value)), 1e-4);
+  }
+}
+
+TEST(Sources, CompassAirAndBarometerJacobiansMatchDifferences) {
+  for (const double angle_rad : {0.0, 1e-8, 1.0}) {
+    const State x = some_state(angle_rad);
+    // The turning of north with position is left out: 50000 nT over the Earth's radius.
+    EXPECT_LT(jacobian_gap(
+                  x,
+                  [](const Moment& at) {
+                    return Compass::predict(at, {20000, 1000, 45000});
+                  },
+                  1e-4),
+              0.02);
+    EXPECT_LT(jacobian_gap(x, Airspeed::predict, 1e-4), 1e-5);
+    EXPECT_LT(jacobian_gap(
+                  x, [](const Moment& at) { return Barometer::predict(at, 1000); }, 1e-3),
+              1e-5);
+  }
+}
+
+TEST(Sources, FixAndCameraJacobiansMatchDifferences) {
+  const State x = some_state(1);
+  const Eigen::Vector3d lever_b(0.3, -0.1, 0.2);
+  const LocalEarth earth(to_geodetic(x.T_e_b.t));
+  const auto fix = [&](Vector dx) {
+    dx[CameraDelay::kState] = 0;
+    return predicted(plus(x, dx), [&](const Moment& at) {
+      Eigen::Matrix<double, 6, 1> value = GnssFusion::predict(at).value;
+      value.head<3>() += earth.step_to(at.then.position);
+      return value;
+    });
+  };
+  EXPECT_LT(test::largest_gap(predicted(x, GnssFusion::predict).jacobian, test::differences(kSize, 1e-3, fix)), 1e-4);
+
+  const auto camera_in = [&](const State& state) {
+    return predicted(state, [&](const Moment& at) { return Tracks::predict(at, lever_b); });
+  };
+  const CameraPose camera = camera_in(x);
+  const auto pose = [&](Vector dx) {
+    dx[GnssFusion::kDelay] = 0;
+    const Pose T_e_c = camera_in(plus(x, dx)).T_e_c;
+    return (PoseStep() << so3_log(T_e_c.R * camera.T_e_c.R.transpose()), T_e_c.t - camera.T_e_c.t).finished();
+  };
+  EXPECT_LT(test::largest_gap(camera.jacobian, test::differences(kSize, 1e-3, pose)), 1e-4);
+}
+
+TEST(Sources, ALateFixsJacobianMatchesDifferencesInAttitudeVelocityAndPosition) {
+  constexpr double kAgeS = 0.2;
+  const State x = some_state(1);
+  const LocalEarth earth(to_geodetic(x.T_e_b.t));
+  const auto late_fix = [&](const State& state) {
+    const Strapdown strapdown({}, sample_at(0), state);
+    Motion then = strapdown.motion();
+    const Eigen::Vector3d position_n = earth.step_to(then.position) - kAgeS * then.velocity_n;
+    then.velocity_n -= kAgeS * then.acceleration_n;
+    Prediction<6, kSize> fix = GnssFusion::predict({state, then, strapdown.R_e_n(), kAgeS});
+    fix.value.head<3>() += position_n;
+    return fix;
+  };
+  const auto value = [&](const Vector& dx) { return late_fix(plus(x, dx)).value; };
+  EXPECT_LT(test::largest_gap(late_fix(x).jacobian.leftCols(9), test::differences(kSize, 1e-3, value).leftCols(9)),
+            5e-3);
+}
+
+TEST(FocalScale, DerivativeMatchesDifferences) {
+  const CameraModel camera(test::kSceneLens);
+  const auto found = [&](const Eigen::VectorXd& share) -> Eigen::Vector2d {
+    Lens real = test::kSceneLens;
+    real.fx_px = real.fy_px = real.fx_px * (1 + share[0]);
+    return camera.ray(CameraModel(real).to_pixel({0.4, -0.3})).head<2>();
+  };
+  EXPECT_LT(test::largest_gap(FocalScale::observation_jacobian(camera, {0.4, -0.3}), test::differences(1, 1e-4, found)),
+            1e-5);
+}
+
+}  // namespace
+}  // namespace godwit::tight
