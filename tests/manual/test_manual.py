@@ -119,3 +119,12 @@ def test_its_settings_targets_and_links_exist(page, tmp_path):
         if anchor:
             headings = re.findall("^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+@each_page
+def test_the_files_and_tests_that_it_names_exist(page):
+    for path in re.findall(r"`((?:src|tests)/[\w/.]+)`", page.read_text()):
+        assert (ROOT / path).exists()
+    unit_tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("*_test.cpp"))
+    for suite, name in re.findall(r"`([A-Z]\w+)\.([A-Z]\w+)`", page.read_text()):
+        assert re.search(rf"\({suite},\s+{name}\)", unit_tests), f"{suite}.{name}"
