@@ -10,6 +10,7 @@ cmake_dependent_option(GODWIT_TESTS "Build the tests" ON
 option(GODWIT_PYTHON "Build the Python package" ${GODWIT_TESTS})
 option(GODWIT_WERROR "Treat warnings as errors" OFF)
 option(GODWIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(GODWIT_MERGED "Add all the code as one translation unit, for the linter or the sanitizers" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -19,7 +20,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 if(GODWIT_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+                      -fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitizer-ignores.txt)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -52,7 +54,13 @@ set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps/tiles logs mavli
 
 include(cmake/Require.cmake)
 include(cmake/Modules.cmake)
+if(GODWIT_MERGED)
+  set(CMAKE_FIND_PACKAGE_TARGETS_GLOBAL ON)
+endif()
 godwit_add_modules()
+if(GODWIT_MERGED)
+  include(cmake/Merged.cmake)
+endif()
 if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   include(cmake/Install.cmake)
 endif()

@@ -2,12 +2,14 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
-# The modules whose unit tests run under the sanitizers: all that have some.
-SANITIZED ?= $(patsubst test_%,%,$(notdir $(wildcard build/bin/test_*)))
+# The folders whose unit tests run under the sanitizers, such as "files logs". By default all do, as one program.
+SANITIZED ?=
+SANITIZED_PROGRAMS = $(if $(SANITIZED),$(SANITIZED:%=test_%),all_tests)
+QUICK_TESTS = tests/layout tests/python/test_package.py tests/jobs/simulate
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo build test sanitize fuzz bench bench-logs bench-live lint format clean configure deb wheel arm64 \
-	check-packages check-arm64
+.PHONY: demo build test quick sanitize fuzz bench bench-logs bench-live lint lint-quick format clean configure deb \
+	wheel arm64 check-packages check-arm64
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
@@ -26,11 +28,17 @@ test: configure .venv/installed
 	ctest --preset release -j $(JOBS)
 	.venv/bin/pytest -n $(JOBS) --dist loadfile tests
 
+quick: configure lint-quick
+	cmake --build --preset release -j $(JOBS)
+	ctest --preset release -j $(JOBS) --progress
+	.venv/bin/pytest -q -n $(JOBS) $(QUICK_TESTS)
+
 sanitize:
 	scripts/install-packages packages/build.txt packages/sanitize.txt
 	cmake --preset sanitize $(CMAKE_FLAGS)
-	cmake --build build-sanitize -j $(JOBS) --target $(SANITIZED:%=test_%)
-	printf 'build-sanitize/bin/test_%s\n' $(SANITIZED) | GTEST_BRIEF=1 xargs -P $(JOBS) -n 1 env
+	cmake --build build-sanitize -j $(JOBS) --target $(SANITIZED_PROGRAMS)
+	for shard in $$(seq 0 7); do printf "GTEST_SHARD_INDEX=$$shard build-sanitize/bin/%s\n" $(SANITIZED_PROGRAMS); done | \
+		GTEST_TOTAL_SHARDS=8 GTEST_BRIEF=1 xargs -P $(JOBS) -n 2 env
 
 fuzz: .venv/installed
 	scripts/install-packages packages/build.txt packages/sanitize.txt
@@ -75,14 +83,16 @@ check-arm64: arm64 .venv/installed
 build-arm64/sysroot/unpacked: packages/onboard.txt
 	scripts/make-sysroot $(@D)
 
-lint: .venv/installed
+lint-quick: .venv/installed
 	scripts/install-packages packages/build.txt packages/lint.txt
 	clang-format --dry-run --Werror $(CXX_FILES)
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+
+lint: lint-quick
 	cmake --preset lint
-	run-clang-tidy -p build-lint -quiet -j $(JOBS)
+	run-clang-tidy-22 -p build-lint -quiet -j $(JOBS)
 
 format: .venv/installed
 	clang-format -i $(CXX_FILES)

@@ -7,7 +7,7 @@ namespace godwit {
 namespace {
 
 constexpr int kSearchLevel = 1;
-constexpr int kBlockPx = kBlockSide << kSearchLevel;
+constexpr int kCornerBlockPx = kBlockSide << kSearchLevel;
 constexpr int kMostBlocks = 10;  // along the side of a cell, and one beyond
 
 void add_to(GradientMoments& sum, const GradientMoments& part) {
@@ -45,7 +45,7 @@ std::optional<Corner> at_finest_level(const Pyramid& frame, int x, int y, const 
 
 CellGrid::CellGrid(const Lens& lens, const CornerOptions& options) : options_(options) {
   const double side_px = std::sqrt(lens.width_px * lens.height_px / options_.wanted_cells);
-  side_px_ = kBlockPx * std::clamp(static_cast<int>(std::lround(side_px / kBlockPx)), 2, kMostBlocks - 2);
+  side_px_ = kCornerBlockPx * std::clamp(static_cast<int>(std::lround(side_px / kCornerBlockPx)), 2, kMostBlocks - 2);
   columns_ = (lens.width_px + side_px_ - 1) / side_px_;
   rows_ = (lens.height_px + side_px_ - 1) / side_px_;
 }
@@ -56,7 +56,7 @@ int CellGrid::cell_of(const Eigen::Vector2d& pixel) const {
 
 std::optional<Corner> CellGrid::best_corner(const Pyramid& frame, int cell) const {
   const ImageView& image = frame[kSearchLevel];
-  const int side = side_px_ / kBlockPx;
+  const int side = side_px_ / kCornerBlockPx;
   // In blocks. Each candidate is where four of them meet, so none lies on the cell's edge.
   const int left = std::max(cell % columns_ * side, 1);
   const int top = std::max(cell / columns_ * side, 1);
@@ -78,8 +78,8 @@ std::optional<Corner> CellGrid::best_corner(const Pyramid& frame, int cell) cons
       add_to(sum, lower[column]);
       if (const float strength = weaker_moment(sum); strength > best) {
         best = strength;
-        best_x = (left + column) * kBlockPx;
-        best_y = (top + row) * kBlockPx;
+        best_x = (left + column) * kCornerBlockPx;
+        best_y = (top + row) * kCornerBlockPx;
       }
     }
   }

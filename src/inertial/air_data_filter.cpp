@@ -9,7 +9,6 @@ namespace godwit {
 namespace {
 
 constexpr double kTrendTimeoutS = 2;  // twice the interval of the slowest sensors
-constexpr double kStandardGravityMps2 = 9.80665;
 
 }  // namespace
 

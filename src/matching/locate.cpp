@@ -152,7 +152,7 @@ std::optional<Placement> locate_photo(const ImageView& image, const Lens& lens, 
   std::vector<Placement> found;
   for (const Candidate& candidate : sweep(photo, map, rough, options))
     found.push_back(refined(candidate.placement, photo, map));
-  const Placement best = *std::ranges::max_element(found, {}, &Placement::agreeing_blocks);
+  Placement best = *std::ranges::max_element(found, {}, &Placement::agreeing_blocks);
   const bool has_rival = std::ranges::any_of(found, [&](const Placement& other) {
     const Eigen::Vector3d middle_w = LocalEarth(best.window.centre).step_to(other.window.centre);
     const bool is_elsewhere =

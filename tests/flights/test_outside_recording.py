@@ -1,24 +1,14 @@
 """A short flight from a tool that shares no code with the product, which checks frames, signs and units."""
 
 import shutil
-import subprocess
 
 import cv2
 import numpy as np
 import pytest
-from support.program import Replay, shared
+from support.program import Replay
 from support.scoring import score
 
 OUTAGE_T_S = 1780315260
-
-
-@pytest.fixture(scope="module")
-def outside(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("outside") / "flight"
-    photo = shared("data/maps/chateaugiron_fr/ortho_0.85m.tif")
-    flags = "--route straight --seconds 150 --outage 60 --fps 3 --height 600 --seed 1001".split()
-    subprocess.run([shared("tools/make-recording"), photo, folder, *flags], check=True, capture_output=True)
-    return folder
 
 
 def figures(log, truth_of, out, system):

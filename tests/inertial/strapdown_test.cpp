@@ -9,8 +9,8 @@ namespace {
 using StrapdownError = Eigen::Matrix<double, Strapdown::kStates, 1>;
 
 /// The transition over a stretch, and the same by differences.
-struct Stretch {
-  Stretch(const Eigen::Vector3d& rate_b, const Eigen::Vector3d& force_b) {
+struct SampleRun {
+  SampleRun(const Eigen::Vector3d& rate_b, const Eigen::Vector3d& force_b) {
     const Geodetic position{0.8, -1.2, 1500};
     const auto fly = [&](const StrapdownError& dx) {
       InertialState x{{so3_exp(dx.head<3>()) * ned_axes(position) * so3_exp({0.3, -0.8, 1.1}),
@@ -42,12 +42,12 @@ struct Stretch {
 };
 
 TEST(Strapdown, TransitionMatchesDifferences) {
-  EXPECT_LT(Stretch({0.1, -0.2, 0.15}, {1, 0.5, -11}).gap.cwiseAbs().maxCoeff(), 1e-3);
+  EXPECT_LT(SampleRun({0.1, -0.2, 0.15}, {1, 0.5, -11}).gap.cwiseAbs().maxCoeff(), 1e-3);
 }
 
 // These terms are a few parts in 1e5 or less, so each block has a bound of its own, under a tenth of the term.
 TEST(Strapdown, TheEarthsTermsMatchDifferences) {
-  const Stretch stretch({0.1, -0.2, 0.15}, {1, 0.5, -11});
+  const SampleRun stretch({0.1, -0.2, 0.15}, {1, 0.5, -11});
   EXPECT_LT(stretch.gap_in(Strapdown::kAttitude, Strapdown::kAttitude), 1e-7) << "the Earth's rate";
   EXPECT_LT(stretch.gap_in(Strapdown::kVelocity, Strapdown::kVelocity), 2e-7) << "Coriolis";
   EXPECT_LT(stretch.gap_in(Strapdown::kVelocity, Strapdown::kPosition), 2e-8) << "gravity's gradient";

@@ -5,6 +5,7 @@ namespace godwit {
 inline constexpr double kSeaLevelPressurePa = 101325;
 inline constexpr double kSeaLevelTemperatureK = 288.15;
 inline constexpr double kSeaLevelDensityKgpm3 = 1.225;
+inline constexpr double kStandardGravityMps2 = 9.80665;
 
 /// How the day's troposphere differs from the standard one.
 struct Weather {

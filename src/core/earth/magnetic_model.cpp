@@ -9,8 +9,8 @@
 namespace godwit {
 namespace {
 
-constexpr int kDegree = 12;
-constexpr int kTermCount = kDegree * (kDegree + 3) / 2;
+constexpr int kWmmDegree = 12;
+constexpr int kTermCount = kWmmDegree * (kWmmDegree + 3) / 2;
 constexpr double kReferenceRadiusM = 6371200;
 
 struct GaussTerm {
@@ -38,8 +38,8 @@ MagneticModel::MagneticModel(double decimal_year) {
   const double age_years = std::clamp(decimal_year, kFirstYear - 10, kLastYear + 10) - edition->epoch_year;
   // GeographicLib wants the terms by order, then degree, with a monopole and without the sines of order zero.
   cosine_terms_.push_back(0);
-  for (int order = 0; order <= kDegree; ++order) {
-    for (int degree = std::max(order, 1); degree <= kDegree; ++degree) {
+  for (int order = 0; order <= kWmmDegree; ++order) {
+    for (int degree = std::max(order, 1); degree <= kWmmDegree; ++degree) {
       const GaussTerm& term = edition->terms[degree * (degree + 1) / 2 - 1 + order];
       cosine_terms_.push_back(term.g_nt + age_years * term.g_nt_per_year);
       if (order > 0) sine_terms_.push_back(term.h_nt + age_years * term.h_nt_per_year);
@@ -48,7 +48,7 @@ MagneticModel::MagneticModel(double decimal_year) {
 }
 
 Eigen::Vector3d MagneticModel::field_n(const Geodetic& position) const {
-  const GeographicLib::SphericalHarmonic potential(cosine_terms_, sine_terms_, kDegree, kReferenceRadiusM,
+  const GeographicLib::SphericalHarmonic potential(cosine_terms_, sine_terms_, kWmmDegree, kReferenceRadiusM,
                                                    GeographicLib::SphericalHarmonic::SCHMIDT);
   const Eigen::Vector3d at_e = to_ecef(position);
   Eigen::Vector3d gradient_e;

@@ -89,7 +89,7 @@ std::optional<Eigen::Vector2d> CameraModel::project(const Eigen::Vector3d& point
   if (!(point_c.z() > 0)) return std::nullopt;
   const Eigen::Vector2d normalised = point_c.head<2>() / point_c.z();
   if (!(normalised.squaredNorm() <= widest2_)) return std::nullopt;
-  const Eigen::Vector2d pixel = to_pixel(normalised);
+  Eigen::Vector2d pixel = to_pixel(normalised);
   if (pixel.x() < margin_px || pixel.x() > lens_.width_px - 1 - margin_px || pixel.y() < margin_px ||
       pixel.y() > lens_.height_px - 1 - margin_px) {
     return std::nullopt;

@@ -24,8 +24,8 @@ constexpr std::string_view kForeignRemedy = "give another --out, or move that fo
 std::string content_digest(const std::filesystem::path& path) {
   InputFile file(path);
   std::string digest;
-  constexpr std::size_t kBlockBytes = 1 << 16;
-  for (std::string_view bytes; !(bytes = file.peek(kBlockBytes).substr(0, kBlockBytes)).empty();) {
+  constexpr std::size_t kDigestBlockBytes = 1 << 16;
+  for (std::string_view bytes; !(bytes = file.peek(kDigestBlockBytes).substr(0, kDigestBlockBytes)).empty();) {
     digest = fmt::format("{:016x}", hash_text(digest) ^ hash_text(bytes));
     file.skip(bytes.size());
   }

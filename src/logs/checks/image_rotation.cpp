@@ -46,7 +46,7 @@ std::optional<Eigen::Vector3d> fit_rotation(std::vector<TileFlow> tiles, double 
       normal += tile.jacobian.transpose() * tile.jacobian;
       projected += tile.jacobian.transpose() * tile.flow;
     }
-    const Eigen::Vector3d rotation = normal.inverse() * projected;
+    Eigen::Vector3d rotation = normal.inverse() * projected;
     const auto residual = [&](const TileFlow& tile) { return (tile.flow - tile.jacobian * rotation).norm(); };
     const auto worst = std::ranges::max_element(tiles, {}, residual);
     if (residual(*worst) < worst_residual) return rotation;

@@ -26,7 +26,7 @@ RowParser imu_parser(const CsvReader& header, const Eigen::Matrix3d& R_b_s) {
   const AxisColumns rate(header, "w_rs_s_", Quantity::kRate, "rad/s");
   const AxisColumns force(header, "a_rs_s_", Quantity::kAcceleration, "m/s^2");
   return [=](CsvReader& row, Time time) -> std::optional<Sample> {
-    const ImuSample sample{time, R_b_s * rate.read(row), R_b_s * force.read(row)};
+    ImuSample sample{time, R_b_s * rate.read(row), R_b_s * force.read(row)};
     if (!sample.rate_b.allFinite() || !sample.specific_force_b.allFinite()) return std::nullopt;
     return sample;
   };
@@ -35,7 +35,7 @@ RowParser imu_parser(const CsvReader& header, const Eigen::Matrix3d& R_b_s) {
 RowParser mag_parser(const CsvReader& header, const Eigen::Matrix3d& R_b_s) {
   const AxisColumns field(header, "m_", Quantity::kField, "");
   return [=](CsvReader& row, Time time) -> std::optional<Sample> {
-    const MagSample sample{time, R_b_s * field.read(row)};
+    MagSample sample{time, R_b_s * field.read(row)};
     if (!sample.field_b_nt.allFinite()) return std::nullopt;
     return sample;
   };
@@ -59,7 +59,7 @@ RowParser airspeed_parser(const CsvReader& header) {
   const auto alpha = NumberColumn::find(header, "alpha", Quantity::kAngle, "rad");
   const auto beta = NumberColumn::find(header, "beta", Quantity::kAngle, "rad");
   return [=](CsvReader& row, Time time) -> std::optional<Sample> {
-    const AirspeedSample sample{time, speed.read(row), is_indicated, read_optional(alpha, row),
+    AirspeedSample sample{time, speed.read(row), is_indicated, read_optional(alpha, row),
                                 read_optional(beta, row)};
     if (!std::isfinite(sample.airspeed_mps)) return std::nullopt;
     return sample;

@@ -4,12 +4,11 @@
 #include <optional>
 #include <string_view>
 
+#include "core/earth/atmosphere.hpp"
 #include "logs/tables/csv_reader.hpp"
 
 // Columns that convert from the unit in their header, once, to the unit of the samples.
 namespace godwit {
-
-inline constexpr double kStandardGravityMps2 = 9.80665;
 
 enum class Quantity : std::uint8_t { kRate, kAcceleration, kField, kPressure, kTemperature, kSpeed, kLength, kAngle };
 

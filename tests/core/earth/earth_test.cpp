@@ -14,14 +14,14 @@
 namespace godwit {
 namespace {
 
-constexpr double kDegree = std::numbers::pi / 180;
-const Geodetic kPlace{48 * kDegree, -100 * kDegree, 2000};
+constexpr double kOneDegreeRad = std::numbers::pi / 180;
+const Geodetic kPlace{48 * kOneDegreeRad, -100 * kOneDegreeRad, 2000};
 
 TEST(Gravity, HasTheValuesOfWgs84) {
   EXPECT_NEAR(LocalEarth({0, 0, 0}).gravity_n().z(), 9.7803253359, 1e-8);
-  EXPECT_NEAR(LocalEarth({90 * kDegree, 0, 0}).gravity_n().z(), 9.8321849378, 1e-8);
-  const double fall =
-      LocalEarth({45 * kDegree, 0, 0}).gravity_n().z() - LocalEarth({45 * kDegree, 0, 1000}).gravity_n().z();
+  EXPECT_NEAR(LocalEarth({90 * kOneDegreeRad, 0, 0}).gravity_n().z(), 9.8321849378, 1e-8);
+  const double fall = LocalEarth({45 * kOneDegreeRad, 0, 0}).gravity_n().z() -
+                      LocalEarth({45 * kOneDegreeRad, 0, 1000}).gravity_n().z();
   EXPECT_NEAR(fall, 3.085e-3, 2e-6);
 }
 
@@ -33,8 +33,8 @@ TEST(Ellipsoid, LocalStepsAgreeWithEarthAxes) {
 }
 
 TEST(Ellipsoid, StepsCrossTheDateLine) {
-  const LocalEarth earth({0, 179.9999 * kDegree, 0});
-  EXPECT_NEAR(earth.step_to({0, -179.9999 * kDegree, 0}).y(), 22.26, 0.01);
+  const LocalEarth earth({0, 179.9999 * kOneDegreeRad, 0});
+  EXPECT_NEAR(earth.step_to({0, -179.9999 * kOneDegreeRad, 0}).y(), 22.26, 0.01);
 }
 
 TEST(Ellipsoid, TransportRateIsTheTurningOfTheAxes) {
@@ -79,7 +79,8 @@ TEST(MagneticModel, GivesNoaasTestValues) {
       std::istringstream words(line);
       const std::vector<double> v{std::istream_iterator<double>(words), {}};
       if (v.size() < 10) continue;
-      const Eigen::Vector3d field_nt = MagneticModel(v[0]).field_n({v[2] * kDegree, v[3] * kDegree, 1000 * v[1]});
+      const Eigen::Vector3d field_nt =
+          MagneticModel(v[0]).field_n({v[2] * kOneDegreeRad, v[3] * kOneDegreeRad, 1000 * v[1]});
       EXPECT_LT(test::largest_gap(field_nt, Eigen::Vector3d(&v[north_column])), 0.11) << name << ": " << line;
       ++rows;
     }

@@ -4,6 +4,7 @@ import resource
 import signal
 import socket
 import time
+from pathlib import Path
 
 import numpy as np
 from jobs.live.mock_autopilot import ARDUPILOT, PATIENCE_S, Bench, Habits, SerialWire, sensor_messages
@@ -144,6 +145,18 @@ class CameraServer:
         for _, image in frames[self.frames_sent : max(0, int(10 * time_s))]:
             self.connections[-1].sendall(b"FRAME\n" + image.tobytes())
             self.frames_sent += 1
+        self.wait_until_read()
+
+    def wait_until_read(self):
+        """The flight runs far faster than real time, so a reader that waits its turn for a core would miss seconds."""
+        ours, theirs = (f":{end[1]:04X}" for end in (self.server.getsockname(), self.connections[-1].getpeername()))
+        deadline = time.monotonic() + PATIENCE_S
+        while True:
+            rows = [line.split() for line in Path("/proc/net/tcp").read_text().splitlines()[1:]]
+            if all(row[4] == "00000000:00000000" for row in rows if {row[1][-5:], row[2][-5:]} == {ours, theirs}):
+                return
+            assert time.monotonic() < deadline
+            time.sleep(0.001)
 
 
 def test_late_frames_and_a_camera_that_stalls(made_up, made_up_frames, made_up_truth, cam0, tmp_path):

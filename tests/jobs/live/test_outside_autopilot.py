@@ -1,25 +1,14 @@
 """A flight from an outside tool, through an outside MAVLink library."""
 
-import subprocess
-
 import numpy as np
 import pytest
 from jobs.live.mock_autopilot import ARDUPILOT, Bench, Habits, bad_link
 from jobs.live.tracks import errors_m, read_track, rms, sent_track, share_within_two_sigmas
-from support.program import Replay, shared
+from support.program import Replay
 from support.recordings import read_tables
 
 START_NS = 1780315200 * 10**9
 OUTAGE_T_S = 1780315260
-
-
-@pytest.fixture(scope="module")
-def outside(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("outside") / "flight"
-    photo = shared("data/maps/chateaugiron_fr/ortho_0.85m.tif")
-    flags = "--route straight --seconds 150 --outage 60 --fps 3 --height 600 --seed 1001".split()
-    subprocess.run([shared("tools/make-recording"), photo, folder, *flags], check=True, capture_output=True)
-    return folder
 
 
 def fly(outside, *flags, spoil=None):

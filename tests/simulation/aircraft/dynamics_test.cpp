@@ -8,7 +8,7 @@
 namespace godwit {
 namespace {
 
-constexpr double kStepS = 0.002;
+constexpr double kIntegrationStepS = 0.002;
 const Geodetic kSomewhere{radians(48), radians(11), 2700};
 
 struct Trim {
@@ -62,7 +62,8 @@ TEST(RigidBody, ASymmetricTopPrecessesAsInClosedForm) {
   const Eigen::Matrix3d first_R_i_b = attitude_among_stars(state, 0);
   const Eigen::Vector3d momentum_i = first_R_i_b * loads.inertia_b * state.rate_b;
   for (int i = 0; i < 10'000; ++i) {
-    state = heun_step(state, Eigen::Vector3d::Zero(), kStepS, [&](const auto&, const auto&) { return loads; });
+    state =
+        heun_step(state, Eigen::Vector3d::Zero(), kIntegrationStepS, [&](const auto&, const auto&) { return loads; });
   }
   const Eigen::Matrix3d expected =
       so3_exp(momentum_i / 2 * 20) * first_R_i_b * so3_exp({0, 0, 0.7 * (1 - 5.0 / 2) * 20});
@@ -80,21 +81,21 @@ TEST(RigidBody, AWeightlessBodyMovesStraightAmongTheStars) {
     const Eigen::Vector3d gravitation_n = earth.gravity_n() + ned_axes(body.position).transpose() * inward_e;
     return Loads{.force_b = -body.mass_kg * (body.R_n_b.transpose() * gravitation_n)};
   };
-  for (int i = 0; i < 15'000; ++i) state = heun_step(state, Eigen::Vector3d::Zero(), kStepS, weightless);
+  for (int i = 0; i < 15'000; ++i) state = heun_step(state, Eigen::Vector3d::Zero(), kIntegrationStepS, weightless);
   EXPECT_LT((so3_exp(30 * spin_e) * to_ecef(state.position) - (start_i + 30 * velocity_i)).norm(), 0.005);
 }
 
 TEST(Gusts, HaveTheirIntensityAndThePublishedRateOfChange) {
   constexpr int kSteps = 750'000;
-  constexpr double kCoarseStepS = 0.05;
+  constexpr double kLongStepS = 0.05;
   Gusts gusts(0.63, 1);
   Eigen::Array3d squares = Eigen::Array3d::Zero();
   Eigen::Array3d rate_squares = Eigen::Array3d::Zero();
   for (int i = 0; i < kSteps; ++i) {
     const Eigen::Array3d before = gusts.velocity_b();
-    gusts.advance(kCoarseStepS);
+    gusts.advance(kLongStepS);
     squares += before.square() / kSteps;
-    rate_squares += ((gusts.velocity_b().array() - before) / kCoarseStepS).square() / kSteps;
+    rate_squares += ((gusts.velocity_b().array() - before) / kLongStepS).square() / kSteps;
   }
   EXPECT_LT((squares.sqrt() - 0.63).abs().maxCoeff(), 0.035);
   EXPECT_LT((rate_squares.sqrt() - Eigen::Array3d(0.61, 0.75, 0.75)).abs().maxCoeff(), 0.01);
