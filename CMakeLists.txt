@@ -46,7 +46,7 @@ set(GODWIT_ROWS
     "logs simulation"
     "mavlink scoring"
     "reports"
-    "jobs/replay jobs/inspect jobs/simulate jobs/campaign jobs/map jobs/locate jobs/live jobs/standin"
+    "jobs/replay jobs/calibrate jobs/inspect jobs/simulate jobs/campaign jobs/map jobs/locate jobs/live jobs/standin"
     "cli python")
 set(GODWIT_LIBRARY_MODULES core/geometry core/earth core/sensors core/estimator image inertial odometry matching paper
                            tight navigator)

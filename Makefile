@@ -16,7 +16,7 @@ build: configure
 
 demo: build
 	rm -rf build/demo
-	build/bin/godwit campaign turns --systems ins,vins,tight --seeds 1 --out build/demo
+	build/bin/godwit campaign turns --rig ordinary --systems ins,vins,tight --seeds 1 --out build/demo
 
 configure:
 	scripts/install-packages packages/build.txt

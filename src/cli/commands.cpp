@@ -6,8 +6,8 @@ std::vector<Command> all_commands() {
 #ifdef GODWIT_ONBOARD_ONLY
   return {live_command()};
 #else
-  return {replay_command(), inspect_command(), simulate_command(), campaign_command(), scenario_command(),
-          map_command(),    locate_command(),  live_command(),     stand_in_command()};
+  return {replay_command(),   calibrate_command(), inspect_command(), simulate_command(), campaign_command(),
+          scenario_command(), map_command(),       locate_command(),  live_command(),     stand_in_command()};
 #endif
 }
 

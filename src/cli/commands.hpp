@@ -8,6 +8,7 @@
 namespace godwit {
 
 [[nodiscard]] Command replay_command();
+[[nodiscard]] Command calibrate_command();
 [[nodiscard]] Command inspect_command();
 [[nodiscard]] Command simulate_command();
 [[nodiscard]] Command campaign_command();

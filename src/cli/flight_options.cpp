@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cli/progress_bar.hpp"
+#include "cli/values.hpp"
 #include "files/config_file.hpp"
 #include "files/text.hpp"
 
@@ -12,6 +13,7 @@ std::vector<Option> flight_options() {
   return {{"LOG", "", "A recording folder, a PX4 ULog or an ArduPilot DataFlash log", true},
           {"--images", "FOLDER_OR_VIDEO", "The frames, where the log has none"},
           {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+          fov_option(),
           {"--camera-offset", "SECONDS", "Added to the frames' stamps; 'auto' finds it, as is done when they need it"},
           {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
           {"--config", "FILE", "Settings in YAML, which override the log's and the calibrations'"}};
@@ -20,6 +22,7 @@ std::vector<Option> flight_options() {
 FlightFiles flight_files(const Arguments& arguments) {
   const auto path = [&](const std::string& name) { return arguments.find(name).value_or(""); };
   FlightFiles files{path("LOG"), path("--images"), path("--camera"), path("--imu"), path("--config")};
+  files.fov_rad = chosen_fov_rad(arguments);
   if (const auto name = arguments.find("--system")) files.system = system_named(*name);
   if (const auto offset = arguments.find("--camera-offset")) {
     files.must_find_camera_offset = *offset == "auto";

@@ -27,16 +27,6 @@ LinkOptions chosen_link(const Arguments& arguments) {
   return link;
 }
 
-std::optional<double> number_between(const Arguments& arguments, const std::string& name, double lowest,
-                                     double highest) {
-  const std::optional<std::string> text = arguments.find(name);
-  if (!text) return std::nullopt;
-  const double value = parse_double(*text).value_or(NAN);
-  if (value >= lowest && value <= highest) return value;
-  throw InputError(
-      fmt::format("{}: {} will not do; give a number from {} to {}", name, excerpt(*text), lowest, highest));
-}
-
 void say(const std::string& line) { std::fprintf(stderr, "%s\n", printable(line).c_str()); }
 
 }  // namespace godwit

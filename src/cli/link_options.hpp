@@ -10,9 +10,6 @@ namespace godwit {
 [[nodiscard]] std::vector<Option> link_options(const std::vector<Option>& own);
 [[nodiscard]] LinkOptions chosen_link(const Arguments& arguments);
 
-/// Throws InputError unless the option is absent or a number within the limits.
-[[nodiscard]] std::optional<double> number_between(const Arguments& arguments, const std::string& name, double lowest,
-                                                   double highest);
 /// A line on standard error. It never throws, as a terminal that has gone is no reason to stop navigating.
 void say(const std::string& line);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/values.hpp"
 #include "files/config_file.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
@@ -11,13 +12,14 @@
 
 namespace godwit {
 
-Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, or a YAML file", true}; }
+Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, field, or a YAML file", true}; }
 
 std::vector<Option> simulation_options(const std::vector<Option>& own) {
   std::vector<Option> options{scenario_option(), {"--out", "DIR", "Where the results and the report go", true}};
   options.insert(options.end(), own.begin(), own.end());
   options.push_back(
       {"--pilot", "SYSTEM", "Let this system fly and all others ride along, so that they share one rendering"});
+  options.push_back({"--rig", "RIG", "ordinary has the ten flaws of a home-built rig, and ideal none"});
   options.push_back({"--ground", "ORTHOPHOTO", "Fly over this georeferenced photo, mirrored past its edges"});
   options.push_back({"--dem", "DEM", "The elevation model under it"});
   options.push_back(
@@ -32,6 +34,9 @@ Scenario chosen_scenario(const Arguments& arguments) {
   }
   if (const auto file = arguments.find("--ground")) scenario.ground.orthophoto = *file;
   if (const auto file = arguments.find("--dem")) scenario.ground.dem = *file;
+  if (const auto rig = choice_of(arguments, "--rig", {"ideal", "ordinary"})) {
+    scenario.rig = *rig == 0 ? RigFlaws{} : RigFlaws::ordinary();
+  }
   if (const auto name = arguments.find("--pilot")) scenario.pilot = system_named(*name);
   if (const auto file = arguments.find("--map")) {
     scenario.map.of_ground = file->empty() || *file == "degraded";

@@ -14,6 +14,10 @@ namespace {
 constexpr double kDegreeRad = radians(1);
 constexpr double kTiny = 1e-12;
 
+const char* name_of(Distortion distortion) {
+  return distortion == Distortion::kEquidistant ? "equidistant" : "radial-tangential";
+}
+
 // Each describe() lists a section's keys once, for both ConfigReader and ConfigWriter.
 
 void describe(auto& visit, ImuCalibration& imu) {
@@ -32,6 +36,8 @@ void describe(auto& visit, MagCalibration& mag) {
   visit.number("bias_sigma_nt", mag.bias_sigma_nt, 0, 1e5);
   visit.number("bias_random_walk", mag.bias_random_walk, 0, 1e4);
   visit.number("model_sigma_nt", mag.model_sigma_nt, 0, 1e5);
+  visit.matrix("soft_iron", mag.soft_iron);
+  visit.number("soft_iron_sigma", mag.soft_iron_sigma, 0, 1);
 }
 
 void describe(auto& visit, BaroCalibration& baro) { visit.number("noise_pa", baro.noise_pa, kTiny, 1e4); }
@@ -70,6 +76,12 @@ void describe(auto& visit, CameraCalibration& camera) {
   visit.number("mount_sigma_rad", camera.mount_sigma_rad, 0, 1);
   visit.number("delay_sigma_s", camera.delay_sigma_s, 0, 1);
   visit.number("focal_sigma", camera.focal_sigma, 0, 1);
+  visit.number("readout_s", camera.readout_s, -0.2, 0.2);
+  visit.number("readout_sigma_s", camera.readout_sigma_s, 0, 0.2);
+  visit.number("clock_drift", camera.clock_drift, -0.01, 0.01);
+  visit.number("clock_drift_sigma", camera.clock_drift_sigma, 0, 0.01);
+  visit.number("centre_sigma_px", camera.centre_sigma_px, 0, kMaxImageSidePx);
+  visit.number("distortion_sigma_px", camera.distortion_sigma_px, 0, kMaxImageSidePx);
 }
 
 void describe(auto& visit, Geodetic& position) {
@@ -132,6 +144,9 @@ class ConfigReader {
   void value(std::string_view key, auto& target) {
     if (const ConfigNode* found = take(key)) read(*found, target);
   }
+  void matrix(std::string_view key, Eigen::Matrix3d& target) {
+    if (const ConfigNode* found = take(key)) target = found->as_matrix3();
+  }
   void section(std::string_view key, auto& target) {
     if (const ConfigNode* found = take(key)) read_section(*found, target, false);
   }
@@ -190,6 +205,7 @@ class ConfigWriter {
   void value(std::string_view key, const std::optional<System>& system) {
     if (system) line(key, fmt::format(" {}", to_string(*system)));
   }
+  void matrix(std::string_view key, const Eigen::Matrix3d& matrix) { value(key, matrix); }
   void section(std::string_view key, auto& section) {
     line(key, "");
     indent_ += 2;
@@ -212,9 +228,7 @@ class ConfigWriter {
     const auto row = [&](int i) { return written(Eigen::Vector3d(R.row(i))); };
     return fmt::format("[{}, {}, {}]", row(0), row(1), row(2));
   }
-  static std::string written(Distortion distortion) {
-    return distortion == Distortion::kEquidistant ? "equidistant" : "radial-tangential";
-  }
+  static std::string written(Distortion distortion) { return name_of(distortion); }
   static std::string written(const std::array<double, 5>& values) {
     return fmt::format("[{}]", fmt::join(values, ", "));
   }
@@ -244,13 +258,20 @@ std::string to_yaml(const Config& config) {
 std::string calibration_yaml(const Config& config) {
   const Eigen::Vector3d& bias_nt = config.mag.bias_b_nt;
   std::string text = fmt::format(
-      "version: {}\nmag:\n  bias_b_nt: [{:.0f}, {:.0f}, {:.0f}]\nairspeed:\n  scale: {:.4f}\ngnss:\n  delay_s: "
+      "version: {}\nmag:\n  bias_b_nt: [{:.0f}, {:.0f}, {:.0f}]\n  soft_iron: [{:.4f}]\nairspeed:\n  scale: "
+      "{:.4f}\ngnss:\n  delay_s: "
       "{:.3f}\n",
-      kConfigVersion, bias_nt.x(), bias_nt.y(), bias_nt.z(), config.airspeed.scale, config.gnss.delay_s);
+      kConfigVersion, bias_nt.x(), bias_nt.y(), bias_nt.z(),
+      fmt::join(config.mag.soft_iron.reshaped<Eigen::RowMajor>(), ", "), config.airspeed.scale, config.gnss.delay_s);
   if (!config.camera) return text;
   const CameraCalibration& camera = *config.camera;
-  text += fmt::format("camera:\n  fx_px: {:.2f}\n  fy_px: {:.2f}\n  delay_s: {:.4f}\n  R_b_c:\n", camera.lens.fx_px,
-                      camera.lens.fy_px, camera.delay_s);
+  const Lens& lens = camera.lens;
+  text += fmt::format(
+      "camera:\n  width_px: {}\n  height_px: {}\n  fx_px: {:.2f}\n  fy_px: {:.2f}\n  cx_px: {:.2f}\n  cy_px: {:.2f}\n"
+      "  distortion: {}\n  coefficients: [{:.6g}]\n  readout_s: {:.5f}\n  delay_s: {:.4f}\n  clock_drift: {:.2e}\n  "
+      "R_b_c:\n",
+      lens.width_px, lens.height_px, lens.fx_px, lens.fy_px, lens.cx_px, lens.cy_px, name_of(lens.distortion),
+      fmt::join(lens.coefficients, ", "), camera.readout_s, camera.delay_s, camera.clock_drift);
   for (const auto& row : camera.R_b_c.rowwise())
     text += fmt::format("    - [{:.7f}, {:.7f}, {:.7f}]\n", row[0], row[1], row[2]);
   return text;

@@ -1,9 +1,12 @@
 #include "inertial/motion_history.hpp"
 
+#include <algorithm>
+
 namespace godwit {
 namespace {
 
 constexpr Time kEntrySpacing = std::chrono::milliseconds(4);  // a faster IMU is thinned
+constexpr Time kSteadyingSpan = std::chrono::milliseconds(200);
 constexpr auto kEntries = static_cast<std::size_t>(MotionHistory::kSpanS / to_seconds(kEntrySpacing)) + 2;
 
 }  // namespace
@@ -50,6 +53,10 @@ MotionHistory::Entry MotionHistory::at(Time time) const {
 Motion MotionHistory::carry(const Motion& now, Time time) const {
   const Entry then = at(time);
   const double dt_s = to_seconds(time - newest_.time);
+  // A delay is learned from the acceleration. One sample's would carry the motor's tremor, which pulls it towards zero.
+  const Time end = std::min(time + kSteadyingSpan / 2, std::max(time, newest_.time));
+  const Entry first = at(end - kSteadyingSpan);
+  const Entry last = at(end);
   const Eigen::Vector3d base_velocity_n = now.velocity_n - newest_.gained_velocity_n;
   const Eigen::Vector3d step_n = base_velocity_n * dt_s + then.gained_position_n - newest_.gained_position_n;
   const LocalEarth earth(now.position);
@@ -59,7 +66,7 @@ Motion MotionHistory::carry(const Motion& now, Time time) const {
           .velocity_n = base_velocity_n + then.gained_velocity_n,
           .R_n_b = R_then_now * now.R_n_b * newest_.T_d_b.R.transpose() * then.T_d_b.R,
           .rate_b = then.rate_b,
-          .acceleration_n = then.acceleration_n};
+          .acceleration_n = (last.gained_velocity_n - first.gained_velocity_n) / to_seconds(kSteadyingSpan)};
 }
 
 }  // namespace godwit

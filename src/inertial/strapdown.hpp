@@ -42,8 +42,7 @@ class Strapdown {
   [[nodiscard]] double span_s() const { return sums_.span_s; }
   [[nodiscard]] double attitude_variance() const { return sums_.attitude_variance; }
   [[nodiscard]] double velocity_variance() const { return sums_.velocity_variance; }
-  /// The length of the net rotation.
-  [[nodiscard]] double turn_rad() const { return sums_.turn_b.norm(); }
+  [[nodiscard]] const Eigen::Vector3d& turn_b() const { return sums_.turn_b; }
 
  private:
   struct Sums {

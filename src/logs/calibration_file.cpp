@@ -7,6 +7,7 @@
 #include "files/config_node.hpp"
 #include "files/limits.hpp"
 #include "files/text.hpp"
+#include "logs/learned_calibration.hpp"
 
 namespace godwit {
 namespace {
@@ -41,7 +42,9 @@ void read_camera_mount(const ConfigNode& node, const Mount& imu, CameraCalibrati
   if (const ConfigNode* T_b_c = node.find("T_BS")) {
     const Mount mount = read_transform(*T_b_c);
     camera.R_b_c = mount.R_b_s;
-    camera.position_b = mount.position_b - imu.position_b;
+    camera.position_b = mount.position_b;
+    const ConfigNode* origin = node.find("origin");
+    if (origin == nullptr || origin->as_choice({"body", "imu"}) == 0) camera.position_b -= imu.position_b;
   } else if (const ConfigNode* T_i_c = node.find("T_imu_cam")) {
     const Mount mount = read_transform(*T_i_c);
     camera.R_b_c = imu.R_b_s * mount.R_b_s;
@@ -125,6 +128,15 @@ void read_distortion(const ConfigNode& node, Lens& lens, Notes& notes) {
   std::copy_n(values.begin(), usable, lens.coefficients.begin());
 }
 
+CalibrationSigmas read_sigmas(const ConfigNode& node) {
+  const auto pair = [&](std::string_view key) { return Eigen::Vector2d(node.at(key).as_doubles(2).data()); };
+  return {.mount_b_rad = node.at("mount_rad").as_vector3(),
+          .readout_s = node.at("readout_s").as_double(0, 1),
+          .focal = node.at("focal_share").as_double(0, 1),
+          .centre_px = pair("centre_px"),
+          .radial = pair("k1_k2")};
+}
+
 const ConfigNode& section_or_root(const ConfigNode& root, std::string_view key) {
   const ConfigNode* section = root.find(key);
   return section != nullptr ? *section : root;
@@ -149,7 +161,7 @@ CameraCalibration read_camera_calibration(const std::filesystem::path& file, con
   if (root.find("cam1") != nullptr) notes.warn(fmt::format("{}: has several cameras; cam0 is used", file.string()));
   warn_of_misspelt_keys(node,
                         {"T_BS", "T_cam_imu", "T_imu_cam", "timeshift_cam_imu", "camera_model", "distortion_model",
-                         "distortion_coeffs", "distortion_coefficients"},
+                         "distortion_coeffs", "distortion_coefficients", "readout_s", "clock_drift", "sigmas"},
                         notes);
   CameraCalibration camera;
   read_image_size(node, camera.lens);
@@ -158,6 +170,12 @@ CameraCalibration read_camera_calibration(const std::filesystem::path& file, con
   read_camera_mount(node, imu_mount, camera, notes);
   // Kalibr: t_imu = t_cam + timeshift_cam_imu.
   if (const ConfigNode* shift = node.find("timeshift_cam_imu")) camera.delay_s = 0 - shift->as_double(-1, 1);
+  if (const ConfigNode* readout = node.find("readout_s")) camera.readout_s = readout->as_double(-0.2, 0.2);
+  if (const ConfigNode* drift = node.find("clock_drift")) camera.clock_drift = drift->as_double(-0.01, 0.01);
+  if (const ConfigNode* sigmas = node.find("sigmas")) {
+    root.check_version(kCameraFileVersion);
+    set_camera_priors(read_sigmas(*sigmas), camera);
+  }
   return camera;
 }
 

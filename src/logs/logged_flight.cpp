@@ -1,14 +1,22 @@
 #include "logs/logged_flight.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
 #include "logs/checks/clock_checks.hpp"
+#include "logs/video/frame_queue.hpp"
 
 namespace godwit {
 namespace {
 
 constexpr double kHarmlessCameraOffsetS = 0.015;
+
+void guess_lens_of(const std::filesystem::path& images, double fov_rad, Config& config) {
+  if (images.empty()) throw InputError("--fov: there are no frames; give --images");
+  const Frame frame = first_frame_of(images);
+  guess_lens(frame.width_px, frame.height_px, fov_rad, config.camera ? *config.camera : config.camera.emplace());
+}
 
 void read_settings(const FlightFiles& files, const std::filesystem::path& images, LoggedFlight& flight) {
   const LogFacts& facts = flight.log->facts();
@@ -30,6 +38,7 @@ void read_settings(const FlightFiles& files, const std::filesystem::path& images
       calibration = folder / "sensor.yaml";
   }
   if (!calibration.empty()) config.camera = read_camera_calibration(calibration, facts.imu_mount, flight.notes);
+  if (files.fov_rad) guess_lens_of(images, *files.fov_rad, config);
   if (!files.config.empty()) merge_config(ConfigNode::load(files.config), config);
   if (files.system) config.system = files.system;
 }
@@ -93,7 +102,7 @@ void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera,
     const bool is_off = std::abs(offset_s) > std::max(kHarmlessCameraOffsetS, 3 * match->sigma_s);
     if (!stamps_may_hold || (is_off && !is_recordings_own)) {
       flight.camera_offset = match->offset;
-    } else if (is_off) {
+    } else if (is_off && !files.learns_camera_delay) {
       flight.notes.warn(fmt::format(
           "{}: against the gyro, the frames are stamped {:.0f} ms {} (sigma {:.0f} ms); to correct it, "
           "give --camera-offset={:.3f}",
@@ -119,11 +128,12 @@ void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera,
 void diagnose_camera(const FlightFiles& files, const std::filesystem::path& images, const ShowProgress& show_progress,
                      LoggedFlight& flight) {
   if (!flight.footage) {
-    flight.camera_faults.push_back(files.log.string() + ": has no frames; give --images and --camera");
+    flight.camera_faults.push_back(files.log.string() + ": has no frames; give --images, and --camera or --fov");
   } else if (!flight.config.camera) {
-    flight.camera_faults.push_back(
-        files.images.empty() ? (images / "sensor.yaml").string() + ": no such file; restore it, or give --camera"
-                             : images.string() + ": the frames have no calibration; give --camera");
+    flight.camera_faults.push_back(files.images.empty()
+                                       ? (images / "sensor.yaml").string() +
+                                             ": no such file; restore it, or give --camera or --fov"
+                                       : images.string() + ": the frames have no calibration; give --camera or --fov");
   } else {
     const CameraCalibration& camera = *flight.config.camera;
     check_first_frame(flight, camera.lens);
@@ -145,6 +155,37 @@ void diagnose_camera(const FlightFiles& files, const std::filesystem::path& imag
 
 bool LoggedFlight::can_run(System system) const {
   return faults.empty() && (!needs_camera(system) || camera_faults.empty());
+}
+
+void LoggedFlight::refuse_faults() const {
+  std::vector<std::string> all = faults;
+  if (const System system = config.system.value_or(System::kTight);
+      needs_camera(system) || (uses_camera(system) && footage != nullptr)) {
+    all.insert(all.end(), camera_faults.begin(), camera_faults.end());
+  }
+  if (!all.empty()) throw InputError(fmt::format("{}", fmt::join(all, "\n")));
+}
+
+Notes LoggedFlight::play(const std::function<bool(const Sample&)>& take_sample,
+                         const std::function<void(const ImageSample&)>& take_frame) const {
+  Notes told_already;
+  const std::unique_ptr<SampleStream> samples = log->read(told_already);
+  const auto frames = footage ? std::make_unique<FrameQueue>(*footage) : nullptr;
+  const Time start = survey.sensors[Sensor::kImu].span.from;
+  // A frame follows the first IMU sample that is before neither its stamp nor its exposure.
+  const Time early = from_seconds(config.camera ? std::max(0.0, -config.camera->delay_s) : 0);
+  const auto take_frames_until = [&](Time time) {
+    for (const Frame* frame = nullptr; (frame = frames->front()) != nullptr; frames->pop()) {
+      ImageSample image = frame->sample();
+      image.time += camera_offset;
+      if (std::max(image.time + early, frame->arrival) > time) return;
+      if (image.time >= start) take_frame(image);
+    }
+  };
+  for (std::optional<Sample> sample; (sample = samples->next()) && take_sample(*sample);) {
+    if (frames && sensor_of(*sample) == Sensor::kImu) take_frames_until(time_of(*sample));
+  }
+  return frames ? frames->stop() : Notes();
 }
 
 LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_progress) {

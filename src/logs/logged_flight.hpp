@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,6 +20,8 @@ struct FlightFiles {
   std::optional<System> system;       ///< Overrides the configuration's. `ins` leaves the images unread.
   std::optional<Time> camera_offset;  ///< Added to the frames' stamps. Empty finds it if need be.
   bool must_find_camera_offset = false;
+  bool learns_camera_delay = false;  ///< So stamps that are a little late earn no warning.
+  std::optional<double> fov_rad;     ///< Replaces the lens of any calibration by a guess.
 };
 
 /// A log with its frames and calibrations, surveyed and diagnosed.
@@ -35,6 +38,12 @@ struct LoggedFlight {
   std::vector<std::string> camera_faults;  ///< Why no system that needs the camera can.
 
   [[nodiscard]] bool can_run(System system) const;
+  /// Throws an InputError with the faults, if any stop the configured system from using what the flight has.
+  void refuse_faults() const;
+  /// Hands over samples and frames as an aircraft would have got them, until `take_sample` returns false.
+  /// Returns what came up in decoding the frames.
+  Notes play(const std::function<bool(const Sample&)>& take_sample,
+             const std::function<void(const ImageSample&)>& take_frame) const;
 };
 
 /// Throws InputError for a file that cannot be read. A flight that merely cannot be navigated has faults.

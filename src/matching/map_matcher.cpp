@@ -110,7 +110,7 @@ bool MapMatcher::draw_view() {
     halve(frame_, half.data());
     frame_ = {half.data(), frame_.width / 2, frame_.height / 2, frame_.width / 2};
   }
-  rectify(frame_, level, camera_, T_w_c_, relief_, image_);
+  rectify(frame_, level, camera_, T_w_c_, relief_, image_, motion_);
   return true;
 }
 

@@ -46,6 +46,11 @@ class MapMatcher {
   MapMatcher(const Map& map, const CameraModel& camera, const MapMatcherOptions& options = {})
       : options_(options), map_(map), camera_(camera) {}
 
+  /// How the kept frame was taken.
+  void describe_camera(const CameraModel& camera, const CameraMotion& motion) {
+    camera_ = camera;
+    motion_ = motion;
+  }
   /// Copies the frame at half of the camera's size.
   void keep(const ImageView& half_frame);
   /// Lays a window under the kept frame. False if it looks too far aside, or covers too few of the map's pixels.
@@ -75,6 +80,7 @@ class MapMatcher {
   MapMatcherOptions options_;
   const Map& map_;
   CameraModel camera_;
+  CameraMotion motion_;
   Stage stage_ = Stage::kIdle;
   int steps_ = 0;
   int row_ = 0;

@@ -81,13 +81,17 @@ Eigen::Vector3d Relief::point_w(const Eigen::Vector2d& pixel) const {
 }
 
 void rectify(const ImageView& image, int level, const CameraModel& camera, const Pose& T_w_c, const Relief& relief,
-             GroundImage& out) {
+             GroundImage& out, const CameraMotion& motion) {
   constexpr int kCell = Relief::kCellPx;
   const GroundWindow& window = relief.window();
   out.assign(window.width * window.height, 0);
   const auto post = [&](int x, int y) -> Eigen::Vector2f {
-    const std::optional<Eigen::Vector2d> pixel =
-        camera.project(T_w_c.to_local(relief.point_w(Eigen::Vector2i(x, y).cast<double>())), 2 * level_scale(level));
+    Eigen::Vector3d point_c = T_w_c.to_local(relief.point_w(Eigen::Vector2i(x, y).cast<double>()));
+    std::optional<Eigen::Vector2d> pixel = camera.project(point_c, 2 * level_scale(level));
+    if (pixel && camera.readout_s() != 0) {
+      point_c.head<2>() += point_c.z() * camera.shutter_shift(*pixel, point_c, motion);
+      pixel = camera.project(point_c, 2 * level_scale(level));
+    }
     return pixel ? Eigen::Vector2f(to_level(*pixel, level).cast<float>()) : Eigen::Vector2f::Constant(NAN);
   };
   for (int top = 0; top < window.height; top += kCell) {

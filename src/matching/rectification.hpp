@@ -37,6 +37,6 @@ class Relief {
 /// Draws the window as a frame shows it. `image` is the camera's, halved `level` times. The window's sides are
 /// multiples of Relief::kCellPx.
 void rectify(const ImageView& image, int level, const CameraModel& camera, const Pose& T_w_c, const Relief& relief,
-             GroundImage& out);
+             GroundImage& out, const CameraMotion& motion = {});
 
 }  // namespace godwit

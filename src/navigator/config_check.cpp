@@ -42,6 +42,12 @@ void check_camera(const CameraCalibration& camera) {
   require_not_negative(camera.mount_sigma_rad, "camera.mount_sigma_rad");
   require_not_negative(camera.delay_sigma_s, "camera.delay_sigma_s");
   require_not_negative(camera.focal_sigma, "camera.focal_sigma");
+  require(std::abs(camera.readout_s) <= 0.2, "camera.readout_s", "give seconds, at most 0.2 either way");
+  require_not_negative(camera.readout_sigma_s, "camera.readout_sigma_s");
+  require(std::abs(camera.clock_drift) <= 0.01, "camera.clock_drift", "give seconds per second, at most 0.01");
+  require_not_negative(camera.clock_drift_sigma, "camera.clock_drift_sigma");
+  require_not_negative(camera.centre_sigma_px.value_or(0), "camera.centre_sigma_px");
+  require_not_negative(camera.distortion_sigma_px.value_or(0), "camera.distortion_sigma_px");
 }
 
 }  // namespace
@@ -66,6 +72,9 @@ void check_config(const Config& config) {
   require_not_negative(config.gnss.offset_sigma_m, "gnss.offset_sigma_m");
   require_not_negative(config.gnss.offset_random_walk, "gnss.offset_random_walk");
   require(config.mag.bias_b_nt.allFinite(), "mag.bias_b_nt", "give three numbers");
+  require(config.mag.soft_iron.allFinite() && config.mag.soft_iron.determinant() > 0.01, "mag.soft_iron",
+          "give a matrix near the identity");
+  require_not_negative(config.mag.soft_iron_sigma, "mag.soft_iron_sigma");
   require_positive(config.airspeed.scale, "airspeed.scale");
   require_not_negative(config.gnss.delay_sigma_s, "gnss.delay_sigma_s");
   require_positive(config.gnss.sigma_horizontal_m, "gnss.sigma_horizontal_m");

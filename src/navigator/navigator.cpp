@@ -48,7 +48,7 @@ class Navigator::Impl {
   }
 
   void push(MagSample sample) {
-    sample.field_b_nt -= config_.mag.bias_b_nt;
+    sample.field_b_nt = config_.mag.soft_iron * (sample.field_b_nt - config_.mag.bias_b_nt);
     pass_on(sample, is_plausible(sample), mag_);
   }
   void push(const BaroSample& sample) { pass_on(sample, is_plausible(sample), baro_); }
@@ -79,10 +79,10 @@ class Navigator::Impl {
 
   [[nodiscard]] System system() const { return chosen_system(config_); }
 
-  [[nodiscard]] Config calibration() const {
-    Config config = config_;
-    if (estimator_) estimator_->calibrate(config);
-    return config;
+  [[nodiscard]] std::pair<Config, CalibrationSigmas> calibration() const {
+    std::pair learned(config_, CalibrationSigmas{});
+    if (estimator_) estimator_->calibrate(learned.first, learned.second);
+    return learned;
   }
 
   [[nodiscard]] std::vector<std::string> warnings() const {
@@ -124,6 +124,7 @@ class Navigator::Impl {
       position = last->position;
       earlier_resets_ = last->resets + 1;
     }
+    config_.camera = calibration().first.camera;
     starter_ = Starter(config_.imu, config_.mag, config_.gnss, position, std::nullopt);
     estimator_.reset();
   }
@@ -161,7 +162,8 @@ void Navigator::push(const ImageSample& sample) { impl_->push(sample); }
 std::optional<Estimate> Navigator::estimate() const { return impl_->estimate(); }
 Health Navigator::health() const { return impl_->health(); }
 System Navigator::system() const { return impl_->system(); }
-Config Navigator::calibration() const { return impl_->calibration(); }
+Config Navigator::calibration() const { return impl_->calibration().first; }
+CalibrationSigmas Navigator::calibration_sigmas() const { return impl_->calibration().second; }
 std::vector<std::string> Navigator::warnings() const { return impl_->warnings(); }
 
 }  // namespace godwit

@@ -5,10 +5,11 @@
 // When a scene begins, goes on and ends.
 namespace godwit {
 
-Odometry::Odometry(const Lens& lens, const OdometryOptions& options)
+Odometry::Odometry(const Lens& lens, double readout_s, const OdometryOptions& options)
     : options_(options),
-      camera_(working_lens(lens)),
+      camera_(working_lens(lens), readout_s),
       grid_(camera_.lens(), options.corners),
+      still_(camera_.lens(), options.still),
       frame_(lens),
       earlier_frame_(lens),
       aligner_(camera_, options.aligner),
@@ -25,6 +26,7 @@ Odometry::Odometry(const Lens& lens, const OdometryOptions& options)
 
 Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
   frame_.build(image);
+  motion_ = guess.motion;
   const Tracking result = is_started_ ? follow(guess) : start(guess);
   last_try_ = guess.time;
   return result;
@@ -38,7 +40,10 @@ Tracking Odometry::start(const FrameGuess& guess) {
                         {frame_, prior.T_m_c, guess.down_c});
     if (height_m) {
       height_ = *height_m;
-      for (Landmark& seed : scene_.points()) reset_depth(seed, earlier_down_c_);
+      for (Landmark& seed : scene_.points()) {
+        if (camera_.readout_s() != 0) aim(seed, depth_to_ground(seed.host_ray_c, earlier_down_c_, height_));
+        reset_depth(seed, earlier_down_c_);
+      }
       if (find_pose(guess, prior, true)) {
         add_keyframe(guess, prior);
         is_started_ = true;
@@ -51,10 +56,10 @@ Tracking Odometry::start(const FrameGuess& guess) {
   }
 
   scene_.clear();
-  scene_.add({guess.time, guess.T_d_c, guess.T_d_c});
+  scene_.add({guess.time, guess.T_d_c, guess.T_d_c, motion_});
   fit_ = {.T_m_c = guess.T_d_c};
   depth_sigma_share_ = options_.first_depth_sigma_share;
-  velocity_miss_m_.setZero();
+  reckoning_ = ReckoningError(options_.reckoning);
   visible_.clear();
   add_seeds(guess.down_c);
   if (scene_.points().size() < options_.fewest_seeds) scene_.clear();
@@ -65,13 +70,14 @@ Tracking Odometry::start(const FrameGuess& guess) {
 Tracking Odometry::follow(const FrameGuess& guess) {
   const double dt_s = to_seconds(guess.time - earlier_.time);
   PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c, options_.bundle.prior);
-  const Eigen::Vector3d reckoned_m = prior.T_m_c.t;
-  prior.T_m_c.t += velocity_miss_m_ * dt_s;
+  const Eigen::Vector3d reckoned_m = prior.T_m_c.t - earlier_.T_m_c.t;
+  prior.T_m_c.t = earlier_.T_m_c.t + reckoning_.step_m(reckoned_m, dt_s);
+  motion_.velocity_c = prior.T_m_c.R.transpose() * reckoning_.step_m(prior.T_m_c.R * motion_.velocity_c, 1);
   const bool is_found = (dt_s < options_.longest_narrow_s && find_pose(guess, prior, false)) ||
                         (has_texture() && find_pose(guess, prior, true));
   if (!is_found) return give_up_frame(guess);
 
-  velocity_miss_m_ += (fit_.T_m_c.t - reckoned_m - velocity_miss_m_ * dt_s) / (dt_s + options_.miss_averaging_s);
+  reckoning_.learn(reckoned_m, fit_.T_m_c.t - earlier_.T_m_c.t, dt_s);
   const bool is_keyframe = wants_keyframe();
   if (is_keyframe) {
     add_keyframe(guess, prior);
@@ -103,7 +109,10 @@ void Odometry::accept(const FrameGuess& guess) {
 bool Odometry::has_texture() const {
   constexpr int kEvery = 7;
   int corners = 0;
-  for (int cell = 0; cell < grid_.size(); cell += kEvery) corners += grid_.best_corner(frame_, cell) ? 1 : 0;
+  for (int cell = 0; cell < grid_.size(); cell += kEvery) {
+    const std::optional<Corner> corner = grid_.best_corner(frame_, cell);
+    if (corner && !is_masked(corner->pixel, corner->level)) ++corners;
+  }
   return corners * kEvery >= static_cast<int>(options_.fewest_seeds);
 }
 

@@ -9,6 +9,7 @@ struct FrameGuess {
   Time time{};
   Pose T_d_c;  // d is any frame fixed to the ground that drifts slowly
   Eigen::Vector3d down_c = Eigen::Vector3d::UnitZ();
+  CameraMotion motion;
 };
 
 enum class Tracking : std::uint8_t {
@@ -21,11 +22,13 @@ enum class Tracking : std::uint8_t {
 /// Semi-direct monocular odometry for a camera that looks at the ground.
 class Odometry {
  public:
-  explicit Odometry(const Lens& lens, const OdometryOptions& options = {});
+  explicit Odometry(const Lens& lens, double readout_s = 0, const OdometryOptions& options = {});
   Odometry(const Odometry&) = delete;
   Odometry& operator=(const Odometry&) = delete;
 
   Tracking track(const ImageView& image, const FrameGuess& guess);
+  /// Takes a better model of the working image, and fits the scene to it. Observations keep their pixels.
+  void recalibrate(const CameraModel& camera);
 
   /// Of the last frame that was tracked.
   [[nodiscard]] const PoseFit& fit() const { return fit_; }
@@ -57,6 +60,10 @@ class Odometry {
   Tracking give_up_frame(const FrameGuess& guess);
   void accept(const FrameGuess& guess);
   [[nodiscard]] bool has_texture() const;
+  /// Whether the middle of a patch, which decides where it is found, would lie on something that never moves.
+  [[nodiscard]] bool is_masked(const Eigen::Vector2d& pixel, int level) const {
+    return still_.touches(pixel, kPatchSide / 3.0 * level_scale(level));
+  }
 
   // frame_tracking.cpp
   [[nodiscard]] bool find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
@@ -71,11 +78,16 @@ class Odometry {
   void add_keyframe(const FrameGuess& guess, const PosePrior& prior);
   void add_seeds(const Eigen::Vector3d& down_c);
   void measure_ground(const Eigen::Vector3d& down_c);
+  void find_crowns(const Eigen::Vector3d& down_c);
   void reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const;
+  void add_observation(Landmark& point, Observation observation);
+  /// Finds a landmark's ray from its first pixel, for the depth that it now has. False if the lens has no such ray.
+  bool aim(Landmark& point, double depth) const;
 
   OdometryOptions options_;
   CameraModel camera_;
   CellGrid grid_;
+  StillMask still_;
   Pyramid frame_;
   Pyramid earlier_frame_;
   Scene scene_;
@@ -87,9 +99,10 @@ class Odometry {
 
   Keyframe earlier_;  // the last frame that was tracked
   Eigen::Vector3d earlier_down_c_ = Eigen::Vector3d::UnitZ();
-  Eigen::Vector3d velocity_miss_m_ = Eigen::Vector3d::Zero();  // what dead reckoning has lately lacked
+  ReckoningError reckoning_;
+  CameraMotion motion_;  // of the present frame, at the scene's scale
   PoseFit fit_;
-  double height_ = 1;
+  double height_ = 1000;          // until a scene has started, high enough for the shutter to show only turns
   double depth_sigma_share_ = 0;  // the sigma of a new seed's inverse depth, as a share of it
   std::size_t visible_at_keyframe_ = 0;
   Time last_try_{};

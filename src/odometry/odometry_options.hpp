@@ -1,8 +1,10 @@
 #pragma once
 
 #include "image/corners.hpp"
+#include "image/still_mask.hpp"
 #include "odometry/mapping/bundle_adjustment.hpp"
 #include "odometry/mapping/ground_sweep.hpp"
+#include "odometry/tracking/reckoning_error.hpp"
 
 namespace godwit {
 
@@ -44,15 +46,21 @@ struct MappingOptions {
   double most_depth_sigma_share = 0.3;
   /// The cosine from straight down. Ground nearer the horizon is too far and too slanted.
   double least_steepness = 0.3;
+  /// A point that stands above its neighbours by more than this slope explains is most likely on a tree. Crowns sway
+  /// together and change their outlines with the view, so it is trusted only to this share of that height.
+  double steepest_ground = 0.12;
+  double sway_share = 0.03;
 };
 
 struct OdometryOptions {
   CornerOptions corners;
+  StillMaskOptions still;
   GroundSweepOptions sweep;
   SparseAlignerOptions aligner;
   PointMatcherOptions matcher;
   PoseRefinerOptions refiner;
   BundleOptions bundle;
+  ReckoningOptions reckoning;
   TrackingOptions tracking;
   MappingOptions mapping;
 
@@ -66,8 +74,6 @@ struct OdometryOptions {
   double longest_narrow_s = 0.35;
   /// Textured frames that fail for this long show other ground, and a new scene begins.
   double longest_failing_s = 0.8;
-  /// What dead reckoning lacks is mostly wind, which is averaged over a gust's length.
-  double miss_averaging_s = 5;
 };
 
 }  // namespace godwit

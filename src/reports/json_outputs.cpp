@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "files/config_file.hpp"
+#include "scoring/learned_values.hpp"
 
 namespace godwit {
 namespace {
@@ -60,6 +61,15 @@ std::string run_summary_json(const RunRecord& record, const RunFacts& facts) {
   if (facts.camera_clock)
     summary["camera_clock"] = clock_json(*facts.camera_clock, facts.camera_offset.value_or(Time{}));
   if (facts.home_miss_m) summary["home_miss_m"] = *facts.home_miss_m;
+  if (facts.system == System::kTight) {
+    const Config* truth = facts.true_calibration ? &*facts.true_calibration : nullptr;
+    for (const LearnedValue& learned :
+         learned_values(facts.config, facts.calibration, facts.calibration_sigmas, truth)) {
+      OrderedJson& entry = summary["calibration"][learned.name];
+      entry = {{"given", learned.given}, {"value", learned.value}, {"sigma", learned.sigma}};
+      if (learned.truth) entry["truth"] = *learned.truth;
+    }
+  }
   summary["resets"] = record.resets();
   summary["vision_restarts"] = facts.health.vision_restarts;
   for (const Sensor sensor : kAllSensors) {

@@ -17,6 +17,8 @@ struct RunFacts {
   System system = System::kIns;
   Config config;
   Config calibration;  ///< The same with what the flight taught.
+  CalibrationSigmas calibration_sigmas;
+  std::optional<Config> true_calibration;  ///< Only a simulator knows it.
   Health health;
   double navigation_cpu_s = 0;
   double render_cpu_s = 0;

@@ -39,7 +39,7 @@ class TimedNavigator {
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
   [[nodiscard]] Health health() const { return navigator_.health(); }
   [[nodiscard]] SystemOutcome outcome() const {
-    return {health(), cpu_s_, navigator_.calibration(), navigator_.warnings()};
+    return {health(), cpu_s_, navigator_.calibration(), navigator_.calibration_sigmas(), navigator_.warnings()};
   }
 
  private:
@@ -129,6 +129,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   }
 
   for (std::size_t i = 0; i < plan.systems.size(); ++i) outcome.systems.push_back(navigators[i].outcome());
+  outcome.true_calibration = simulator.true_calibration();
   outcome.frames = simulator.frames();
   outcome.render_cpu_s = simulator.render_cpu_s() + loading_cpu_s(simulator.config().map.get());
   if (const std::optional<Geodetic>& home = simulator.mission().home; home && outcome.failure.empty()) {

@@ -42,11 +42,13 @@ struct SystemOutcome {
   Health health;
   double navigation_cpu_s = 0;
   Config calibration;
+  CalibrationSigmas calibration_sigmas;
   std::vector<std::string> warnings;
 };
 
 struct FlightOutcome {
   std::vector<SystemOutcome> systems;  // in the order of FlightPlan::systems
+  Config true_calibration;
   std::uint64_t frames = 0;
   double render_cpu_s = 0;
   /// How far from the recovery point the aircraft really ended, if the mission has one.

@@ -32,7 +32,9 @@ Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_cam
       terrain_(make_terrain(scenario_, seed, mission_.bearing_rad)),
       camera_(with_camera ? std::make_unique<SimulatedCamera>(scenario_, seed, rig_.real, terrain_) : nullptr),
       config_(make_config(seed)),
-      start_(truth().time) {
+      start_(truth().time),
+      hobby_(scenario_.rig, seed, start_),
+      schedule_(scenario_, seed, rig_.real, start_) {
   read_sensors();
 }
 
@@ -48,13 +50,31 @@ double Simulator::height_above_ground_m() {
   return terrain_.sample(position_s.head<2>()).z_m - position_s.z();
 }
 
+Config Simulator::true_calibration() const {
+  Config config = config_;
+  if (config.camera) config.camera = rig_.real;
+  config.mag.bias_b_nt = hobby_.mag_bias_b_nt(magnetometer_.bias_b_nt(), truth());
+  config.airspeed.scale = air_data_.airspeed_scale(truth()) / hobby_.airspeed_gain();
+  config.gnss.delay_s = to_seconds(hobby_.gnss_delay());
+  return config;
+}
+
 Config Simulator::make_config(std::uint32_t seed) const {
+  Config config;
+  if (camera_) config.camera = rig_.stated;
+  config.map = make_scenario_map(scenario_, seed);
+  config.decimal_year = scenario_.site.year;
+  config.gnss.offset_sigma_m = kIonosphereM;  // as the receiver's data sheet would say
+  if (!scenario_.rig.data_sheets_only) add_true_figures(seed, config);
+  return config;
+}
+
+void Simulator::add_true_figures(std::uint32_t seed, Config& config) const {
   const SensorGrades& grades = scenario_.sensors;
   const TriadErrors& gyro = of_grade(kGyroGrades, grades.gyro);
   const TriadErrors& accel = of_grade(kAccelerometerGrades, grades.accelerometer);
   const MagnetometerErrors& mag = of_grade(kMagnetometerGrades, grades.magnetometer);
   const AirDataErrors& air = of_grade(kAirDataGrades, grades.air_data);
-  Config config;
   config.imu = {.gyro_noise_density = gyro.noise_density,
                 .gyro_random_walk = gyro.drift,
                 .accel_noise_density = accel.noise_density,
@@ -65,7 +85,8 @@ Config Simulator::make_config(std::uint32_t seed) const {
   config.mag = {.noise_nt = magnetometer_.noise_nt(),
                 .bias_sigma_nt = std::hypot(mag.hard_iron_nt, mag.turn_on_bias_nt),
                 .bias_random_walk = 0,
-                .model_sigma_nt = 135};
+                .model_sigma_nt = 135,
+                .soft_iron_sigma = mag.coupling};
   config.baro = {.noise_pa = of_grade(kBarometerGrades, grades.barometer).pressure_pa};
   config.airspeed = {.noise_mps = air.airspeed_mps, .flow_angle_noise_rad = air.flow_angle_rad, .scale_sigma = 0};
   config.gnss = {.delay_sigma_s = 0,
@@ -74,12 +95,8 @@ Config Simulator::make_config(std::uint32_t seed) const {
                  .sigma_velocity_mps = kGnssVelocityMps,
                  .offset_sigma_m = kIonosphereM,
                  .offset_random_walk = kIonosphereStepM / std::sqrt(kIonosphereHoldS)};
-  if (camera_) config.camera = rig_.stated;
-  config.map = make_scenario_map(scenario_, seed);
-  config.decimal_year = scenario_.site.year;
   if (grades.aligned) config.alignment = draw_alignment(seed);
   config.weather_averaging_s = 3;
-  return config;
 }
 
 Alignment Simulator::draw_alignment(std::uint32_t seed) const {
@@ -97,38 +114,40 @@ Alignment Simulator::draw_alignment(std::uint32_t seed) const {
 
 void Simulator::read_sensors() {
   const Truth& now = truth();
-  readings_.gnss.reset();
-  if ((now.time - start_) % kFixStep == Time::zero()) {
-    // The receiver runs through the outage too, so that its noise does not depend on the outage's times.
-    const std::optional<GnssSample> fix = gnss_.measure(now);
-    const double time_s = to_seconds(now.time);
-    const bool is_denied = time_s > scenario_.time.gnss_loss_s && time_s < scenario_.time.gnss_return_s;
-    if (!is_denied || scenario_.faults.false_gnss.holds(time_s)) readings_.gnss = fix;
-  }
+  read_gnss();
   readings_.mag = magnetometer_.measure(now);
   readings_.baro = air_data_.measure_baro(now);
   readings_.airspeed = air_data_.measure_airspeed(now);
   readings_.imu = imu_.measure(now);
+  hobby_.spoil(now, readings_.mag);
+  hobby_.spoil(now, readings_.baro);
+  hobby_.spoil(now, readings_.airspeed);
+  hobby_.spoil(now, readings_.imu);
   readings_.frame.reset();
   if (camera_) read_camera();
 }
 
-void Simulator::read_camera() {
-  const Time lag = from_seconds(rig_.real.delay_s);
-  const std::int64_t steps_late = std::max<std::int64_t>(0, (lag + kSensorStep - Time(1)) / kSensorStep);
-  recent_bodies_.push_back(truth().body);
-  if (std::ssize(recent_bodies_) <= steps_late) return;
-  const BodyState body = recent_bodies_.front();
-  recent_bodies_.pop_front();
+void Simulator::read_gnss() {
+  const Truth& now = truth();
+  readings_.gnss.reset();
+  // The receiver runs through the outage too, so that its noise does not depend on the outage's times.
+  if ((now.time - start_) % kFixStep == Time::zero()) {
+    coming_fix_ = gnss_.measure(now);
+    if (coming_fix_) hobby_.spoil(*coming_fix_);
+  }
+  if (!coming_fix_ || coming_fix_->time != now.time) return;
+  const double time_s = to_seconds(now.time);
+  const bool is_denied = time_s > scenario_.time.gnss_loss_s && time_s < scenario_.time.gnss_return_s;
+  if (!is_denied || scenario_.faults.false_gnss.holds(time_s)) readings_.gnss = coming_fix_;
+}
 
-  const Time exposed = truth().time - steps_late * kSensorStep;
-  if ((exposed - start_) % kFrameStep != Time::zero()) return;
-  if (scenario_.faults.missing_frames.holds(to_seconds(exposed))) return;
+void Simulator::read_camera() {
+  const std::optional<FrameSchedule::Due> due = schedule_.step(truth());
+  if (!due) return;
   const double before_s = thread_cpu_s();
-  ImageSample frame = camera_->expose(exposed, site_.pose_of(body.position, body.R_n_b));
+  readings_.frame = camera_->expose(due->exposed, [this](Time time) { return schedule_.body_pose(site_, time); });
   render_cpu_s_ += thread_cpu_s() - before_s;
-  frame.time += lag;
-  readings_.frame = frame;
+  readings_.frame->time = due->stamp;
   ++frames_;
 }
 

@@ -1,12 +1,13 @@
 #pragma once
 
-#include <deque>
 #include <memory>
 #include <optional>
 
 #include "godwit/config.hpp"
 #include "simulation/camera/camera_rig.hpp"
+#include "simulation/camera/frame_schedule.hpp"
 #include "simulation/ground/terrain.hpp"
+#include "simulation/sensors/hobby_sensors.hpp"
 #include "simulation/sensors/sensor_models.hpp"
 
 namespace godwit {
@@ -50,14 +51,18 @@ class Simulator {
   [[nodiscard]] const Mission& mission() const { return mission_; }
   /// What a navigator may know before the flight. It names no system.
   [[nodiscard]] const Config& config() const { return config_; }
+  /// What a navigator should have learned by now. For scoring only.
+  [[nodiscard]] Config true_calibration() const;
   [[nodiscard]] double height_above_ground_m();
   [[nodiscard]] std::uint64_t frames() const { return frames_; }
   [[nodiscard]] double render_cpu_s() const { return render_cpu_s_; }
 
  private:
   [[nodiscard]] Config make_config(std::uint32_t seed) const;
+  void add_true_figures(std::uint32_t seed, Config& config) const;
   [[nodiscard]] Alignment draw_alignment(std::uint32_t seed) const;
   void read_sensors();
+  void read_gnss();
   void read_camera();
 
   Scenario scenario_;
@@ -73,12 +78,12 @@ class Simulator {
   std::unique_ptr<SimulatedCamera> camera_;
   Config config_;
   Time start_;
-  std::deque<BodyState> recent_bodies_;  // a frame that is stamped late also arrives late
+  HobbySensors hobby_;
+  FrameSchedule schedule_;
+  std::optional<GnssSample> coming_fix_;
   Readings readings_;
   std::uint64_t frames_ = 0;
   double render_cpu_s_ = 0;
 };
-
-inline constexpr Time kFrameStep = std::chrono::milliseconds(100);
 
 }  // namespace godwit

@@ -6,18 +6,23 @@ namespace godwit::tight {
 
 /// Every source and calibration of `tight`, each with how many states it adds to the inertial fifteen.
 /// This is the order of the states, and of each call to the sources. A lens's states come last, beside the clones.
-using Registry = SourceList<        //
-    Entry<class Compass, 6>,        // its bias, and the field's deviation
-    Entry<class Wind, 4>,           // steady, and gust
-    Entry<class Barometer, 2>,      // offset and scale
-    Entry<class Airspeed, 2>,       // scale, and sideslip offset
-    Entry<class Gnss, 4>,           // offset and delay
-    Entry<class Tracks, 0>,         // its clones follow all the states
-    Entry<class MapFixes, 2>,       // the map's offset
-    Entry<class Zupt, 0>,           //
-    Entry<class CameraMount, 3>,    //
-    Entry<class CameraDelay, 1>,    //
-    LensEntry<class FocalScale, 1>  //
+using Registry = SourceList<               //
+    Entry<class Compass, 15>,              // its bias, the field's deviation, and soft iron
+    Entry<class Wind, 4>,                  // steady, and gust
+    Entry<class Barometer, 2>,             // offset and scale
+    Entry<class Airspeed, 2>,              // scale, and sideslip offset
+    Entry<class Gnss, 4>,                  // offset and delay
+    Entry<class Tracks, 0>,                // its clones follow all the states
+    Entry<class MapFixes, 2>,              // the map's offset
+    Entry<class Zupt, 0>,                  //
+    Entry<class ImuNoiseProbes, 6>,        //
+    Entry<class CameraShake, 4>,           // probes of flex and jitter
+    Entry<class CameraMount, 3>,           //
+    Entry<class CameraClock, 2>,           // delay and drift
+    LensEntry<class FocalScale, 1>,        //
+    LensEntry<class PrincipalPoint, 2>,    //
+    LensEntry<class RadialDistortion, 2>,  //
+    LensEntry<class Readout, 1>            //
     >;
 
 }  // namespace godwit::tight

@@ -50,7 +50,7 @@ class Source {
   virtual void describe(const Context& /*context*/, Estimate& /*estimate*/,
                         Eigen::Matrix3d& /*position_covariance_n*/) const {}
   virtual void report(const Context& /*context*/, Health& /*health*/) const {}
-  virtual void calibrate(const State& /*x*/, Config& /*config*/) const {}
+  virtual void calibrate(const Msckf& /*filter*/, Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
   virtual void warn(const Context& /*context*/, std::vector<std::string>& /*warnings*/) const {}
 };
 

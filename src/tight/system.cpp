@@ -76,8 +76,8 @@ Estimate TightSystem::estimate() const {
 
 void TightSystem::report(Health& health) const { broadcast(context_.sources, &Source::report, context_, health); }
 
-void TightSystem::calibrate(Config& config) const {
-  broadcast(context_.sources, &Source::calibrate, context_.filter().state(), config);
+void TightSystem::calibrate(Config& config, CalibrationSigmas& sigmas) const {
+  broadcast(context_.sources, &Source::calibrate, context_.filter(), config, sigmas);
 }
 
 void TightSystem::warn(std::vector<std::string>& warnings) const {

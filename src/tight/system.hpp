@@ -14,7 +14,7 @@ class TightSystem final : public Estimator {
 
   [[nodiscard]] Estimate estimate() const override;
   void report(Health& health) const override;
-  void calibrate(Config& config) const override;
+  void calibrate(Config& config, CalibrationSigmas& sigmas) const override;
   void warn(std::vector<std::string>& warnings) const override;
 
  private:

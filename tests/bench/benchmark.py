@@ -87,6 +87,9 @@ def main():
         short, long = (timed(scenario(folder, "high", seconds)) for seconds in (300, 3000))
         print_flight("300 s at 2570 m", short, track_ms, warp_ms)
         print_flight("3000 s at 2570 m", long, track_ms, warp_ms)
+        for height_m in (150, 1600):
+            field = scenario(folder, "field", 400, base="field", mission={"height_m": height_m})
+            print_flight(f"400 s at {height_m} m, on the ordinary rig", timed(field), track_ms, warp_ms)
         low = {"mission": {"height_m": 1000}}
         plain = timed(scenario(folder, "low", 300, **low))
         print_flight("300 s at 1000 m", plain, track_ms, warp_ms)

@@ -5,9 +5,9 @@ from support.program import Replay, shared
 from support.scoring import score
 
 
-def fly(name, system, out, *span):
+def fly(name, system, out, *span, flags=()):
     log = shared(f"data/flights/{name}")
-    run = Replay(log, out, "--system", system, "--deny-gnss", ":".join(map(str, span)))
+    run = Replay(log, out, "--system", system, "--deny-gnss", ":".join(map(str, span)), *flags)
     assert "GNSS disagreed" not in run.warnings
     return score(run, f"{log}.truth.csv", *span)
 
@@ -25,3 +25,14 @@ def test_real_logs_without_a_camera(name, span, ins_m, tight_m, tmp_path):
 @pytest.mark.parametrize(("system", "worst_m"), [("vns", 27), ("ia-vns", 27), ("vins", 27), ("tight", 10)])
 def test_real_photographs(system, worst_m, tmp_path):
     assert fly("village_photos", system, tmp_path, 1780315310)["max_m"] < worst_m
+
+
+def test_real_photographs_with_a_lens_that_is_ill_known(tmp_path):
+    (tmp_path / "wrong.yaml").write_text("camera: {coefficients: [0.03]}\n")
+    for flags in (("--fov", 76), ("--config", tmp_path / "wrong.yaml")):
+        assert fly("village_photos", "tight", tmp_path / "out", 1780315310, flags=flags)["max_m"] < 8
+
+
+def test_real_frames_through_a_narrow_lens_that_is_only_nominal(tmp_path):
+    marks = fly("clif_orbit", "tight", tmp_path, 1780315260)
+    assert marks["max_m"] < 30 and marks["final_m"] < marks["final_radius95_m"] < 60

@@ -4,6 +4,7 @@
 #include <Eigen/Geometry>
 
 #include "image/corners.hpp"
+#include "image/matrix_kernel.hpp"
 #include "image/patch_alignment.hpp"
 #include "support/numeric.hpp"
 
@@ -87,6 +88,24 @@ TEST(Kernels, TheGramUpdateAgreesWithAPlainProduct) {
     subtract_gram(&matrix(1, 1), 13, F.data(), 12, 10);
     EXPECT_LT(test::largest_gap(matrix.triangularView<Eigen::Lower>(), expected.triangularView<Eigen::Lower>()), 1e-14);
   });
+}
+
+TEST(Kernels, ProductsOfAnySizeAgreeWithEigens) {
+  for (const int rows : {3, 21, 39}) {
+    const Eigen::MatrixXd A = Eigen::MatrixXd::Random(rows + 2, 7);
+    const Eigen::MatrixXd Bt = Eigen::MatrixXd::Random(rows, 7);
+    const Eigen::MatrixXd expected =
+        Eigen::MatrixXd::Ones(rows, rows) - 2 * A.topRows(rows).lazyProduct(Bt.transpose());
+    with_each_target([&] {
+      Eigen::MatrixXd whole = Eigen::MatrixXd::Ones(rows, rows);
+      Eigen::MatrixXd lower = whole;
+      add_product(-2, A.topRows(rows), Bt.transpose(), whole);
+      add_product(-2, A.topRows(rows), Eigen::MatrixXd(Bt.transpose()), lower, true);
+      EXPECT_LT(test::largest_gap(whole, expected), 1e-13);
+      EXPECT_LT(test::largest_gap(lower.triangularView<Eigen::Lower>(), expected.triangularView<Eigen::Lower>()),
+                1e-13);
+    });
+  }
 }
 
 TEST(Kernels, WarpAndCorrelationAgreeWithPlainLoops) {

@@ -17,11 +17,12 @@ DEFAULTS = {
 
 
 class Flown:
-    def __init__(self, out, *flags, **sections):
+    def __init__(self, out, *flags, seed=1001, **sections):
+        self.seed = seed
         out.mkdir(exist_ok=True)
         scenario = DEFAULTS | {name: DEFAULTS.get(name, {}) | keys for name, keys in sections.items()}
         (out / "scenario.yaml").write_text(json.dumps(scenario))
-        godwit("simulate", out / "scenario.yaml", "--out", out / "run", "--system", "tight", "--seed", 1001, *flags)
+        godwit("simulate", out / "scenario.yaml", "--out", out / "run", "--system", "tight", "--seed", seed, *flags)
         self.summary = json.loads((out / "run/summary.json").read_text())
         self.outage = self.summary["outage"]
         self.warnings = "\n".join(self.summary["warnings"])

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "support/numeric.hpp"
-#include "tight/sources/camera/camera_delay.hpp"
+#include "tight/sources/camera/camera_clock.hpp"
 #include "tight/sources/gnss/gnss_fusion.hpp"
 
 namespace godwit::tight {
@@ -15,7 +15,7 @@ inline State some_state(double angle_rad) {
           so3_exp({0.01, 0.02, 1.5})};
   Vector offsets;
   for (double& offset : offsets) offset = dice.normal(0.01);
-  offsets[GnssFusion::kDelay] = offsets[CameraDelay::kState] = 0;
+  offsets[GnssFusion::kDelay] = offsets[CameraClock::kDelay] = 0;
   return plus(x, offsets);
 }
 
@@ -29,14 +29,14 @@ auto predicted(const State& x, Predict predict) {
   const Strapdown strapdown({}, sample_at(0), x);
   const Motion& now = strapdown.motion();
   const Motion then =
-      MotionHistory(now).carry(now, -from_seconds(x.additive[GnssFusion::kDelay] + x.additive[CameraDelay::kState]));
+      MotionHistory(now).carry(now, -from_seconds(x.additive[GnssFusion::kDelay] + x.additive[CameraClock::kDelay]));
   return predict(Moment{x, then, strapdown.R_e_n(), 0});
 }
 
 template <typename Predict>
 double jacobian_gap(const State& x, Predict predict, double step) {
   const auto value = [&](Vector dx) {
-    dx[GnssFusion::kDelay] = dx[CameraDelay::kState] = 0;
+    dx[GnssFusion::kDelay] = dx[CameraClock::kDelay] = 0;
     return predicted(plus(x, dx), predict).value;
   };
   return test::largest_gap(predicted(x, predict).jacobian, test::differences(kSize, step, value));

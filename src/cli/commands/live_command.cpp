@@ -4,11 +4,14 @@
 
 #include "cli/commands.hpp"
 #include "cli/link_options.hpp"
+#include "cli/values.hpp"
 #include "core/earth/magnetic_model.hpp"
+#include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
 #include "files/text.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
+#include "jobs/live/carried_calibration.hpp"
 #include "jobs/live/live.hpp"
 #include "logs/calibration_file.hpp"
 #include "mavlink/host_clock.hpp"
@@ -17,15 +20,6 @@ namespace godwit {
 namespace {
 
 volatile std::sig_atomic_t is_stop_signalled = 0;
-
-std::optional<std::size_t> choice_of(const Arguments& arguments, const std::string& name,
-                                     std::initializer_list<std::string_view> choices) {
-  const std::optional<std::string> text = arguments.find(name);
-  if (!text) return std::nullopt;
-  const auto* found = std::ranges::find(choices, lower_case(*text));
-  if (found != choices.end()) return found - choices.begin();
-  throw InputError(fmt::format("{}: {} will not do; give one of {}", name, excerpt(*text), fmt::join(choices, ", ")));
-}
 
 Config read_live_config(const Arguments& arguments) {
   Config config;
@@ -40,7 +34,14 @@ Config read_live_config(const Arguments& arguments) {
   } else if (std::error_code unreadable; arguments.has("--images") && exists(beside, unreadable)) {
     config.camera = read_camera_calibration(beside, {}, notes);
   }
+  if (const std::optional<double> fov_rad = chosen_fov_rad(arguments)) {
+    const std::optional<std::string> images = arguments.find("--images");
+    if (!images) throw InputError("--fov: there are no frames; give --images");
+    const Frame frame = is_camera_stream(*images) ? first_frame_of_stream(*images) : first_frame_of(*images);
+    guess_lens(frame.width_px, frame.height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
+  }
   if (const auto file = arguments.find("--config")) merge_config(ConfigNode::load(*file), config);
+  if (const auto folder = arguments.find("--carry")) take_carried_calibration(*folder, config, notes);
   if (const auto name = arguments.find("--system")) config.system = system_named(*name);
   if (const auto file = arguments.find("--map")) config.map = open_map_file(*file);
   for (const std::string& warning : notes.warnings()) say("warning: " + warning);
@@ -50,12 +51,14 @@ Config read_live_config(const Arguments& arguments) {
 void check_live_config(const Arguments& arguments, Config& config) {
   const System system = config.system.value_or(System::kTight);
   if (arguments.has("--images") && !config.camera)
-    throw InputError("--images: the frames have no calibration; give --camera");
+    throw InputError("--images: the frames have no calibration; give --camera or --fov");
   if (!arguments.has("--images") && (arguments.has("--camera") || needs_camera(system)))
     throw InputError("there are no frames; give --images with a camera or stream");
   if (config.map && (!arguments.has("--images") || system != System::kTight))
     throw InputError("--map: only tight matches against a map, and it needs frames; give --images");
   if (!arguments.has("--images")) config.camera.reset();
+  if (arguments.has("--carry") && system != System::kTight)
+    throw InputError(fmt::format("--carry: {} learns no calibration; use tight", to_string(system)));
   if (arguments.has("--send") && system != System::kTight)
     throw InputError(fmt::format("--send: {} cannot say how wrong it may be; use tight", to_string(system)));
   try {
@@ -66,13 +69,14 @@ void check_live_config(const Arguments& arguments, Config& config) {
 }
 
 int run_live(const Arguments& arguments) {
-  for (const char* name : {"--images", "--record", "--map"}) {
+  for (const char* name : {"--images", "--record", "--map", "--carry"}) {
     if (arguments.find(name) == "") throw InputError(fmt::format("{} is empty; give a path", name));
   }
   LiveOptions options{.link = chosen_link(arguments),
                       .config = read_live_config(arguments),
                       .images = arguments.find("--images").value_or(""),
-                      .recording = arguments.find("--record").value_or("")};
+                      .recording = arguments.find("--record").value_or(""),
+                      .carried_calibration = arguments.find("--carry").value_or("")};
   check_live_config(arguments, options.config);
   if (const auto message = choice_of(arguments, "--send", {"odometry", "gps-input", "global-position"}))
     options.link.position_message = static_cast<PositionMessage>(*message);
@@ -95,19 +99,22 @@ int run_live(const Arguments& arguments) {
 }  // namespace
 
 Command live_command() {
-  return {"live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
-          link_options({{"--images", "SOURCE", "A camera such as /dev/video0, a stream's URL, or a folder or video"},
-                        {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
-                        {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
-                        {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
-                        {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
-                        {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
-                        {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
-                        {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
-                        {"--send", "MESSAGE", "odometry (never to PX4), gps-input or global-position; by default none"},
-                        {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
-                        {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
-          run_live};
+  return {
+      "live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
+      link_options({{"--images", "SOURCE", "A camera such as /dev/video0, a stream's URL, or a folder or video"},
+                    {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+                    fov_option(),
+                    {"--carry", "FOLDER", "Start from the calibration in this folder, and keep what is learned there"},
+                    {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
+                    {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
+                    {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
+                    {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
+                    {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
+                    {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
+                    {"--send", "MESSAGE", "odometry (never to PX4), gps-input or global-position; by default none"},
+                    {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
+                    {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
+      run_live};
 }
 
 }  // namespace godwit

@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/link_options.hpp"
 #include "cli/scenario_options.hpp"
+#include "cli/values.hpp"
 #include "files/input_error.hpp"
 #include "jobs/standin/stand_in.hpp"
 

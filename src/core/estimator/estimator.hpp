@@ -27,7 +27,7 @@ class Estimator {
   [[nodiscard]] virtual Estimate estimate() const = 0;
   /// Fills in what the counts of samples cannot tell.
   virtual void report(Health& /*health*/) const {}
-  virtual void calibrate(Config& /*config*/) const {}
+  virtual void calibrate(Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
   virtual void warn(std::vector<std::string>& /*warnings*/) const {}
 };
 

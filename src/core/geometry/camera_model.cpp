@@ -9,6 +9,8 @@ namespace {
 
 // A fisheye's corners may look sideways or behind, where the normalised plane ends.
 constexpr double kWidestAngleRad = 1.4;
+// Tangential distortion may carry a corner a little further than the radial terms say.
+constexpr double kCornerMargin2 = 1.05;
 
 /// The factor by which the lens scales a radius, and its derivative by the squared radius.
 struct RadialScale {
@@ -32,11 +34,33 @@ RadialScale radial_scale(const Lens& lens, double r2) {
 
 }  // namespace
 
-CameraModel::CameraModel(const Lens& lens) : lens_(lens) {
-  for (const int u : {0, lens.width_px - 1}) {
-    for (const int v : {0, lens.height_px - 1}) {
-      widest2_ = std::max(widest2_, 1.05 * ray({u, v}).head<2>().squaredNorm());
-    }
+Eigen::Vector2d radial_terms(const Lens& lens, double normalised2) {
+  if (lens.distortion == Distortion::kRadialTangential || normalised2 < 1e-8) {
+    return {normalised2, normalised2 * normalised2};
+  }
+  const double radius = std::sqrt(normalised2);
+  const double angle = std::atan(radius);
+  return angle * angle * angle / radius * Eigen::Vector2d(1, angle * angle);
+}
+
+Eigen::Vector2d radial_terms_px(const Lens& lens) {
+  const CameraModel camera(lens);
+  const double radius = std::sqrt(camera.widest_normalised2() / kCornerMargin2);
+  return camera.focal_px() * radius * radial_terms(lens, radius * radius);
+}
+
+CameraModel::CameraModel(const Lens& lens, double readout_s) : lens_(lens), readout_s_(readout_s) {
+  constexpr int kSteps = 256;
+  constexpr double kLeastStretch = 0.3;  // of the middle's: a patch that is squeezed further shows nothing
+  const double corner = std::hypot(std::max(lens.cx_px, lens.width_px - 1 - lens.cx_px) / lens.fx_px,
+                                   std::max(lens.cy_px, lens.height_px - 1 - lens.cy_px) / lens.fy_px);
+  for (int step = 1; step <= 8 * kSteps; ++step) {
+    const double radius = std::min(corner * step / kSteps, std::tan(kWidestAngleRad));
+    const RadialScale scale = radial_scale(lens, radius * radius);
+    const double stretch = scale.value + 2 * radius * radius * scale.slope;
+    if (stretch * (1 + radius * radius) < kLeastStretch) break;
+    widest2_ = kCornerMargin2 * radius * radius;
+    if (scale.value * radius >= corner) break;
   }
 }
 
@@ -71,18 +95,28 @@ Eigen::Matrix2d CameraModel::to_pixel_jacobian(const Eigen::Vector2d& normalised
   return J;
 }
 
-Eigen::Vector3d CameraModel::ray(const Eigen::Vector2d& pixel) const {
+bool CameraModel::invert(const Eigen::Vector2d& pixel, Eigen::Vector2d& guess) const {
   const double widest = std::tan(kWidestAngleRad);
-  Eigen::Vector2d guess((pixel.x() - lens_.cx_px) / lens_.fx_px, (pixel.y() - lens_.cy_px) / lens_.fy_px);
   for (int i = 0; i < 20; ++i) {
     const Eigen::Vector2d miss_px = pixel - to_pixel(guess);
-    if (miss_px.squaredNorm() < 1e-14) break;
+    if (miss_px.squaredNorm() < 1e-14) return true;
     const Eigen::Matrix2d J = to_pixel_jacobian(guess);
     if (J.determinant() <= 0) break;
     guess += J.inverse() * miss_px;
     if (guess.squaredNorm() > widest * widest) guess *= widest / guess.norm();
   }
+  return false;
+}
+
+Eigen::Vector3d CameraModel::ray(const Eigen::Vector2d& pixel) const {
+  Eigen::Vector2d guess((pixel.x() - lens_.cx_px) / lens_.fx_px, (pixel.y() - lens_.cy_px) / lens_.fy_px);
+  invert(pixel, guess);
   return {guess.x(), guess.y(), 1};
+}
+
+std::optional<Eigen::Vector2d> CameraModel::normalised_of(const Eigen::Vector2d& pixel, Eigen::Vector2d guess) const {
+  if (!invert(pixel, guess) || !(guess.squaredNorm() <= widest2_)) return std::nullopt;
+  return guess;
 }
 
 std::optional<Eigen::Vector2d> CameraModel::project(const Eigen::Vector3d& point_c, double margin_px) const {

@@ -36,6 +36,9 @@ class LiveCamera {
 /// A folder or video that is played as the autopilot's clock passes each frame. Throws InputError.
 [[nodiscard]] std::unique_ptr<LiveCamera> open_camera_files(const std::filesystem::path& path, const Lens& lens);
 
+/// Waits some seconds for a stream's first frame, to learn its size. Throws InputError if none comes.
+[[nodiscard]] Frame first_frame_of_stream(const std::string& source);
+
 /// Empty if they agree.
 [[nodiscard]] std::string size_mismatch(const Frame& frame, const Lens& lens);
 

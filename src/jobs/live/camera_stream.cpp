@@ -3,9 +3,11 @@
 #include <mutex>
 #include <thread>
 
+#include "files/input_error.hpp"
 #include "jobs/live/camera.hpp"
 #include "jobs/live/stream_reader.hpp"
 #include "mavlink/autopilot_link.hpp"
+#include "mavlink/host_clock.hpp"
 
 namespace godwit {
 namespace {
@@ -99,6 +101,23 @@ class CameraStream final : public LiveCamera {
 };
 
 }  // namespace
+
+Frame first_frame_of_stream(const std::string& source) {
+  check_stream_source(source);
+  std::string trouble = "its frames are damaged";
+  for (const Time end = host_now() + 10s; host_now() < end; std::this_thread::sleep_for(300ms)) {
+    try {
+      StreamReader stream(source, {}, {});
+      for (Frame frame; host_now() < end;) {
+        if (stream.read(frame)) return frame;
+      }
+    } catch (const std::runtime_error& fault) {
+      trouble = fault.what();
+    }
+  }
+  throw InputError("--fov needs a frame to learn its size, but " + trouble +
+                   "; start the camera first, or give --camera");
+}
 
 std::unique_ptr<LiveCamera> open_camera_stream(const std::string& source, StampClock clock, const Lens& lens) {
   check_stream_source(source);

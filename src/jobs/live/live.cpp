@@ -6,6 +6,7 @@
 
 #include "core/geometry/so3.hpp"
 #include "godwit/navigator.hpp"
+#include "jobs/live/carried_calibration.hpp"
 #include "jobs/live/latency.hpp"
 #include "jobs/live/recorder.hpp"
 #include "jobs/live/send_gate.hpp"
@@ -45,6 +46,7 @@ class LiveRun {
         camera_(open_camera(options)),
         autopilot_(options.link) {
     if (!options.recording.empty()) recorder_.emplace(options.recording, options.config);
+    if (!options.carried_calibration.empty()) carrier_.emplace(options.carried_calibration);
     say(recorder_ ? "Recording to " + recorder_->folder().string() : "Not recording; --record turns that on");
     if (sends_odometry()) say(fmt::format("warning: {}", kPx4OdometryHazard));
   }
@@ -58,6 +60,7 @@ class LiveRun {
 
   LiveOutcome finish() {
     if (recorder_) recorder_->finish();
+    if (carrier_) carrier_->finish();
     tell_warnings();
     return {summary_json(), recorder_ ? recorder_->failure() : ""};
   }
@@ -80,6 +83,7 @@ class LiveRun {
     latency_.add(host_now() - instant.host_arrival);
     last_imu_arrival_ = instant.host_arrival;
 
+    if (carrier_ && estimate_ && calibration_offers_.is_due(time)) carrier_->offer(navigator_, *estimate_);
     if (recorder_) recorder_->add(instant);
     if (recorder_ && estimate_ && estimate_->time == time && rows_.is_due(time)) recorder_->add(*estimate_);
     if (camera_) offer_frame(instant);
@@ -152,7 +156,10 @@ class LiveRun {
     tell_warnings();
   }
 
-  void tell_warnings() { tell_if_new("warning", fmt::to_string(fmt::join(navigator_.warnings(), " "))); }
+  void tell_warnings() {
+    tell_if_new("warning", fmt::to_string(fmt::join(navigator_.warnings(), " ")));
+    if (carrier_) tell_if_new("The calibration was not saved", carrier_->failure());
+  }
 
   [[nodiscard]] std::string summary_json() const {
     const Health health = navigator_.health();
@@ -180,6 +187,7 @@ class LiveRun {
   std::unique_ptr<LiveCamera> camera_;
   AutopilotLink autopilot_;
   std::optional<FlightRecorder> recorder_;
+  std::optional<CalibrationCarrier> carrier_;
   std::optional<Estimate> estimate_;
   Time last_imu_arrival_{};
   Time last_imu_time_{};
@@ -190,6 +198,7 @@ class LiveRun {
   std::uint64_t frames_surplus_ = 0;
   LatencyHistogram latency_;
   Ticker rows_{50ms};
+  Ticker calibration_offers_{250ms};
   Ticker status_checks_{250ms};
   Ticker position_lines_{10s};
   std::map<std::string, std::string> told_;

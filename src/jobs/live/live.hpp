@@ -17,6 +17,7 @@ struct LiveOptions {
   std::string images;  ///< Empty flies with no camera.
   StampClock camera_clock = StampClock::kOwn;
   std::filesystem::path recording;
+  std::filesystem::path carried_calibration;  ///< A folder. Empty keeps nothing.
   /// ArduPilot believes no larger error.
   double max_radius_m = 250;
   std::optional<Time> stop_after_silence;

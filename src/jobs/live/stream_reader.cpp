@@ -77,7 +77,8 @@ StreamReader::StreamReader(const std::string& source, const Lens& lens, std::sto
   av_dict_set(&options, "rtsp_transport", "tcp", 0);
   if (source.starts_with("udp:")) av_dict_set(&options, "localaddr", address_to_listen_on(source).c_str(), 0);
   if (is_device(source)) {
-    av_dict_set(&options, "video_size", fmt::format("{}x{}", lens.width_px, lens.height_px).c_str(), 0);
+    if (lens.width_px > 0)
+      av_dict_set(&options, "video_size", fmt::format("{}x{}", lens.width_px, lens.height_px).c_str(), 0);
     opened->flags |= AVFMT_FLAG_NONBLOCK;  // a blocked device cannot be interrupted
   }
   const int status =

@@ -14,7 +14,7 @@ void check_stream_source(const std::string& source);
 /// One connection to a camera, through FFmpeg.
 class StreamReader {
  public:
-  /// Throws std::runtime_error if it cannot be opened now. A device is asked for the lens's size.
+  /// Throws std::runtime_error if it cannot be opened now. A device is asked for the lens's size, if it has one.
   StreamReader(const std::string& source, const Lens& lens, std::stop_token stop);
   StreamReader(const StreamReader&) = delete;
   StreamReader& operator=(const StreamReader&) = delete;

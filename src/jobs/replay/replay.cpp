@@ -6,9 +6,7 @@
 
 #include "files/cpu_time.hpp"
 #include "files/input_error.hpp"
-#include "files/text.hpp"
 #include "godwit/navigator.hpp"
-#include "logs/video/frame_queue.hpp"
 #include "maps/rasters/raster_tiles.hpp"
 #include "reports/run_output.hpp"
 #include "scoring/truth_track.hpp"
@@ -61,12 +59,7 @@ std::shared_ptr<const TiledMap> map_for(const LoggedFlight& flight, const Replay
 }
 
 NavigatorFeed feed_for(const LoggedFlight& flight, const FlightFiles& files, const std::shared_ptr<const Map>& map) {
-  std::vector<std::string> faults = flight.faults;
-  if (const System system = flight.config.system.value_or(System::kTight);
-      needs_camera(system) || (uses_camera(system) && flight.footage != nullptr)) {
-    faults.insert(faults.end(), flight.camera_faults.begin(), flight.camera_faults.end());
-  }
-  if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
+  flight.refuse_faults();
   Config config = flight.config;
   config.map = map;
   try {
@@ -112,59 +105,7 @@ void add_skipped(const Notes& notes, Health& health) {
   }
 }
 
-// Returns what came up in decoding the frames.
-Notes navigate_log(const LoggedFlight& flight, const std::optional<TimeSpan>& denied, NavigatorFeed& feed,
-                   const std::function<void(Time)>& after_imu_sample) {
-  Notes told_already;
-  const std::unique_ptr<SampleStream> samples = flight.log->read(told_already);
-  const auto frames = flight.footage ? std::make_unique<FrameQueue>(*flight.footage) : nullptr;
-  const Time start = flight.survey.sensors[Sensor::kImu].span.from;
-  // A frame follows the first IMU sample that is before neither its stamp nor its exposure.
-  const Time early = from_seconds(flight.config.camera ? std::max(0.0, -flight.config.camera->delay_s) : 0);
-  const auto push_frames_until = [&](Time time) {
-    for (const Frame* frame = nullptr; (frame = frames->front()) != nullptr; frames->pop()) {
-      ImageSample image = frame->sample();
-      image.time += flight.camera_offset;
-      if (std::max(image.time + early, frame->arrival) > time) return;
-      if (image.time >= start) feed.push(image);
-    }
-  };
-  while (const std::optional<Sample> sample = samples->next()) {
-    const Time time = time_of(*sample);
-    if (sensor_of(*sample) == Sensor::kGnss && denied && denied->contains(time)) continue;
-    feed.push(*sample);
-    if (sensor_of(*sample) != Sensor::kImu) continue;
-    after_imu_sample(time);
-    if (frames) push_frames_until(time);
-  }
-  return frames ? frames->stop() : Notes();
-}
-
 }  // namespace
-
-GnssDenial::GnssDenial(std::string_view text) {
-  const auto moment = [&](std::string_view part) {
-    const std::optional<std::int64_t> ns = parse_scaled(trimmed(part), 9);
-    if (!ns || !TimeSpan{-kLatestStamp, kLatestStamp}.contains(Time(*ns))) {
-      throw InputError(
-          fmt::format("--deny-gnss: {} is not FROM[:TO]; give seconds, as in 322.3, +100 or +100:+160", excerpt(text)));
-    }
-    return Moment{Time(*ns), trimmed(part).starts_with('+')};
-  };
-  const std::size_t colon = text.find(':');
-  from_ = moment(text.substr(0, colon));
-  if (colon != std::string_view::npos) to_ = moment(text.substr(colon + 1));
-}
-
-TimeSpan GnssDenial::within(const TimeSpan& imu) const {
-  const auto on_log_clock = [&](const Moment& moment) {
-    return moment.time + (moment.is_relative ? imu.from : Time{});
-  };
-  const TimeSpan span{on_log_clock(from_), on_log_clock(to_)};
-  if (span.to <= span.from && span.from < kLatestStamp)
-    throw InputError("--deny-gnss: TO is not after FROM; give the earlier time first");
-  return span;
-}
 
 ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const ReplayOptions& options,
                     const ShowProgress& show_progress) {
@@ -194,13 +135,18 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   const std::array inputs{files.log,    files.images, files.camera, files.imu,
                           files.config, truth_file,   options.map,  options.dem};
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
-  notes.merge(navigate_log(flight, denied, feed, [&](Time time) {
-    if (!output.is_due(time)) return;
+  const auto take_sample = [&](const Sample& sample) {
+    const Time time = time_of(sample);
+    if (sensor_of(sample) == Sensor::kGnss && denied && denied->contains(time)) return true;
+    feed.push(sample);
+    if (sensor_of(sample) != Sensor::kImu || !output.is_due(time)) return true;
     const std::optional<Estimate> estimate = feed.navigator().estimate();
     if (estimate && estimate->time == time)
       output.add(*estimate, feed.navigator().health(), truth ? truth->at(time) : std::nullopt);
     show_progress(TimeSpan{imu.from, time}.length_s() / imu.length_s());
-  }));
+    return true;
+  };
+  notes.merge(flight.play(take_sample, [&](const ImageSample& frame) { feed.push(frame); }));
   if (output.record().history().empty()) {
     throw InputError(
         files.log,
@@ -218,6 +164,7 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
                            map->damaged_tiles()));
   }
   facts.calibration = feed.navigator().calibration();
+  facts.calibration_sigmas = feed.navigator().calibration_sigmas();
   for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
   facts.warnings = notes.warnings();
   facts.camera_offset = flight.camera_offset;

@@ -102,6 +102,8 @@ SimulatedRun simulate(const SimulationOptions& options, const std::function<void
                  .system = options.system,
                  .config = writer.config,
                  .calibration = outcome.systems.front().calibration,
+                 .calibration_sigmas = outcome.systems.front().calibration_sigmas,
+                 .true_calibration = outcome.true_calibration,
                  .health = outcome.systems.front().health,
                  .navigation_cpu_s = outcome.systems.front().navigation_cpu_s,
                  .render_cpu_s = outcome.render_cpu_s,

@@ -6,6 +6,7 @@
 #include "core/earth/atmosphere.hpp"
 #include "core/geometry/so3.hpp"
 #include "files/config_file.hpp"
+#include "logs/learned_calibration.hpp"
 #include "logs/recording/recording_folder.hpp"
 #include "logs/video/image_file.hpp"
 
@@ -24,19 +25,6 @@ std::string iso_date(double decimal_year) {
                                          std::chrono::days(static_cast<int>(day + 1e-6)));
   return fmt::format("{}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
                      static_cast<unsigned>(date.day()));
-}
-
-std::string camera_yaml(const CameraCalibration& camera) {
-  const Lens& lens = camera.lens;
-  const auto row = [&](int i) { return fmt::format("{},{}", cells(camera.R_b_c.row(i)), camera.position_b[i]); };
-  const bool is_fisheye = lens.distortion == Distortion::kEquidistant;
-  const std::span coefficients(lens.coefficients.data(), is_fisheye || lens.coefficients[4] == 0 ? 4 : 5);
-  return fmt::format(
-      "sensor_type: camera\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{}, {}, {}, 0,0,0,1]\ntimeshift_cam_imu: {}\n"
-      "resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}, {}, {}, {}]\ndistortion_model: {}\n"
-      "distortion_coefficients: [{}]\n",
-      row(0), row(1), row(2), 0 - camera.delay_s, lens.width_px, lens.height_px, lens.fx_px, lens.fy_px, lens.cx_px,
-      lens.cy_px, is_fisheye ? "equidistant" : "radial-tangential", fmt::join(coefficients, ", "));
 }
 
 std::string imu_yaml(const ImuCalibration& imu) {

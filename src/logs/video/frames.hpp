@@ -50,5 +50,7 @@ class Footage {
 [[nodiscard]] std::unique_ptr<Footage> open_video(const std::filesystem::path& file);
 /// Whichever of the two it is.
 [[nodiscard]] std::unique_ptr<Footage> open_footage(const std::filesystem::path& path);
+/// Throws InputError if it has none that can be read.
+[[nodiscard]] Frame first_frame_of(const std::filesystem::path& path);
 
 }  // namespace godwit

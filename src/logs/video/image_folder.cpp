@@ -200,4 +200,12 @@ std::unique_ptr<Footage> open_footage(const std::filesystem::path& path) {
   return is_list ? open_image_folder(path) : open_video(path);
 }
 
+Frame first_frame_of(const std::filesystem::path& path) {
+  Notes skipped;
+  Frame frame;
+  if (!open_footage(path)->read(skipped)->read(frame))
+    throw InputError(path, "no frame can be read; restore the images");
+  return frame;
+}
+
 }  // namespace godwit

@@ -23,14 +23,13 @@ PosePrior motion_prior(const Keyframe& from, Time time, const Pose& T_d_c, const
       .translation_sigma_m = options.step_floor_m + options.step_drift_mps * dt_s + options.step_share * step.t.norm()};
 }
 
-BundleAdjuster::BundleAdjuster(const BundleOptions& options)
-    : options_(options), equations_(kSize), factors_(kSize), steps_(kSize) {
+BundleAdjuster::BundleAdjuster(const BundleOptions& options) : options_(options), equations_(kSize), steps_(kSize) {
   entries_.reserve(Scene::kMostPoints);
   squared_.reserve(Scene::kMostPoints * Landmark::kMostObservations);
 }
 
-void BundleAdjuster::adjust(Scene& scene) {
-  first_free_ = std::max(scene.first() + 1, scene.newest() - kFreeKeyframes + 1);
+void BundleAdjuster::adjust(Scene& scene, int free_keyframes) {
+  first_free_ = std::max(scene.anchor() + 1, scene.newest() - free_keyframes + 1);
   entries_.clear();
   for (Landmark& point : scene.points()) {
     if (point.is_triangulated() && !point.is_dead && point.seen().back().keyframe >= first_free_) {
@@ -87,12 +86,11 @@ void BundleAdjuster::add_priors(const Scene& scene) {
     equations_.normal.block<6, 6>(row - 6, row - 6) += carry.transpose() * information * carry;
     equations_.gradient.segment<6>(row - 6) -= carry.transpose() * pull;
   }
-  for (int row = row_of(scene.newest() + 1); row < kSize; ++row) equations_.normal(row, row) = 1;
 
   // One fixed keyframe holds no scale. Keep the distance to the last keyframe but one, so that the pose does not jump.
-  if (first_free_ == scene.first() + 1 && scene.newest() > first_free_) {
+  if (first_free_ == scene.anchor() + 1 && scene.newest() > first_free_) {
     const Eigen::Vector3d first_c =
-        scene.keyframe(scene.newest() - 1).T_m_c.to_local(scene.keyframe(scene.first()).T_m_c.t);
+        scene.keyframe(scene.newest() - 1).T_m_c.to_local(scene.keyframe(scene.anchor()).T_m_c.t);
     const int row = row_of(scene.newest() - 1) + 3;
     equations_.normal.block<3, 3>(row, row) += 1e10 / square(first_c.squaredNorm() + 1) * first_c * first_c.transpose();
   }
@@ -104,7 +102,8 @@ void BundleAdjuster::eliminate(const Scene& scene, Entry& entry) {
   // Each weight waits on divisions and a root. In a loop of their own, the waits overlap.
   const std::span<const Observation> seen = point.seen();
   for (std::size_t i = 0; i < seen.size(); ++i) {
-    weighed_[i] = weigh(scene.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_);
+    weighed_[i] =
+        weigh(scene.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_ + point.sway_variance);
   }
   for (std::size_t i = 0; i < seen.size(); ++i) {
     entry.block.add(linearise(scene.keyframe(seen[i].keyframe).T_m_c, seen[i], weighed_[i]),
@@ -114,9 +113,12 @@ void BundleAdjuster::eliminate(const Scene& scene, Entry& entry) {
 }
 
 double BundleAdjuster::step(Scene& scene) {
-  factors_.compute(equations_.normal);
-  steps_ = factors_.solve(equations_.gradient);
-  if (factors_.info() != Eigen::Success || !steps_.allFinite()) return 0;
+  const Eigen::Index size = 6 * (scene.newest() + 1 - first_free_);
+  Eigen::Ref<Eigen::MatrixXd> normal = equations_.normal.topLeftCorner(size, size);
+  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(normal);
+  steps_ = equations_.gradient;
+  steps_.head(size) = factors.solve(steps_.head(size));
+  if (factors.info() != Eigen::Success || !steps_.allFinite()) return 0;
   double fall = steps_.dot(equations_.gradient);
   for (std::int64_t id = first_free_; id <= scene.newest(); ++id) {
     Pose& T_m_c = scene.keyframe(id).T_m_c;

@@ -40,17 +40,18 @@ struct BundleOptions {
 class BundleAdjuster {
  public:
   static constexpr int kFreeKeyframes = 10;
+  static constexpr int kMostFreeKeyframes = Landmark::kMostObservations - 1;
 
   explicit BundleAdjuster(const BundleOptions& options = {});
 
   /// Also kills the points that no position explains.
-  void adjust(Scene& scene);
+  void adjust(Scene& scene, int free_keyframes = kFreeKeyframes);
 
   /// The variance of the whitened residuals.
   [[nodiscard]] double variance() const { return variance_; }
 
  private:
-  static constexpr int kSize = 6 * kFreeKeyframes;
+  static constexpr int kSize = 6 * kMostFreeKeyframes;
 
   struct Entry {
     explicit Entry(Landmark& of) : point(&of) {}  // an aggregate would zero the block, which is mostly spare room
@@ -71,7 +72,6 @@ class BundleAdjuster {
   std::int64_t first_free_ = 0;
   double variance_ = 1;
   PoseEquations equations_;
-  Eigen::LLT<Eigen::MatrixXd> factors_;
   Eigen::VectorXd steps_;
   std::vector<Entry> entries_;
   std::vector<double> squared_;

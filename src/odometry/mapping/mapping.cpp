@@ -6,25 +6,33 @@
 
 // Seeds, their depths, and keyframes.
 namespace godwit {
-namespace {
 
-void add_observation(Landmark& point, Observation observation, std::int64_t keyframe) {
+bool Odometry::aim(Landmark& point, double depth) const {
+  const std::optional<Eigen::Vector2d> normalised = camera_.normalised_of(point.host_pixel, point.host_ray_c.head<2>());
+  if (!normalised) return false;
+  point.host_pixel_jacobian = camera_.to_pixel_jacobian(*normalised);
+  point.host_ray_c.head<2>() = *normalised - camera_.shutter_shift(point.host_pixel, depth * normalised->homogeneous(),
+                                                                   scene_.keyframe(point.host).motion);
+  return true;
+}
+
+void Odometry::add_observation(Landmark& point, Observation observation) {
   if (point.observation_count == 0) {
+    if (camera_.readout_s() != 0) aim(point, 1 / point.depth.inverse_depth());
     // The noise of the first view is in every later match, and so counts as an error of the first observation.
-    point.observations[point.observation_count++] = {point.host_ray_c.head<2>(), observation.whitening, point.host};
+    point.observations[point.observation_count++] = {point.host_ray_c.head<2>(), observation.whitening, point.host,
+                                                     point.host_pixel.cast<float>()};
   }
   if (point.observation_count == Landmark::kMostObservations) {
     std::shift_left(point.observations.begin() + 1, point.observations.end(), 1);
     --point.observation_count;
   }
-  observation.keyframe = keyframe;
+  observation.keyframe = scene_.newest();
   point.observations[point.observation_count++] = observation;
 }
 
-}  // namespace
-
 void Odometry::update_seeds(const FrameGuess& guess) {
-  const PosedFrame frame{frame_, fit_.T_m_c, guess.down_c};
+  const PosedFrame frame{frame_, fit_.T_m_c, guess.down_c, motion_};
   int count = 0;
   for (const Visible& visible : visible_) {
     Landmark& seed = *visible.point;
@@ -55,11 +63,12 @@ bool Odometry::wants_keyframe() const {
 }
 
 void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
+  still_.add(frame_);
   // This moves points about, so the frame is matched anew, now from a refined pose.
-  scene_.add({guess.time, fit_.T_m_c, guess.T_d_c});
+  scene_.add({guess.time, fit_.T_m_c, guess.T_d_c, motion_});
   list_visible(fit_.T_m_c, true);
   matches_.clear();
-  match_where({frame_, fit_.T_m_c, guess.down_c}, 0, [](const Visible&) { return true; });
+  match_where({frame_, fit_.T_m_c, guess.down_c, motion_}, 0, [](const Visible&) { return true; });
   fit_ = refiner_.refine(matches_, fit_.T_m_c, prior);
   scene_.keyframe(scene_.newest()).T_m_c = fit_.T_m_c;
 
@@ -76,9 +85,10 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
       if (matcher_.parallax_px(point, fit_.T_m_c) < options_.mapping.triangulation_parallax_px) continue;
       matcher_.measure_depth(match, fit_.T_m_c, fit_.variance);
     }
-    add_observation(point, match.observation, scene_.newest());
+    add_observation(point, match.observation);
   }
 
+  find_crowns(guess.down_c);
   adjuster_.adjust(scene_);
   fit_.T_m_c = scene_.keyframe(scene_.newest()).T_m_c;
   for (Landmark& point : scene_.points()) {
@@ -106,6 +116,31 @@ void Odometry::measure_ground(const Eigen::Vector3d& down_c) {
                                   options_.mapping.most_depth_sigma_share);
 }
 
+void Odometry::find_crowns(const Eigen::Vector3d& down_c) {
+  const Eigen::Vector3d down_m = fit_.T_m_c.R * down_c;
+  points_m_.clear();
+  for (const Match& match : matches_) {
+    if (match.is_inlier && match.point->is_triangulated()) points_m_.push_back(match.point->position_m);
+  }
+  const double slope = options_.mapping.steepest_ground;
+  const double sigmas_per_m =
+      options_.mapping.sway_share * camera_.focal_px() / height_ / options_.tracking.typical_sigma_px;
+  for (const Match& match : matches_) {
+    Landmark& point = *match.point;
+    // Once when its depth is first known, and again when ground has come into view on its far side.
+    if (!match.is_inlier || (point.observation_count != 2 && point.observation_count != 5)) continue;
+    std::array<double, 2> rises_m{};  // the highest two, as one neighbour may be false
+    for (const Eigen::Vector3d& other_m : points_m_) {
+      const Eigen::Vector3d step_m = other_m - point.position_m;
+      const double drop_m = step_m.dot(down_m);
+      if (drop_m <= rises_m[1]) continue;
+      rises_m[1] = std::max(rises_m[1], drop_m - slope * step_m.cross(down_m).norm());
+      if (rises_m[1] > rises_m[0]) std::swap(rises_m[0], rises_m[1]);
+    }
+    point.sway_variance = square(sigmas_per_m * rises_m[1]);
+  }
+}
+
 void Odometry::reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const {
   const double inverse_depth = 1 / depth_to_ground(seed.host_ray_c, down_c, height_);
   seed.depth = DepthFilter(inverse_depth, depth_sigma_share_ * inverse_depth);
@@ -130,14 +165,18 @@ void Odometry::add_seeds(const Eigen::Vector3d& down_c) {
   for (int cell = 0; cell < grid_.size(); ++cell) {
     if (cell_holders_[cell] != 0) continue;
     const std::optional<Corner> corner = grid_.best_corner(frame_, cell);
-    if (!corner || is_beside_a_point(corner->pixel)) continue;
+    if (!corner || is_masked(corner->pixel, corner->level) || is_beside_a_point(corner->pixel)) continue;
     const Eigen::Vector3d ray_c = camera_.ray(corner->pixel);
     if (ray_c.dot(down_c) < options_.mapping.least_steepness * ray_c.norm() || ray_c.squaredNorm() > 10) continue;
     Landmark* seed = scene_.add_point();
     if (seed == nullptr) return;
     seed->host = scene_.newest();
     seed->host_ray_c = ray_c;
-    seed->host_pixel_jacobian = camera_.to_pixel_jacobian(ray_c.head<2>());
+    seed->host_pixel = corner->pixel;
+    if (!aim(*seed, depth_to_ground(ray_c, down_c, height_))) {
+      seed->is_dead = true;
+      continue;
+    }
     seed->level = corner->level;
     seed->view = first_view(frame_, *corner);
     reset_depth(*seed, down_c);

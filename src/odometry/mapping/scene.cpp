@@ -1,9 +1,11 @@
 #include "odometry/mapping/scene.hpp"
 
+#include <algorithm>
+
 namespace godwit {
 
 void Scene::clear() {
-  first_ = next_;
+  first_ = anchor_ = next_;
   points_.clear();
 }
 
@@ -20,6 +22,21 @@ void Scene::add(const Keyframe& keyframe) {
     } else {
       ++i;
     }
+  }
+}
+
+void Scene::anchor_at(std::int64_t id) {
+  anchor_ = std::max(anchor_, id);
+  for (Landmark& point : points_) {
+    if (!point.is_triangulated()) {
+      point.is_dead = point.is_dead || point.host < anchor_;
+      continue;
+    }
+    const auto old = static_cast<int>(
+        std::ranges::count_if(point.seen(), [this](const Observation& seen) { return seen.keyframe < anchor_; }));
+    std::shift_left(point.observations.begin(), point.observations.begin() + point.observation_count, old);
+    point.observation_count -= old;
+    point.is_dead = point.is_dead || !point.is_triangulated();
   }
 }
 

@@ -5,26 +5,39 @@
 #include <span>
 #include <vector>
 
+#include "core/geometry/camera_model.hpp"
 #include "core/geometry/pose.hpp"
 #include "godwit/samples.hpp"
 #include "image/kernels.hpp"
 #include "odometry/mapping/depth_filter.hpp"
+#include "odometry/mapping/jello.hpp"
 
 // m: the odometry's own frame, which is fixed to the ground and roughly in metres.
 namespace godwit {
 
 /// Where a frame shows a point.
 struct Observation {
-  Eigen::Vector2d normalised = Eigen::Vector2d::Zero();
-  Eigen::Matrix2d whitening = Eigen::Matrix2d::Zero();  // turns an error of `normalised` into sigmas
+  Eigen::Vector2d normalised = Eigen::Vector2d::Zero();  // as if its row had been exposed with the middle one
+  Eigen::Matrix2d whitening = Eigen::Matrix2d::Zero();   // turns an error of `normalised` into sigmas
   std::int64_t keyframe = 0;
+  Eigen::Vector2f pixel = Eigen::Vector2f::Zero();
 };
 
 struct Keyframe {
   Time time{};
   Pose T_m_c;
   Pose T_d_c;  // by dead reckoning
+  CameraMotion motion;
+  Jello jello;
 };
+
+/// An observation in this keyframe, less its jello.
+[[nodiscard]] inline Observation steadied(Observation observation, const Keyframe& keyframe,
+                                          const CameraModel& camera) {
+  observation.normalised -=
+      turn_jacobian(observation.normalised) * keyframe.jello.turn_c(camera.row_share(observation.pixel.cast<double>()));
+  return observation;
+}
 
 /// A seed while its depth filter runs, and a triangulated point from its second observation in a keyframe.
 struct alignas(64) Landmark {  // each frame reads the first cache line of every point
@@ -38,9 +51,11 @@ struct alignas(64) Landmark {  // each frame reads the first cache line of every
   bool is_retired = false;
   bool is_dead = false;
   double measured_parallax_px = 0;
+  double sway_variance = 0;       // added to that of its whitened residuals, if it stands above the ground
   std::int64_t host = 0;          // the keyframe that holds its first view
   std::int64_t spent_until = -1;  // observations up to this keyframe have gone into a filter
   Eigen::Vector3d host_ray_c = Eigen::Vector3d::Zero();
+  Eigen::Vector2d host_pixel = Eigen::Vector2d::Zero();
   Eigen::Matrix2d host_pixel_jacobian = Eigen::Matrix2d::Zero();
   DepthFilter depth;
   std::array<Observation, kMostObservations> observations;
@@ -68,7 +83,11 @@ class Scene {
   /// Null if the scene is full.
   [[nodiscard]] Landmark* add_point();
 
+  /// Drops the observations in keyframes before this one, which then holds the scene's place.
+  void anchor_at(std::int64_t id);
+
   [[nodiscard]] std::int64_t first() const { return first_; }
+  [[nodiscard]] std::int64_t anchor() const { return anchor_; }
   [[nodiscard]] std::int64_t oldest() const { return std::max(first_, next_ - kKeyframes); }
   [[nodiscard]] std::int64_t newest() const { return next_ - 1; }
   [[nodiscard]] Keyframe& keyframe(std::int64_t id) { return keyframes_[id % kKeyframes]; }
@@ -84,6 +103,7 @@ class Scene {
  private:
   std::array<Keyframe, kKeyframes> keyframes_;
   std::int64_t first_ = 0;
+  std::int64_t anchor_ = 0;
   std::int64_t next_ = 0;
   std::vector<Landmark> points_;
 };

@@ -18,7 +18,7 @@ void Odometry::list_visible(const Pose& T_m_c, bool is_thorough) {
     if (point.is_dead || point.is_retired || !(is_thorough || point.is_in_view)) continue;
     const double margin_px = (kPatchSide / 2.0 + 1) * level_scale(point.level);
     const std::optional<Eigen::Vector2d> pixel = camera_.project(T_m_c.to_local(point.position_m), margin_px);
-    if (!pixel) continue;
+    if (!pixel || is_masked(*pixel, point.level)) continue;
     const int cell = grid_.cell_of(*pixel);
     int& leader = cell_holders_[grid_.group_of(cell)];
     const auto standing = [](const Landmark& p) { return std::pair(p.is_triangulated(), rank_of(p)); };
@@ -55,7 +55,7 @@ void Odometry::match_where(const PosedFrame& frame, double radius_px, bool (*is_
 
 bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
   list_visible(prior.T_m_c, is_wide);
-  const PosedFrame frame{frame_, align_sparsely(guess, prior, is_wide), guess.down_c};
+  const PosedFrame frame{frame_, align_sparsely(guess, prior, is_wide), guess.down_c, motion_};
   if (is_wide) list_visible(frame.T_m_c, true);
 
   const double radius_px = is_wide ? options_.tracking.wide_radius_px : 0;

@@ -30,9 +30,13 @@ double PointMatcher::parallax_px(const Landmark& point, const Pose& T_m_c) const
 
 std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& frame, double radius_px) {
   const Eigen::Vector3d point_c = frame.T_m_c.to_local(point.position_m);
-  const Eigen::Vector2d expected = point_c.head<2>() / point_c.z();
-  const Eigen::Vector2d expected_px = camera_.to_pixel(expected);
-  const Eigen::Matrix2d by_pixel = camera_.to_pixel_jacobian(expected).inverse();
+  Eigen::Vector2d expected = point_c.head<2>() / point_c.z();
+  Eigen::Vector2d expected_px = camera_.to_pixel(expected);
+  const Eigen::Matrix2d to_pixel = camera_.to_pixel_jacobian(expected);
+  const Eigen::Matrix2d by_pixel = to_pixel.inverse();
+  const Eigen::Vector2d shift = camera_.shutter_shift(expected_px, point_c, frame.motion);
+  expected += shift;
+  expected_px += to_pixel * shift;
   const Pose T_host_c = scene_.keyframe(point.host).T_m_c.inverse() * frame.T_m_c;
   const Eigen::Matrix2d affine =
       point.host_pixel_jacobian * level_ground_affine(T_host_c, point_c, frame.down_c) * by_pixel;
@@ -41,15 +45,16 @@ std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& fram
   Eigen::Vector2d depth_sigma = Eigen::Vector2d::Zero();
   if (!point.is_triangulated()) depth_sigma = std::sqrt(point.depth.variance()) * epipolar_slope(point, frame.T_m_c);
   const std::optional<PatchMatch> found =
-      aligner_.search(frame.pyramid, expected_px, by_pixel.inverse() * depth_sigma * options_.search_sigmas, radius_px);
+      aligner_.search(frame.pyramid, expected_px, to_pixel * depth_sigma * options_.search_sigmas, radius_px);
   if (!found) return std::nullopt;
 
   // One Newton step from so near is exact to a thousandth of a pixel.
   Eigen::Vector2d normalised = expected + by_pixel * (found->pixel - expected_px);
   normalised += by_pixel * (found->pixel - camera_.to_pixel(normalised));
+  normalised -= camera_.shutter_shift(found->pixel, point_c, frame.motion);
   const Eigen::Matrix2d covariance = by_pixel * found->covariance_px2 * by_pixel.transpose();
   return Match{.point = &point,
-               .observation = {normalised, whitening_of(covariance)},
+               .observation = {normalised, whitening_of(covariance), 0, found->pixel.cast<float>()},
                .whitening = whitening_of(covariance + depth_sigma * depth_sigma.transpose())};
 }
 

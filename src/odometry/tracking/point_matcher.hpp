@@ -21,6 +21,7 @@ struct PosedFrame {
   const Pyramid& pyramid;
   Pose T_m_c;
   Eigen::Vector3d down_c;
+  CameraMotion motion;
 };
 
 /// Finds the scene's points in a frame, each from its first view, so that errors do not add up along a track.

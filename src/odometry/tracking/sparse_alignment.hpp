@@ -58,7 +58,7 @@ class SparseAligner {
   [[nodiscard]] bool sample(const Pyramid& frame, const Eigen::Vector3d& point_c, Pixels& pixels) const;
 
   SparseAlignerOptions options_;
-  CameraModel camera_;
+  const CameraModel& camera_;
   int level_ = 0;
   std::vector<SmallPatch> patches_;
 };

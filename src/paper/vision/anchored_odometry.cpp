@@ -7,13 +7,15 @@ AnchoredOdometry::AnchoredOdometry(const CameraCalibration& camera, bool has_pri
     : options_(options),
       T_b_c_{renormalised(camera.R_b_c), camera.position_b},
       delay_(from_seconds(camera.delay_s)),
-      odometry_(camera.lens, options.odometry),
+      clock_drift_(camera.clock_drift),
+      odometry_(camera.lens, camera.readout_s, options.odometry),
       anchor_(options.anchor) {
   if (has_priors) priors_.emplace(options_.priors);
 }
 
 VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
                                   const Pose& T_e_reference, bool has_gnss, double gnss_delay_s) {
+  if (!first_stamp_) first_stamp_ = sample.time;
   const Tracking tracking = odometry_.track(view_of(sample), frame_guess(history, inertial, T_b_c_));
   VisualFix fix{.outcome = outcome_of(tracking)};
   if (fix.outcome != Outcome::kUsed) return fix;

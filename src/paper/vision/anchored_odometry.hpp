@@ -29,7 +29,10 @@ class AnchoredOdometry {
  public:
   AnchoredOdometry(const CameraCalibration& camera, bool has_priors, const AnchoredOdometryOptions& options = {});
 
-  [[nodiscard]] Time exposure_time(const ImageSample& sample) const { return sample.time - delay_; }
+  [[nodiscard]] Time exposure_time(const ImageSample& sample) const {
+    return sample.time - delay_ -
+           from_seconds(clock_drift_ * to_seconds(sample.time - first_stamp_.value_or(sample.time)));
+  }
   /// `inertial` is the inertial estimate at the exposure.
   VisualFix track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
                   const Pose& T_e_reference, bool has_gnss, double gnss_delay_s);
@@ -44,6 +47,8 @@ class AnchoredOdometry {
   AnchoredOdometryOptions options_;
   Pose T_b_c_;
   Time delay_;
+  double clock_drift_;
+  std::optional<Time> first_stamp_;
   Odometry odometry_;
   SceneAnchor anchor_;
   std::int64_t anchored_scene_ = -1;

@@ -85,10 +85,11 @@ def replay(
     config: Settings | None = None,
     map: StrPath | None = None,
     dem: StrPath | None = None,
+    fov: float | None = None,
 ) -> Run:
     """Navigates a logged flight, as `godwit replay` does. Raises InputError for bad input."""
     inputs = {"truth": truth, "images": images, "camera": camera, "camera_offset": camera_offset, "imu": imu}
-    inputs |= {"map": map, "dem": dem}
+    inputs |= {"map": map, "dem": dem, "fov": fov}
     with _as_file(config) as file:
         return _read_run(_run("replay", log, out, system=system, deny_gnss=deny_gnss, config=file, **inputs), out)
 
@@ -103,13 +104,16 @@ def simulate(
     ground: StrPath | None = None,
     dem: StrPath | None = None,
     map: StrPath | bool = False,
+    rig: str | None = None,
 ) -> Run:
     """Flies one mission, as `godwit simulate` does. Raises RuntimeError if the flight fails.
 
     `map` is a file, or True for a degraded map of the simulator's own ground.
     """
     with _as_file(scenario) as file:
-        summary = _run("simulate", file, out, system=system, seed=seed, record=record, ground=ground, dem=dem, map=map)
+        summary = _run(
+            "simulate", file, out, system=system, seed=seed, record=record, ground=ground, dem=dem, map=map, rig=rig
+        )
     return _read_run(summary, out)
 
 
@@ -123,11 +127,14 @@ def campaign(
     ground: StrPath | None = None,
     dem: StrPath | None = None,
     map: StrPath | bool = False,
+    rig: str | None = None,
 ) -> Campaign:
     """Flies many seeds, or resumes them, as `godwit campaign` does."""
     names, numbers = (
         items if isinstance(items, str) else ",".join(str(item) for item in items) for items in (systems, seeds)
     )
     with _as_file(scenario) as file:
-        summary = _run("campaign", file, out, systems=names, seeds=numbers, jobs=jobs, ground=ground, dem=dem, map=map)
+        summary = _run(
+            "campaign", file, out, systems=names, seeds=numbers, jobs=jobs, ground=ground, dem=dem, map=map, rig=rig
+        )
     return Campaign(summary, Path(out, "report.html"))

@@ -30,7 +30,7 @@ double crab_yaw_rad(double bearing_rad, const Eigen::Vector3d& level_velocity, c
 
 Aircraft::Aircraft(const Scenario& scenario, const Mission& mission, std::uint32_t seed)
     : weather_(scenario.weather, seed),
-      gusts_(scenario.weather.gust_mps, seed),
+      gusts_(scenario.weather.gust_mps, seed, scenario.rig.rough),
       magnetic_model_(scenario.site.year),
       field_deviation_n_nt_(Random(seed, "magnetic field").normal3().cwiseProduct(Eigen::Vector3d(138, 89, 165))),
       truth_{.time = std::llround(scenario.time.start_s / to_seconds(kSensorStep)) * kSensorStep},
@@ -60,7 +60,8 @@ void Aircraft::advance(const Controls& controls) {
   constexpr double kStepS = to_seconds(kSensorStep) / kSubsteps;
   const Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps, truth_.air, truth_.body.mass_kg);
   const auto loads_on = [&](const BodyState& body, const LocalEarth& earth) {
-    return airframe_loads(airflow(body), turn_rate_b(body, earth), controls, engine, truth_.air, body.mass_kg);
+    return airframe_loads(airflow(body), turn_rate_b(body, earth) - gusts_.rate_b(), controls, engine, truth_.air,
+                          body.mass_kg);
   };
   for (int i = 0; i < kSubsteps; ++i) {
     // The gust of the step's middle keeps the motion in time with the specific force that the IMU samples.
@@ -90,7 +91,7 @@ void Aircraft::observe(const Controls& controls) {
   truth_.throttle = controls.throttle;
 
   const Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps, truth_.air, body.mass_kg);
-  const Eigen::Vector3d rate_b = turn_rate_b(body, LocalEarth(body.position));
+  const Eigen::Vector3d rate_b = turn_rate_b(body, LocalEarth(body.position)) - gusts_.rate_b();
   truth_.specific_force_b =
       airframe_loads(truth_.flow, rate_b, controls, engine, truth_.air, body.mass_kg).force_b / body.mass_kg;
 }

@@ -9,10 +9,14 @@ namespace godwit {
 namespace {
 
 constexpr double kGustLagS = 533.0 / 25;  // the scale length over the reference speed
+constexpr double kRoughGustLagS = 200.0 / 25;
+constexpr double kRoughGustMps = 1;
+constexpr double kRollGustLagS = 0.15;  // about the time that the air takes to pass one wingspan
+constexpr double kRollGustRadps = 0.2;  // which rolls the aircraft by about 4 degrees
 constexpr double kGustHoldS = 0.1;
 
 /// The drive that gives a first-order lag unit variance.
-double gust_drive_sigma() { return std::sqrt(2 * kGustLagS / kGustHoldS); }
+double gust_drive_sigma(double lag_s) { return std::sqrt(2 * lag_s / kGustHoldS); }
 
 Eigen::Vector3d towards_n(double bearing_rad) { return {std::cos(bearing_rad), std::sin(bearing_rad), 0}; }
 
@@ -47,20 +51,25 @@ Weather DayWeather::offsets(double time_s) const {
 }
 
 // The lags start in their steady state, where the second has variance 1/2 and covariance 1/2 with the first.
-Gusts::Gusts(double sigma_mps, std::uint32_t seed)
-    : sigma_mps_(sigma_mps),
+Gusts::Gusts(double sigma_mps, std::uint32_t seed, bool is_rough)
+    : sigma_mps_(is_rough ? std::max(sigma_mps, kRoughGustMps) : sigma_mps),
+      lag_s_(is_rough ? kRoughGustLagS : kGustLagS),
+      roll_sigma_radps_(is_rough ? kRollGustRadps : 0),
       random_(seed, "gusts"),
-      drive_(random_.normal3(gust_drive_sigma())),
+      roll_random_(seed, "rolling gusts"),
+      drive_(random_.normal3(gust_drive_sigma(lag_s_))),
       once_(random_.normal3()),
       twice_((once_ + random_.normal3()) / 2) {}
 
 void Gusts::advance(double dt_s) {
-  twice_ += dt_s / kGustLagS * (once_ - twice_);
-  once_ += dt_s / kGustLagS * (drive_ - once_);
+  twice_ += dt_s / lag_s_ * (once_ - twice_);
+  once_ += dt_s / lag_s_ * (drive_ - once_);
+  roll_radps_ += dt_s / kRollGustLagS * (roll_drive_radps_ - roll_radps_);
   held_for_s_ += dt_s;
   if (held_for_s_ > kGustHoldS - dt_s / 2) {
     held_for_s_ = 0;
-    drive_ = random_.normal3(gust_drive_sigma());
+    drive_ = random_.normal3(gust_drive_sigma(lag_s_));
+    roll_drive_radps_ = roll_random_.normal(roll_sigma_radps_ * gust_drive_sigma(kRollGustLagS));
   }
 }
 

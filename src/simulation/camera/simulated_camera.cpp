@@ -29,6 +29,7 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
       faults_(scenario.faults),
       lens_(mount.lens),
       T_b_c_{mount.R_b_c, mount.position_b},
+      readout_s_(mount.readout_s),
       terrain_(&terrain),
       mesh_(lens_, cell_px_for(scenario)),
       ground_(make_ground_texture(scenario, seed), settings_.blur_px),
@@ -39,6 +40,14 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
   exposure_.noise.resize(kNoiseValues);
   for (std::int16_t& value : exposure_.noise) {
     value = static_cast<std::int16_t>(std::lround(kNoiseSteps * (0.5 + noise.normal(settings_.noise_grey))));
+  }
+  if (PictureFlaws::is_wanted(scenario.rig)) {
+    flaws_.emplace(scenario, seed, lens_, terrain);
+    noise_ = exposure_;
+    std::ranges::fill(exposure_.noise, kNoiseSteps / 2);
+  }
+  if (Random random(seed, "shake"); scenario.rig.shake) {
+    shake_ = Shake{MotorTremor(seed), random.normal3(radians(0.02)), random.bits()};
   }
 
   if (const CoverSettings& water = scenario.water; water.cover > 0) {
@@ -59,9 +68,24 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
   }
 }
 
-ImageSample SimulatedCamera::expose(Time time, const Pose& T_s_b) {
+std::vector<Pose> SimulatedCamera::poses_of_rows(Time time, const std::function<Pose(Time)>& T_s_b_at) const {
+  std::vector<Pose> T_s_c;
+  for (int row = 0; row < (readout_s_ == 0 ? 1 : mesh_.node_rows()); ++row) {
+    const Time row_time = time + from_seconds(readout_s_ * ((mesh_.pixel_row_of(row) + 0.5) / lens_.height_px - 0.5));
+    T_s_c.push_back(T_s_b_at(row_time) * T_b_c_);
+    if (!shake_) continue;
+    Eigen::Vector3d turn_c = shake_->motor.at(to_seconds(row_time)) * shake_->tremor_rad;
+    for (int axis = 0; axis < 3; ++axis) {
+      turn_c[axis] += noise_at(subkey(shake_->rocking_key, axis), {{0.05, radians(0.04)}}, {to_seconds(row_time), 0.5});
+    }
+    T_s_c.back().R *= so3_exp(turn_c);
+  }
+  return T_s_c;
+}
+
+ImageSample SimulatedCamera::expose(Time time, const std::function<Pose(Time)>& T_s_b_at) {
   const double time_s = to_seconds(time);
-  const Pose T_s_c = T_s_b * T_b_c_;
+  const std::vector<Pose> T_s_c = poses_of_rows(time, T_s_b_at);
   set_exposure(time_s);
   exposure_.noise_key = subkey(exposure_key_, time.count());
   if (faults_.blank_frames.holds(time_s)) {
@@ -69,12 +93,17 @@ ImageSample SimulatedCamera::expose(Time time, const Pose& T_s_b) {
   } else {
     mesh_.project(T_s_c, *terrain_);
     ground_.draw(mesh_, Eigen::Vector2d::Zero(), exposure_, frame_);
+    if (flaws_) flaws_->draw_over_ground(T_s_c, mesh_, time_s, exposure_, frame_);
     if (water_ && water_->during.holds(time_s)) draw_cover(*water_, mesh_, false, time_s);
     if (cloud_ && cloud_deck_ && cloud_mesh_ && cloud_->during.holds(time_s) &&
-        cloud_deck_->sample(T_s_c.t.head<2>()).z_m > T_s_c.t.z() + 1) {
+        cloud_deck_->sample(T_s_c[0].t.head<2>()).z_m > T_s_c[0].t.z() + 1) {
       cloud_mesh_->project(T_s_c, *cloud_deck_);
       draw_cover(*cloud_, *cloud_mesh_, true, time_s);
     }
+  }
+  if (flaws_ && noise_) {
+    noise_->noise_key = exposure_.noise_key;
+    flaws_->finish(*noise_, frame_);
   }
   return {time, frame_.pixels.data(), lens_.width_px, lens_.height_px, frame_.stride};
 }

@@ -24,10 +24,11 @@ ViewMesh::ViewMesh(const Lens& lens, int cell_px)
   nodes_m_.resize(rays_c_.size());
 }
 
-void ViewMesh::project(const Pose& T_s_c, Terrain& terrain) {
-  if (last_z_m_.empty()) last_z_m_.assign(rays_c_.size(), terrain.sample(T_s_c.t.head<2>()).z_m);
+void ViewMesh::project(std::span<const Pose> T_s_c, Terrain& terrain) {
+  if (last_z_m_.empty()) last_z_m_.assign(rays_c_.size(), terrain.sample(T_s_c[0].t.head<2>()).z_m);
   for (std::size_t k = 0; k < rays_c_.size(); ++k) {
-    if (const auto point_s = terrain.intersect(T_s_c.t, T_s_c.R * rays_c_[k], last_z_m_[k])) {
+    const Pose& pose = T_s_c[T_s_c.size() == 1 ? 0 : k / (cells_across_ + 3)];
+    if (const auto point_s = terrain.intersect(pose.t, pose.R * rays_c_[k], last_z_m_[k])) {
       nodes_m_[k] = point_s->head<2>();
       last_z_m_[k] = point_s->z();
     } else {

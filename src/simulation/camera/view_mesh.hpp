@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/geometry/camera_model.hpp"
@@ -14,7 +15,11 @@ class ViewMesh {
  public:
   ViewMesh(const Lens& lens, int cell_px);
 
-  void project(const Pose& T_s_c, Terrain& terrain);
+  /// The camera's pose for each row of nodes, or one for all.
+  void project(std::span<const Pose> T_s_c, Terrain& terrain);
+  void project(const Pose& T_s_c, Terrain& terrain) { project({&T_s_c, 1}, terrain); }
+  [[nodiscard]] int node_rows() const { return cells_down_ + 3; }
+  [[nodiscard]] int pixel_row_of(int node_row) const { return (node_row - 1) * cell_px_; }
 
   [[nodiscard]] int cell_px() const { return cell_px_; }
   [[nodiscard]] int cells_across() const { return cells_across_; }

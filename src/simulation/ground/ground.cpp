@@ -141,6 +141,20 @@ std::unique_ptr<Texture> make_cover_mask(std::uint64_t key, double cover, double
   });
 }
 
+std::unique_ptr<Texture> make_crowns(std::uint64_t key) {
+  return std::make_unique<PaintedBy>(
+      [key, cover = std::vector<float>()](const TexelGrid& patch, std::span<float> grey) mutable {
+        cover.assign(grey.size(), -0.43F);
+        add_noise(key, {{160, 0.6}, {40, 0.45}, {7, 0.6}, {1.5, 0.2}}, patch, cover);
+        std::ranges::fill(grey, 75);
+        add_noise(scramble(key), {{9, 8}, {3, 9}, {1, 8}, {0.35, 7}}, patch, grey);
+        const auto sharpness = static_cast<float>(std::max(5 / patch.texel_m, 2.0));
+        for (std::size_t i = 0; i < grey.size(); ++i) {
+          grey[i] = std::max(grey[i], 1.5F * kDarkestCrownGrey) * std::clamp(0.5F + sharpness * cover[i], 0.0F, 1.0F);
+        }
+      });
+}
+
 std::unique_ptr<Texture> make_ripples(std::uint64_t key) {
   return std::make_unique<PaintedBy>([key](const TexelGrid& patch, std::span<float> grey) {
     std::ranges::fill(grey, 68);

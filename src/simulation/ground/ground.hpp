@@ -22,6 +22,10 @@ namespace godwit {
 
 /// White in blobs about `blob_m` wide over `cover` of the plane, and black elsewhere.
 [[nodiscard]] std::unique_ptr<Texture> make_cover_mask(std::uint64_t key, double cover, double blob_m, double edge);
+/// Tree crowns over a third of the plane, and black between them. Even in an image's dim corners, a crown is no darker
+/// than kDarkestCrownGrey.
+[[nodiscard]] std::unique_ptr<Texture> make_crowns(std::uint64_t key);
+inline constexpr int kDarkestCrownGrey = 32;
 [[nodiscard]] std::unique_ptr<Texture> make_ripples(std::uint64_t key);
 [[nodiscard]] std::unique_ptr<Texture> make_cloud_tops(std::uint64_t key);
 

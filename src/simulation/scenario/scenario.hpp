@@ -152,6 +152,24 @@ struct Faults {
   double compass_throttle_nt = 0;
 };
 
+/// The flaws of a home-built rig. Navigation is told of none.
+struct RigFlaws {
+  bool shutter = false;
+  bool lens = false;
+  bool mount = false;
+  bool shake = false;
+  bool clock = false;
+  bool airframe = false;
+  bool light = false;
+  bool trees = false;
+  bool sensors = false;
+  bool rough = false;
+  bool data_sheets_only = false;
+
+  static constexpr RigFlaws ordinary() { return {true, true, true, true, true, true, true, true, true, true, true}; }
+  bool operator==(const RigFlaws&) const = default;
+};
+
 struct Scenario {
   std::string name = "recovery";
   std::optional<System> pilot;
@@ -166,6 +184,7 @@ struct Scenario {
   CoverSettings cloud{.drift_mps = 8, .height_m = 1200};
   Faults faults;
   MapSettings map;
+  RigFlaws rig;
 };
 
 }  // namespace godwit

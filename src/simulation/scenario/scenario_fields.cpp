@@ -139,6 +139,21 @@ ScenarioFields fault_fields(Faults& f) {
           {"compass_throttle_nt", NumberField{&f.compass_throttle_nt, 0, 100'000}, "at full throttle"}};
 }
 
+ScenarioFields rig_fields(RigFlaws& r) {
+  return {
+      {"shutter", &r.shutter, "rows are read out over 15 to 30 ms, from the top or the bottom"},
+      {"lens", &r.lens, "the calibration is off by 0.5 % of focal length, 3 px of centre, and 0.01 of k1 and k2"},
+      {"mount", &r.mount, "the camera is 1.5 deg from its stated mount"},
+      {"shake", &r.shake, "the camera trembles with the motor, and rocks on its dampers"},
+      {"clock", &r.clock, "stamps are 20 to 80 ms late, drift by 40 ppm and jitter by 2 ms; 3 % of frames are lost"},
+      {"airframe", &r.airframe, "a wheel is in view, and there is dirt on the lens"},
+      {"light", &r.light, "cloud shadows cross the ground, and the camera sets its own exposure"},
+      {"trees", &r.trees, "crowns 12 to 20 m high hide a third of the ground"},
+      {"sensors", &r.sensors, "those of a hobby autopilot, with no vanes and no thermometer"},
+      {"rough", &r.rough, "the gusts of low air, which also roll the aircraft"},
+      {"data_sheets_only", &r.data_sheets_only, "navigation gets its defaults, and no true noise or alignment"}};
+}
+
 }  // namespace
 
 ScenarioFields fields_of(Scenario& scenario) {
@@ -154,7 +169,8 @@ ScenarioFields fields_of(Scenario& scenario) {
           {"map", map_fields(scenario.map), "what tight matches its frames against"},
           {"water", cover_fields(scenario.water, false), "lakes whose ripples slide"},
           {"cloud", cover_fields(scenario.cloud, true), "a flat layer that drifts"},
-          {"faults", fault_fields(scenario.faults), "a span is never, always or {from_s: 200, to_s: 260}"}};
+          {"faults", fault_fields(scenario.faults), "a span is never, always or {from_s: 200, to_s: 260}"},
+          {"rig", rig_fields(scenario.rig), "--rig ordinary turns all of these on, and --rig ideal off"}};
 }
 
 }  // namespace godwit

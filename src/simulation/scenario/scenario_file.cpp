@@ -11,7 +11,7 @@
 namespace godwit {
 namespace {
 
-constexpr std::string_view kBuiltInNames = "recovery, turns or home";
+constexpr std::string_view kBuiltInNames = "recovery, turns, home or field";
 
 double read_limit(const ConfigNode& node) {
   const std::string text = lower_case(node.as_string());
@@ -158,6 +158,19 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     scenario.time.end_s = 7200;
     scenario.mission.changes_speed_and_altitude = false;
     scenario.mission.home_distance_m = 30'000;
+  } else if (scenario.name == "field") {
+    scenario.time = {.start_s = 0, .gnss_loss_s = 120, .end_s = 1160};
+    scenario.mission.height_m = 120;
+    scenario.mission.turns = 3;
+    scenario.mission.bank_deg = 20;
+    scenario.mission.first_turn_s = {.mean = 15};
+    scenario.mission.leg_s = Draw::uniform(5, 15);
+    scenario.mission.changes_speed_and_altitude = false;
+    // The aircraft holds its pressure altitude, and must stay clear of the trees.
+    scenario.weather.pressure_offset_pa.change.sigma = 60;
+    scenario.ground.relief = 0.5;
+    scenario.camera = {.focal_px = 700, .k1 = -0.25, .k2 = 0.07};
+    scenario.rig = RigFlaws::ordinary();
   } else if (scenario.name != "recovery") {
     return std::nullopt;
   }

@@ -77,7 +77,12 @@ std::string to_yaml(Scenario scenario, bool with_comments) {
         "#   {mean: M, sigma: S}    normal, redrawn until within any min, max and min_magnitude\n";
   }
   yaml += fmt::format("version: {}\n", kScenarioVersion);
-  print_fields(fields_of(scenario), 0, with_comments, yaml);
+  ScenarioFields fields = fields_of(scenario);
+  // A campaign's fingerprint is made from this text, and the first release's had no rig.
+  if (!with_comments && scenario.rig == RigFlaws{}) {
+    std::erase_if(fields, [](const ScenarioField& field) { return field.key == "rig"; });
+  }
+  print_fields(fields, 0, with_comments, yaml);
   return yaml;
 }
 

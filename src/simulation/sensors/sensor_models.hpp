@@ -59,6 +59,7 @@ class MagnetometerModel {
   MagSample measure(const Truth& truth);
   /// All of a healthy sensor's error but the noise.
   [[nodiscard]] Eigen::Vector3d error_b_nt(const Truth& truth) const;
+  [[nodiscard]] const Eigen::Vector3d& bias_b_nt() const { return bias_b_nt_; }
   [[nodiscard]] double noise_nt() const { return noise_nt_; }
 
  private:
@@ -77,6 +78,7 @@ class BiasedGauge {
       : sigma_(sigma), random_(seed, name), bias_(random_.normal(sigma)) {}
 
   double measure(double truth) { return truth + bias_ + random_.normal(sigma_); }
+  [[nodiscard]] double bias() const { return bias_; }
 
  private:
   double sigma_;
@@ -90,6 +92,10 @@ class AirDataModel {
 
   BaroSample measure_baro(const Truth& truth);
   AirspeedSample measure_airspeed(const Truth& truth);
+  /// What would take the pitot's bias out at this speed.
+  [[nodiscard]] double airspeed_scale(const Truth& truth) const {
+    return 1 / (1 + airspeed_.bias() / truth.flow.airspeed_mps);
+  }
 
  private:
   BiasedGauge pressure_;

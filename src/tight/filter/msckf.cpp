@@ -3,6 +3,8 @@
 #include <cassert>
 #include <cmath>
 
+#include "image/matrix_kernel.hpp"
+
 namespace godwit::tight {
 namespace {
 
@@ -30,6 +32,7 @@ Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, 
       models_(with_imu_biases(prior, imu, start.alignment)),
       x_(first_state(start, prior)),
       strapdown_(imu, start.imu, x_),
+      scale_error_(imu.scale_error),
       clones_(prior.clones),
       P_(Eigen::MatrixXd::Zero(index_of(prior.clones), index_of(prior.clones))),
       error_(Eigen::VectorXd::Zero(P_.rows())),
@@ -59,17 +62,27 @@ void Msckf::propagate() {
   strapdown_.restart();
 }
 
+// A noise that was learned on straight legs says nothing of the scale errors, so in a turn those count in full.
+double Msckf::attitude_noise() {
+  const double T = strapdown_.span_s();
+  const double share = T / (T + options_.turn_smoothing_s);
+  smoothed_rates_b_[0] += share * (strapdown_.turn_b() / T - smoothed_rates_b_[0]);
+  smoothed_rates_b_[1] += share * (smoothed_rates_b_[0] - smoothed_rates_b_[1]);
+  const double turning = square(scale_error_) * options_.turn_lasts_s * smoothed_rates_b_[1].squaredNorm() * T;
+  return imu_noise_factors_[0] * strapdown_.attitude_variance() + std::max(1 - imu_noise_factors_[0], 0.0) * turning;
+}
+
 void Msckf::add_process_noise() {
   const double T = strapdown_.span_s();
-  const double velocity_variance = imu_noise_factor_ * strapdown_.velocity_variance();
+  const double velocity_variance = imu_noise_factors_[1] * strapdown_.velocity_variance();
   Vector added = Vector::Zero();
-  added.segment<3>(kAttitude).setConstant(imu_noise_factor_ * strapdown_.attitude_variance());
+  added.segment<3>(kAttitude).setConstant(attitude_noise());
   added.segment<3>(kVelocity).setConstant(velocity_variance);
   added.segment<3>(kPosition).setConstant(velocity_variance * T * T / 3);
   const bool is_gap = T > options_.gap_s;
   // Relearning the velocity does not tell which way the aircraft went in between.
   if (is_gap) added.segment<2>(kPosition).array() += velocity_variance * T * T * 2 / 3;
-  const double turn_rad = strapdown_.turn_rad();
+  const double turn_rad = strapdown_.turn_b().norm();
   for (int i = kGyroBias; i < kSize; ++i) {
     const StateModel& model = models_[i];
     added[i] = square(model.random_walk) * T + square(model.turn_walk) * turn_rad;
@@ -87,6 +100,14 @@ void Msckf::add_process_noise() {
     P_(kPosition + axis, kVelocity + axis) += velocity_variance * T / 2;
     P_(kVelocity + axis, kPosition + axis) = P_(kPosition + axis, kVelocity + axis);
   }
+  imu_noise_sums_ += Eigen::Array2d(added[kAttitude], added[kVelocity]);
+  for (int i = kGyroBias; i < kSize; ++i) {
+    const int probed = models_[i].probes;
+    if (probed < 0) continue;
+    P_(i, i) += added[probed];
+    P_(probed, i) = P_(i, probed) += added[probed];
+    if (probed >= kVelocity) P_(probed + 3, i) = P_(i, probed + 3) += velocity_variance * T / 2;
+  }
 }
 
 void Msckf::find_cross_covariance(const Row& h) {
@@ -102,7 +123,7 @@ void Msckf::absorb(double innovation, double innovation_variance) {
   const double inverse_sigma = 1 / std::sqrt(innovation_variance);
   gain *= inverse_sigma;
   error_ += gain * (innovation * inverse_sigma);
-  for (Eigen::Index i = 0; i < P_.cols(); ++i) P_.col(i) -= gain[i] * gain;
+  add_product(-1, gain, gain.transpose(), P_);
 }
 
 void Msckf::observe(const Row& h, double innovation, double variance) {
@@ -133,10 +154,7 @@ Eigen::Matrix2d Msckf::covariance_of(const ClonePrediction& prediction, int slot
 void Msckf::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain) {
   assert(unpropagated_s() == 0);
   error_ += error;
-  for (Eigen::Index k = 0; k < gain.cols(); ++k) {
-    for (Eigen::Index i = 0; i < P_.cols(); ++i)
-      P_.col(i).tail(P_.rows() - i) -= gain(i, k) * gain.col(k).tail(P_.rows() - i);
-  }
+  add_product(-1, gain, gain.transpose(), P_, true);
   P_.triangularView<Eigen::StrictlyUpper>() = P_.transpose();
 }
 
@@ -177,15 +195,13 @@ void Msckf::keep_null_space() {
   for_each_vector(on_right);
 }
 
-void Msckf::clone(int slot, const CameraPose& camera, double attitude_sigma_rad, double position_sigma_m) {
+void Msckf::clone(int slot, const CameraPose& camera) {
   assert(unpropagated_s() == 0);
   const int index = index_of(slot);
   clones_[slot] = camera.T_e_c;
   auto columns = columns_.leftCols<6>();
   columns = P_.leftCols<kSize>().lazyProduct(camera.jacobian.transpose());
-  Eigen::Matrix<double, 6, 6> own = camera.jacobian.lazyProduct(columns.topRows<kSize>());
-  own.diagonal().head<3>().array() += square(attitude_sigma_rad);
-  own.diagonal().tail<3>().array() += square(position_sigma_m);
+  const Eigen::Matrix<double, 6, 6> own = camera.own_covariance + camera.jacobian.lazyProduct(columns.topRows<kSize>());
   columns.middleRows<6>(index) = (own + own.transpose()) / 2;
   P_.middleCols<6>(index) = columns;
   P_.middleRows<6>(index) = columns.transpose();

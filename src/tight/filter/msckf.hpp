@@ -13,12 +13,18 @@ struct MsckfOptions {
   double gap_s = 1;
   /// The most that the IMU's stated variance is multiplied by: ten times the sigma covers a badly mounted board.
   double most_imu_noise_factor = 100;
+  /// The gyro's scale errors come and go with the wings' rocking, but add up through a turn. Its rate is smoothed twice
+  /// over the first of these, and it lasts about the second.
+  double turn_smoothing_s = 1.5;
+  double turn_lasts_s = 20;
 };
 
 /// A camera pose, and the derivative of its attitude and position in Earth axes.
 struct CameraPose {
   Pose T_e_c;
   Eigen::Matrix<double, 6, kSize> jacobian = Eigen::Matrix<double, 6, kSize>::Zero();
+  /// Of the errors that belong to this pose alone.
+  Eigen::Matrix<double, 6, 6> own_covariance = Eigen::Matrix<double, 6, 6>::Zero();
 };
 
 /// What a sensor should read, where that depends on one clone as well as on the state.
@@ -56,8 +62,8 @@ class Msckf {
   }
   [[nodiscard]] Eigen::Matrix2d covariance_of(const ClonePrediction& prediction, int slot) const;
 
-  /// Replaces a clone. The sigmas are of errors that belong to this pose alone.
-  void clone(int slot, const CameraPose& camera, double attitude_sigma_rad, double position_sigma_m);
+  /// Replaces a clone.
+  void clone(int slot, const CameraPose& camera);
   [[nodiscard]] const Pose& cloned(int slot) const { return clones_[slot]; }
   [[nodiscard]] static int index_of(int slot) { return kSize + 6 * slot; }
 
@@ -75,10 +81,15 @@ class Msckf {
     P_.block<Columns, 3>(index, kPosition) = shared.transpose();
     P_.block<3, 3>(kPosition, kPosition) += shared * J.transpose();
   }
-  /// Multiplies the variance that the IMU is taken to add. It never falls below the stated one.
-  void scale_imu_noise(double factor) {
-    imu_noise_factor_ = std::clamp(imu_noise_factor_ * factor, 1.0, options_.most_imu_noise_factor);
+  /// Multiplies the variances that the gyro and the accelerometer are taken to add. It lowers neither past `least`
+  /// times the stated one.
+  void scale_imu_noise(const Eigen::Array2d& factors, double least) {
+    imu_noise_factors_ =
+        (imu_noise_factors_ * factors).max(imu_noise_factors_.min(least)).min(options_.most_imu_noise_factor);
   }
+  [[nodiscard]] const Eigen::Array2d& imu_noise_factors() const { return imu_noise_factors_; }
+  /// All the variance that the two have added to each axis of the attitude and of the velocity.
+  [[nodiscard]] const Eigen::Array2d& imu_noise_sums() const { return imu_noise_sums_; }
   /// For a jump. Neither touches the covariance.
   void replace(const State& x);
   void replace(int index, double value);
@@ -87,11 +98,17 @@ class Msckf {
   [[nodiscard]] const Motion& motion() const { return strapdown_.motion(); }
   [[nodiscard]] const Eigen::Matrix3d& R_e_n() const { return strapdown_.R_e_n(); }
   [[nodiscard]] const Eigen::MatrixXd& covariance() const { return P_; }
+  [[nodiscard]] double sigma(int index) const { return std::sqrt(std::max(P_(index, index), 0.0)); }
+  template <int Count>
+  [[nodiscard]] Eigen::Matrix<double, Count, 1> sigmas(int index) const {
+    return P_.diagonal().segment<Count>(index).cwiseMax(0).cwiseSqrt();
+  }
   /// The covariance of attitude, velocity or position, north, east and down.
   [[nodiscard]] Eigen::Matrix3d covariance_n(int index) const;
   [[nodiscard]] double unpropagated_s() const { return strapdown_.span_s(); }
 
  private:
+  [[nodiscard]] double attitude_noise();
   void add_process_noise();
   void keep_null_space();
   /// Sets the first scratch column to P h'.
@@ -103,7 +120,10 @@ class Msckf {
   std::array<StateModel, kSize> models_;
   State x_;
   Strapdown strapdown_;
-  double imu_noise_factor_ = 1;
+  Eigen::Array2d imu_noise_factors_ = Eigen::Array2d::Ones();
+  Eigen::Array2d imu_noise_sums_ = Eigen::Array2d::Zero();
+  double scale_error_;
+  std::array<Eigen::Vector3d, 2> smoothed_rates_b_{Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
   std::vector<Pose> clones_;
   Eigen::MatrixXd P_;
   Eigen::VectorXd error_;

@@ -15,6 +15,7 @@ struct StateModel {
   double correlation_s = 0;  // above zero it is a Gauss-Markov process, which decays to zero and keeps its sigma
   double gap_sigma = 0;      // added after a gap in the IMU
   bool is_north = false;     // of a level vector, whose east comes next: it turns when the heading is corrected
+  int probes = -1;           // an axis of the attitude or velocity, if this state sums the IMU's noise in that
 };
 
 /// What the sources declare before the filter starts.

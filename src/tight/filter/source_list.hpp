@@ -12,7 +12,7 @@ struct Entry {
   static constexpr bool kIsLens = IsLens;
 };
 
-/// For states that move where an image shows a point. Its type has `observation_jacobian`, as FocalScale does.
+/// For states that move where an image shows a point. Its type has `pixel_jacobian`, as FocalScale does.
 template <typename SourceType, int States>
 using LensEntry = Entry<SourceType, States, true>;
 

@@ -101,7 +101,11 @@ class Airspeed final : public Source {
     estimate.wind_n = Wind::steady_n(context.filter().state());
   }
 
-  void calibrate(const State& x, Config& config) const override { config.airspeed.scale /= 1 + x.additive[kScale]; }
+  void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override {
+    const double scale = 1 + filter.state().additive[kScale];
+    config.airspeed.scale /= scale;
+    sigmas.airspeed_scale = config.airspeed.scale * filter.sigma(kScale) / scale;
+  }
 
  private:
   AirspeedOptions options_;

@@ -39,6 +39,20 @@ def test_a_recording_replays_to_the_same_estimate(made_up, cam0, tmp_path):
     assert metres_apart(*same_rows(read_track(folder / "live.csv"), replayed)).max() < 0.002
 
 
+def test_it_carries_what_it_learned_to_the_next_flight(made_up, cam0, tmp_path):
+    flags = "--images", cam0, "--fov", 45, "--carry", tmp_path / "carried"
+    with Bench(*flags) as bench:
+        bench.fly(between(made_up.tables(), 0, 45))
+        bench.stop()
+    (tmp_path / "carried/config.yaml").write_text("\0 cut off")
+    with Bench(*flags, "--record", tmp_path / "next") as bench:
+        bench.fly(between(made_up.tables(), 0, 1))
+        bench.stop()
+        assert "The carried config.yaml is not used" in bench.said
+    started_with = (tmp_path / "next/config.yaml").read_text()
+    assert abs(float(started_with.split("fx_px:")[1].split()[0]) - 350) < 3  # 45 degrees would be 386
+
+
 def test_a_flight_with_a_map_replays_to_the_same_estimate(made_up, cam0, tmp_path):
     folder, flags = tmp_path / "flight", ("--map", write_made_up_corridor(tmp_path))
     with Bench("--images", cam0, "--record", folder, *flags) as bench:

@@ -1,10 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "support/point_scene.hpp"
 #include "support/tight_states.hpp"
 #include "tight/sources/airspeed.hpp"
 #include "tight/sources/barometer.hpp"
-#include "tight/sources/camera/focal_scale.hpp"
 #include "tight/sources/compass.hpp"
 #include "tight/sources/map/map_fixes.hpp"
 #include "tight/sources/tracks/tracks.hpp"
@@ -50,7 +48,7 @@ TEST(Sources, FixAndCameraJacobiansMatchDifferences) {
   const Eigen::Vector3d lever_b(0.3, -0.1, 0.2);
   const LocalEarth earth(to_geodetic(x.T_e_b.t));
   const auto fix = [&](Vector dx) {
-    dx[CameraDelay::kState] = 0;
+    dx[CameraClock::kDelay] = 0;
     return predicted(plus(x, dx), [&](const Moment& at) {
       Eigen::Matrix<double, 6, 1> value = GnssFusion::predict(at).value;
       value.head<3>() += earth.step_to(at.then.position);
@@ -60,7 +58,7 @@ TEST(Sources, FixAndCameraJacobiansMatchDifferences) {
   EXPECT_LT(test::largest_gap(predicted(x, GnssFusion::predict).jacobian, test::differences(kSize, 1e-3, fix)), 1e-4);
 
   const auto camera_in = [&](const State& state) {
-    return predicted(state, [&](const Moment& at) { return Tracks::predict(at, lever_b); });
+    return predicted(state, [&](const Moment& at) { return Tracks::predict(at, lever_b, 0); });
   };
   const CameraPose camera = camera_in(x);
   const auto pose = [&](Vector dx) {
@@ -89,15 +87,18 @@ TEST(Sources, ALateFixsJacobianMatchesDifferencesInAttitudeVelocityAndPosition) 
             5e-3);
 }
 
-TEST(FocalScale, DerivativeMatchesDifferences) {
-  const CameraModel camera(test::kSceneLens);
-  const auto found = [&](const Eigen::VectorXd& share) -> Eigen::Vector2d {
-    Lens real = test::kSceneLens;
-    real.fx_px = real.fy_px = real.fx_px * (1 + share[0]);
-    return camera.ray(CameraModel(real).to_pixel({0.4, -0.3})).head<2>();
+TEST(Sources, TheClocksDriftActsAsItsDelayDoes) {
+  constexpr double kElapsedS = 50;
+  State x = some_state(1);
+  const auto camera = predicted(x, [&](const Moment& at) { return Tracks::predict(at, {0.3, -0.1, 0.2}, kElapsedS); });
+  const auto delay = [&](const Vector& dx) {
+    return Eigen::Matrix<double, 1, 1>(CameraClock::delay_s(plus(x, dx), kElapsedS));
   };
-  EXPECT_LT(test::largest_gap(FocalScale::observation_jacobian(camera, {0.4, -0.3}), test::differences(1, 1e-4, found)),
-            1e-5);
+  const Eigen::MatrixXd by_state = test::differences(kSize, 1e-4, delay);
+  EXPECT_LT(test::largest_gap(CameraClock::delay_jacobian(kElapsedS), by_state), 1e-8);
+  EXPECT_LT(test::largest_gap(camera.jacobian.col(CameraClock::kDrift),
+                              camera.jacobian.col(CameraClock::kDelay) * by_state(CameraClock::kDrift)),
+            1e-6);
 }
 
 }  // namespace

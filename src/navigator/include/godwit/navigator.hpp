@@ -35,9 +35,11 @@ class Navigator {
   [[nodiscard]] std::optional<Estimate> estimate() const;
   [[nodiscard]] Health health() const;
   [[nodiscard]] System system() const;
-  /// The configuration with what the flight has taught of the camera's mount, clock and focal length, the compass's
+  /// The configuration with what the flight has taught of the camera's lens, shutter, mount and clock, the compass's
   /// bias, the airspeed's scale and the GNSS delay. Only `tight` changes it.
   [[nodiscard]] Config calibration() const;
+  /// How well those are known. All zero until `tight` has started.
+  [[nodiscard]] CalibrationSigmas calibration_sigmas() const;
   /// What a user should be told so far, as sentences.
   [[nodiscard]] std::vector<std::string> warnings() const;
 

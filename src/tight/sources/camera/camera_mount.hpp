@@ -14,7 +14,11 @@ class CameraMount final : public CameraSource {
     prior.declare(kMount, 3, {.sigma = camera().mount_sigma_rad});
   }
 
-  void calibrate(const State& x, Config& config) const override { config.camera->R_b_c = x.R_b_c; }
+  void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override {
+    config.camera->R_b_c = filter.state().R_b_c;
+    // It is found against the IMU's axes, which are not quite the body's, nor square.
+    sigmas.mount_b_rad = (filter.sigmas<3>(kMount).array().square() + square(config.imu.scale_error)).sqrt();
+  }
 };
 
 }  // namespace godwit::tight

@@ -1,31 +1,27 @@
 #pragma once
 
-#include <Eigen/LU>
-
-#include "core/geometry/camera_model.hpp"
 #include "tight/sources/camera/camera_source.hpp"
+#include "tight/sources/camera/sight.hpp"
 
 namespace godwit::tight {
 
-/// The error of the focal length, as a share of it.
+/// The logarithm of the real focal length over the configured one.
 class FocalScale final : public CameraSource {
  public:
   static constexpr int kState = state_index<FocalScale, 0>();
 
   using CameraSource::CameraSource;
 
-  /// The derivative of a normalised position, as found with the configured lens, by this source's states.
-  [[nodiscard]] static Eigen::Vector2d observation_jacobian(const CameraModel& model,
-                                                            const Eigen::Vector2d& normalised) {
-    const Eigen::Vector2d centre_px(model.lens().cx_px, model.lens().cy_px);
-    return model.to_pixel_jacobian(normalised).inverse() * (model.to_pixel(normalised) - centre_px);
+  [[nodiscard]] static Eigen::Vector2d pixel_jacobian(const Sight& sight) {
+    return sight.pixel - Eigen::Vector2d(sight.camera.lens().cx_px, sight.camera.lens().cy_px);
   }
 
   void declare(Prior& prior) const override { prior.states[kState] = {.sigma = camera().focal_sigma}; }
 
-  void calibrate(const State& x, Config& config) const override {
-    config.camera->lens.fx_px *= 1 + x.additive[kState];
-    config.camera->lens.fy_px *= 1 + x.additive[kState];
+  void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override {
+    config.camera->lens.fx_px *= std::exp(filter.state().additive[kState]);
+    config.camera->lens.fy_px *= std::exp(filter.state().additive[kState]);
+    sigmas.focal = std::hypot(filter.sigma(kState), kLensBiasPx / corner_px(camera().lens));
   }
 };
 

@@ -80,7 +80,10 @@ void Gnss::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d&
   estimate.resets += monitor_.resets() + heading_resets_;
 }
 
-void Gnss::calibrate(const State& x, Config& config) const { config.gnss.delay_s = x.additive[GnssFusion::kDelay]; }
+void Gnss::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const {
+  config.gnss.delay_s = filter.state().additive[GnssFusion::kDelay];
+  sigmas.gnss_delay_s = filter.sigma(GnssFusion::kDelay);
+}
 
 void Gnss::warn(const Context& /*context*/, std::vector<std::string>& warnings) const {
   const std::optional<Time> first = monitor_.first_exclusion();

@@ -29,7 +29,7 @@ class Gnss final : public Source {
   void before_imu(const ImuSample& sample, Context& context) override;
 
   void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
-  void calibrate(const State& x, Config& config) const override;
+  void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override;
   void warn(const Context& context, std::vector<std::string>& warnings) const override;
 
   [[nodiscard]] bool is_live(Time now) const { return monitor_.is_live(now); }

@@ -87,8 +87,9 @@ void GnssFusion::adapt_to(const GnssInnovation& innovation, double interval_s, b
   filter.inflate(has_vision ? kOffset : kPosition, excess_m2);
   if (has_vision || innovation.variance[3] >= kAbsentVariance) return;
   const double ratio = mean.segment<2>(3).squaredNorm() / expected.segment<2>(3).sum();
-  filter.scale_imu_noise(1 + (std::min(ratio, options_.most_noise_ratio) - 1) * interval_s /
-                                 (interval_s + options_.adapting_s));
+  filter.scale_imu_noise(Eigen::Array2d::Ones() + (std::min(ratio, options_.most_noise_ratio) - 1) * interval_s /
+                                                      (interval_s + options_.adapting_s),
+                         1);
 }
 
 void GnssFusion::reset_to(const GnssInnovation& innovation, Msckf& filter) const {

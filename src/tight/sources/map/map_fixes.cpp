@@ -69,6 +69,8 @@ void MapFixes::on_clone(const Context& context) {
   if (matcher_.is_busy() || kept_ != scene.newest()) return;
   const std::optional<double> scale = scene_scale(scene, tracks.clones(), context.filter());
   if (!scale) return;
+  const CameraMotion& motion = scene.keyframe(scene.newest()).motion;
+  matcher_.describe_camera(tracks.odometry().camera(), {motion.rate_c, *scale * motion.velocity_c});
   points_c_.clear();
   for (const Landmark& point : scene.points()) {
     if (point.is_dead || !point.is_triangulated() || point.seen().back().keyframe != scene.newest()) continue;

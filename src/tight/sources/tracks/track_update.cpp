@@ -4,12 +4,12 @@
 #include <limits>
 #include <utility>
 
+#include "image/matrix_kernel.hpp"
+
 namespace godwit::tight {
 namespace {
 
 constexpr int kRows = TrackConstraint::kUnknowns;
-constexpr int kLensStates = TrackConstraint::kLensStates;
-constexpr int kFirstLensState = kSize - kLensStates;  // so the lens and the clones lie side by side
 constexpr int kStates = kSize + 6 * TrackConstraint::kWindow;
 
 }  // namespace
@@ -56,6 +56,34 @@ TrackUpdate::Similarity TrackUpdate::fit_similarity(const TrackConstraint& const
   return similarity;
 }
 
+// The rows say nothing of turning or scaling the odometry's poses. But those share their noise with the innovation, and
+// would so tell a little of the scale, always the same way. The clones do not, so the rows are made blind to theirs.
+void TrackUpdate::move_null_space(const TrackConstraint& constraint, const Msckf& filter,
+                                  const Similarity& similarity) {
+  using Column = Eigen::Matrix<double, kRows, 1>;
+  Column scaling = Column::Zero();
+  Eigen::Matrix<double, kRows, 3> turning = Eigen::Matrix<double, kRows, 3>::Zero();
+  Eigen::Matrix<double, kRows, 3> mean_turn = Eigen::Matrix<double, kRows, 3>::Zero();
+  const Eigen::Matrix3d R_now_first = similarity.R_e_m * first_.R_e_m.transpose();
+  for (int place = 0; place < TrackConstraint::kWindow; ++place) {
+    if (!constraint.places()[place]) continue;
+    const int slot = CloneWindow::slot_of(constraint.keyframe_at(place));
+    const int row = kLensStates + 6 * slot;
+    const Eigen::Vector3d lever_e =
+        similarity.scale / first_.scale * R_now_first * (filter.cloned(slot).t - first_.mean_e);
+    scaling.segment<3>(row + 3) = lever_e;
+    turning.middleRows<3>(row).setIdentity();
+    turning.middleRows<3>(row + 3) = -skew(lever_e);
+    mean_turn.middleRows<3>(row).diagonal().setConstant(1 / static_cast<double>(constraint.places().count()));
+  }
+  for (int k = 0; k < rank_; ++k) {
+    Eigen::Map<Column> h(Ht_.col(k).data());
+    h -= scaling * (scaling.dot(h) / scaling.squaredNorm());
+    const Eigen::Vector3d by_turn = turning.transpose() * h;
+    h -= mean_turn * by_turn;
+  }
+}
+
 void TrackUpdate::linearise(const TrackConstraint& constraint, const Msckf& filter, const Similarity& similarity) {
   const auto rows = constraint.rows();
   auto Ht = Ht_.leftCols(rank_);
@@ -63,7 +91,7 @@ void TrackUpdate::linearise(const TrackConstraint& constraint, const Msckf& filt
   Eigen::Matrix<double, kRows, 1> gap = Eigen::Matrix<double, kRows, 1>::Zero();  // the similarity less the filter
   Ht.setZero();
   Ht.topRows<kLensStates>() = rows.rightCols<kLensStates>().transpose();
-  gap.head<kLensStates>() = -filter.state().additive.tail<kLensStates>();
+  gap.head<kLensStates>() = constraint.lens() - lens_states(filter.state());
   for (int place = 0; place < TrackConstraint::kWindow; ++place) {
     if (!constraint.places()[place]) continue;
     const int slot = CloneWindow::slot_of(constraint.keyframe_at(place));
@@ -76,14 +104,20 @@ void TrackUpdate::linearise(const TrackConstraint& constraint, const Msckf& filt
     gap.segment<3>(row + 3) =
         similarity.mean_e - filter.cloned(slot).t + similarity.R_e_m * (T_m_c.t - similarity.mean_m) * similarity.scale;
   }
+  move_null_space(constraint, filter, similarity);
   innovation_.head(rank_) = constraint.values() + Ht.transpose().lazyProduct(gap);
   cross.setZero();
-  for (int k = 0; k < rank_; ++k) {
-    for (int i = 0; i < kRows; ++i) {
-      if (Ht(i, k) != 0) cross.col(k) += Ht(i, k) * filter.covariance().col(kFirstLensState + i);
-    }
-    for (int i = 0; i <= k; ++i) predicted_(k, i) = Ht.col(i).dot(cross.col(k).tail<kRows>());
+  add_product(1, filter.covariance().rightCols<kRows>(), Ht, cross);
+  // The room of the root and the gain is free until solve().
+  auto H = root_.topRows(rank_);
+  auto with_turns = gain_.topLeftCorner(kRows, rank_);
+  H = Ht.transpose();
+  with_turns = cross.bottomRows<kRows>();
+  for (int row = kLensStates; row < kRows; row += 6) {
+    with_turns.middleRows<3>(row) += constraint.noise().shared_turn_rad2 * Ht.middleRows<3>(row);
   }
+  predicted_.topLeftCorner(rank_, rank_).setZero();
+  add_product(1, H, with_turns, predicted_, true);
 }
 
 double TrackUpdate::solve(double variance) {
@@ -95,7 +129,7 @@ double TrackUpdate::solve(double variance) {
   error_.setZero();
   for (int k = 0; k < rank_; ++k) {
     gain_.col(k) = cross_.col(k);
-    gain_.col(k).noalias() -= gain_.leftCols(k) * root.row(k).head(k).transpose();
+    add_product(-1, gain_.leftCols(k), root.row(k).head(k).transpose(), gain_.col(k));
     gain_.col(k) /= root(k, k);
     whitened_[k] = (innovation_[k] - root.row(k).head(k).dot(whitened_.head(k))) / root(k, k);
     error_ += whitened_[k] * gain_.col(k);
@@ -106,7 +140,7 @@ double TrackUpdate::solve(double variance) {
 bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, TrackRecord& record) {
   rank_ = static_cast<int>(constraint.rows().rows());
   error_.setZero();
-  Similarity similarity = fit_similarity(constraint, filter);
+  Similarity similarity = first_ = fit_similarity(constraint, filter);
   double chi2 = 0;
   for (int i = 0; i < options_.most_iterations; ++i) {
     linearise(constraint, filter, similarity);

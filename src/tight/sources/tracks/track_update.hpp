@@ -16,7 +16,7 @@ struct TrackUpdateOptions {
   double worst_chi2 = 20;
   /// Squared sigmas of the sum of the last few changes that tracks have asked of the velocity. Once they are refused
   /// they must do better, or moving ground would get in by turns.
-  double worst_pull_chi2 = 20;
+  double worst_pull_chi2 = 45;
   double returning_pull_chi2 = 7;
   /// The share of that sum which outlasts a keyframe, so that it covers about five.
   double pull_kept = 0.8;
@@ -58,11 +58,13 @@ class TrackUpdate {
   };
 
   [[nodiscard]] Similarity fit_similarity(const TrackConstraint& constraint, const Msckf& filter) const;
+  void move_null_space(const TrackConstraint& constraint, const Msckf& filter, const Similarity& similarity);
   void linearise(const TrackConstraint& constraint, const Msckf& filter, const Similarity& similarity);
   /// Returns the squared innovation for each row.
   double solve(double variance);
 
   TrackUpdateOptions options_;
+  Similarity first_{};  // onto the clones before the update
   int rank_ = 0;
   Eigen::MatrixXd Ht_;  // the transposed Jacobian, by the lens and the clones
   Eigen::VectorXd innovation_;

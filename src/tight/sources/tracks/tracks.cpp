@@ -4,7 +4,8 @@
 #include <utility>
 
 #include "odometry/frame_guess.hpp"
-#include "tight/sources/camera/camera_delay.hpp"
+#include "tight/sources/camera/camera_clock.hpp"
+#include "tight/sources/camera/camera_shake.hpp"
 #include "tight/sources/gnss/gnss.hpp"
 
 namespace godwit::tight {
@@ -13,14 +14,15 @@ Tracks::Tracks(const Setup& setup, const TracksOptions& options)
     : CameraSource(setup),
       options_(options),
       state_(options.longest_timing),
-      odometry_(camera().lens, options.odometry),
+      odometry_(camera().lens, camera().readout_s, options.odometry),
+      jello_(options.jello),
       constraint_(options.constraint),
       update_(options.update),
       tracked_(options.timeout_s) {
   if (camera().delay_sigma_s > 0) delay_search_.emplace(camera().delay_s, options.delay_search);
 }
 
-CameraPose Tracks::predict(const Moment& at, const Eigen::Vector3d& camera_position_b) {
+CameraPose Tracks::predict(const Moment& at, const Eigen::Vector3d& camera_position_b, double elapsed_s) {
   const Eigen::Matrix3d R_e_n = ned_axes(at.then.position);
   const Eigen::Matrix3d R_e_b = R_e_n * at.then.R_n_b;
   const Eigen::Vector3d lever_e = R_e_b * camera_position_b;
@@ -32,14 +34,20 @@ CameraPose Tracks::predict(const Moment& at, const Eigen::Vector3d& camera_posit
   pose.jacobian.block<3, 3>(3, kPosition).setIdentity();
   pose.jacobian.block<3, 3>(3, kVelocity) = -at.age_s * Eigen::Matrix3d::Identity();
   pose.jacobian.block<3, 3>(3, kAttitude) = -skew(lever_e);
-  pose.jacobian.col(CameraDelay::kState) << -rate_e, -R_e_n * at.then.velocity_n - rate_e.cross(lever_e);
+  pose.jacobian.col(CameraClock::kDelay) << -rate_e, -R_e_n * at.then.velocity_n - rate_e.cross(lever_e);
+  pose.jacobian.col(CameraClock::kDrift) = elapsed_s * pose.jacobian.col(CameraClock::kDelay);
   return pose;
 }
 
+Time Tracks::exposure_time(Time stamp, const State& x) const {
+  return stamp - from_seconds(CameraClock::delay_s(x, elapsed_s(stamp)));
+}
+
 Outcome Tracks::add(const ImageSample& sample, Context& context) {
+  if (!last_stamp_) first_stamp_ = sample.time;
   fuse_when_cloned(context);
   const State& x = context.filter().state();
-  const Motion then = context.bank.main().motion_at(context.history, CameraDelay::exposure_time(sample.time, x));
+  const Motion then = context.bank.main().motion_at(context.history, exposure_time(sample.time, x));
   const Tracking tracking =
       odometry_.track(view_of(sample), frame_guess(context.history, then, {x.R_b_c, camera().position_b}));
   const Time now = context.now();
@@ -74,11 +82,12 @@ void Tracks::search_delay(Time stamp, Context& context) {
   const std::optional<double> delay_s = delay_search_->delay_s();
   if (!delay_s) return;
   delay_search_.reset();
-  if (std::abs(*delay_s - x.additive[CameraDelay::kState]) < options_.found_delay_sigma_s) return;
+  const double miss_s = *delay_s - CameraClock::delay_s(x, elapsed_s(stamp));
+  if (std::abs(miss_s) < options_.found_delay_sigma_s) return;
   context.bank.for_each([&](Solution& solution) {
     solution.fuse_pending();
-    solution.filter().replace(CameraDelay::kState, *delay_s);
-    solution.filter().reinitialise(CameraDelay::kState, square(options_.found_delay_sigma_s));
+    solution.filter().replace(CameraClock::kDelay, solution.filter().state().additive[CameraClock::kDelay] + miss_s);
+    solution.filter().reinitialise(CameraClock::kDelay, square(options_.found_delay_sigma_s));
   });
   clones_.clear();
 }
@@ -97,7 +106,7 @@ void Tracks::after_imu(Context& context) {
 
 void Tracks::clone_when_due(Context& context) {
   if (state_.keyframe() != KeyframeStage::kAwaitingImu) return;
-  const Time exposure = CameraDelay::exposure_time(state_.keyframe_stamp(), context.filter().state());
+  const Time exposure = exposure_time(state_.keyframe_stamp(), context.filter().state());
   if (exposure > context.now() + options_.longest_extrapolation) return;
   if (!odometry_.has_scene()) return state_.keyframe_abandoned();
   context.bank.for_each([&](Solution& solution) {
@@ -111,33 +120,61 @@ void Tracks::clone_when_due(Context& context) {
 
 void Tracks::clone(const MotionHistory& history, Solution& solution) const {
   Msckf& filter = solution.filter();
-  const Motion then = solution.motion_at(history, CameraDelay::exposure_time(state_.keyframe_stamp(), filter.state()));
-  const CameraPose pose = predict(solution.moment(then), camera().position_b);
+  const Motion then = solution.motion_at(history, exposure_time(state_.keyframe_stamp(), filter.state()));
+  CameraPose pose = predict(solution.moment(then), camera().position_b, elapsed_s(state_.keyframe_stamp()));
   const Eigen::Matrix<double, 3, kSize> attitude_jacobian = pose.jacobian.topRows<3>();
   const double second_order_rad =
       options_.second_order_share * filter.covariance_of(attitude_jacobian).trace() +
-      options_.angular_acceleration_radps2 * filter.covariance()(CameraDelay::kState, CameraDelay::kState);
-  filter.clone(CloneWindow::slot_of(odometry_.scene().newest()), pose,
-               options_.flex_rad + options_.stamp_jitter_s * then.rate_b.norm() + second_order_rad,
-               options_.lever_sigma_m + options_.stamp_jitter_s * then.velocity_n.norm());
+      options_.angular_acceleration_radps2 *
+          filter.covariance_of(CameraClock::delay_jacobian(elapsed_s(state_.keyframe_stamp()))).value();
+  pose.own_covariance.diagonal() << Eigen::Vector3d::Constant(square(second_order_rad)),
+      Eigen::Vector3d::Constant(square(options_.lever_sigma_m));
+  solution.record<CameraShake>().add_to(pose, filter);
+  filter.clone(CloneWindow::slot_of(odometry_.scene().newest()), pose);
 }
 
 void Tracks::fuse_when_cloned(Context& context) {
   if (state_.keyframe() != KeyframeStage::kCloned) return;
+  jello_.find(odometry_.camera(), odometry_.scene(), odometry_.residual_variance());
   gather_tracks(false, context);
   state_.keyframe_fused();
+  follow_lens(context);
   broadcast(context.sources, &Source::on_clone, context);
 }
 
 void Tracks::gather_tracks(bool is_ending, Context& context) {
   context.bank.for_each([&](Solution& solution) { fuse_due_tracks(solution); });
-  if (!constraint_.gather(odometry_.scene(), odometry_.camera(), clones_, is_ending, odometry_.residual_variance()))
+  // A lens that is far from known bends the scene, and the linear model with it.
+  const LensMatrix covariance =
+      context.filter().covariance().block<kLensStates, kLensStates>(kFirstLensState, kFirstLensState);
+  const double second_order_px =
+      options_.lens_second_order * edge_metric().cwiseProduct(covariance).sum() / corner_px(odometry_.camera().lens());
+  const double variance = residual_variance_ + square(second_order_px / options_.odometry.tracking.typical_sigma_px);
+  if (!constraint_.gather(odometry_.scene(), odometry_.camera(), lens_, clones_, is_ending,
+                          {variance, jello_.rocking_rad2()}))
     return;
+  residual_variance_ += (constraint_.found_variance().value_or(odometry_.residual_variance()) - residual_variance_) /
+                        options_.variance_memory;
   context.bank.for_each([](Solution& solution) { solution.record<Tracks>().is_due = true; });
   context.bank.main().fuse_pending();
   const Eigen::Vector3d before_e = context.filter().state().T_e_b.t;
   state_.tracks_judged(fuse_due_tracks(context.bank.main()));
   context.output.note_correction(context.filter().state().T_e_b.t - before_e);
+}
+
+LensMatrix Tracks::edge_metric() const {
+  const Scene& scene = odometry_.scene();
+  return edge_metric_px2(odometry_.camera(), scene.keyframe(scene.newest()).motion, odometry_.height());
+}
+
+void Tracks::follow_lens(const Context& context) {
+  const LensVector learned = lens_states(context.filter().state());
+  if ((learned - lens_).dot(edge_metric() * (learned - lens_)) < square(options_.stale_lens_px)) return;
+  Config config{.camera = camera()};
+  CalibrationSigmas sigmas;
+  broadcast(context.sources, &Source::calibrate, context.filter(), config, sigmas);
+  odometry_.recalibrate(CameraModel(working_lens(config.camera->lens), config.camera->readout_s));
+  lens_ = learned;
 }
 
 bool Tracks::fuse_due_tracks(Solution& solution) {
@@ -169,7 +206,7 @@ void Tracks::warn(const Context& context, std::vector<std::string>& warnings) co
         "The camera and the gyro disagree on how the aircraft moves, so vision was little used. Check that the mount "
         "turns camera axes into body axes and is not transposed, and that the camera's stamps are on the IMU's clock.");
   }
-  const double late_s = context.filter().state().additive[CameraDelay::kState] - camera().delay_s;
+  const double late_s = context.filter().state().additive[CameraClock::kDelay] - camera().delay_s;
   if (std::abs(late_s) > options_.notable_delay_s) {
     warnings.push_back("Frames are stamped " + std::to_string(std::lround(1000 * std::abs(late_s))) + " ms " +
                        (late_s > 0 ? "later" : "earlier") +

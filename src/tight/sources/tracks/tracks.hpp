@@ -4,6 +4,7 @@
 #include "odometry/odometry.hpp"
 #include "tight/sources/camera/camera_source.hpp"
 #include "tight/sources/tracks/delay_search.hpp"
+#include "tight/sources/tracks/jello_filter.hpp"
 #include "tight/sources/tracks/track_update.hpp"
 #include "tight/sources/tracks/vision_state.hpp"
 
@@ -12,6 +13,7 @@ namespace godwit::tight {
 struct TracksOptions {
   OdometryOptions odometry;
   DelaySearchOptions delay_search;
+  JelloOptions jello;
   TrackConstraintOptions constraint;
   TrackUpdateOptions update;
 
@@ -28,14 +30,18 @@ struct TracksOptions {
   /// Each subfilter gets the tracks this much after the last, so that no frame bears all the work.
   Time subfilter_spacing = std::chrono::milliseconds(100);
 
-  /// A clone's own errors: the mount flexes, the IMU is not quite where it is said to be, and stamps jitter.
-  double flex_rad = 3e-5;
+  /// A clone's own error of position, as the IMU is not quite where it is said to be.
   double lever_sigma_m = 0.01;
-  double stamp_jitter_s = 5e-4;
   /// What the linear model leaves out is of the second order in the errors, and fades with them: this share of the
   /// attitude's variance, and the delay's times a usual angular acceleration.
   double second_order_share = 0.3;
   double angular_acceleration_radps2 = 0.3;
+  /// The same for the lens: this many times the variance of a pixel at the edge, over its distance from the middle.
+  double lens_second_order = 1;
+  /// The odometry gets the filter's lens when the two differ by this much at the edge. The linear model covers less.
+  double stale_lens_px = 0.7;
+  /// In keyframes. Weights that jump from one update to the next would keep their errors from cancelling.
+  double variance_memory = 5;
 
   /// The user is told when no scene starts in so long a flight over ground, far more than any height needs;
   double longest_start_m = 600;
@@ -52,7 +58,8 @@ class Tracks final : public CameraSource {
 
   explicit Tracks(const Setup& setup, const TracksOptions& options = {});
 
-  [[nodiscard]] static CameraPose predict(const Moment& at, const Eigen::Vector3d& camera_position_b);
+  /// `elapsed_s` counts from the first frame.
+  [[nodiscard]] static CameraPose predict(const Moment& at, const Eigen::Vector3d& camera_position_b, double elapsed_s);
 
   void declare(Prior& prior) const override { prior.clones = CloneWindow::kClones; }
   void start(Solution& solution) const override { solution.keep<Tracks>({}); }
@@ -72,6 +79,8 @@ class Tracks final : public CameraSource {
   [[nodiscard]] const CloneWindow& clones() const { return clones_; }
 
  private:
+  [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - first_stamp_); }
+  [[nodiscard]] Time exposure_time(Time stamp, const State& x) const;
   void search_delay(Time stamp, Context& context);
   void clone_when_due(Context& context);
   void clone(const MotionHistory& history, Solution& solution) const;
@@ -80,15 +89,22 @@ class Tracks final : public CameraSource {
   void gather_tracks(bool is_ending, Context& context);
   /// True if some were due, and were accepted.
   bool fuse_due_tracks(Solution& solution);
+  [[nodiscard]] LensMatrix edge_metric() const;
+  /// Gives the odometry the lens that the filter has learned.
+  void follow_lens(const Context& context);
 
   TracksOptions options_;
   VisionState state_;
   Odometry odometry_;
   std::optional<CameraDelaySearch> delay_search_;  // empty once it has done its work
   CloneWindow clones_;
+  JelloFilter jello_;
+  double residual_variance_ = 1;  // of the last few keyframes, less their jello
   TrackConstraint constraint_;
   TrackUpdate update_;
+  LensVector lens_ = LensVector::Zero();  // the states with which the odometry works
   Pace tracked_;
+  Time first_stamp_{};
   Time fused_at_{};
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> last_stamp_;

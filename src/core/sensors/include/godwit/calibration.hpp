@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <optional>
 
 #include "godwit/lens.hpp"
 
@@ -24,6 +25,8 @@ struct MagCalibration {
   double bias_sigma_nt = 2000;
   double bias_random_walk = 10;  ///< nT / s^0.5
   double model_sigma_nt = 200;   ///< How far the real field may be from the World Magnetic Model.
+  Eigen::Matrix3d soft_iron = Eigen::Matrix3d::Identity();  ///< Each sample, less its bias, is multiplied by it.
+  double soft_iron_sigma = 0.02;  ///< Of each element. `tight` refines them unless it is zero.
 };
 
 struct BaroCalibration {
@@ -59,6 +62,33 @@ struct CameraCalibration {
   double mount_sigma_rad = 0.03;
   double delay_sigma_s = 0.05;
   double focal_sigma = 0.01;  ///< As a share of the focal length.
+
+  /// How much later the last row is exposed than the first. It is negative if the last is read first, and zero for a
+  /// global shutter. A frame's exposure is that of its middle row.
+  double readout_s = 0;
+  double readout_sigma_s = 0.02;
+  /// By how many seconds the delay grows in each second after the first frame.
+  double clock_drift = 0;
+  double clock_drift_sigma = 5e-5;
+  /// Empty takes 1 % of the distance from the image's centre to its corner.
+  std::optional<double> centre_sigma_px;
+  /// How far each of the first two radial terms may move the image's corner. Empty takes 2.5 % of that distance.
+  std::optional<double> distortion_sigma_px;
+};
+
+/// The sigma of each value that Navigator::calibration() has learned.
+struct CalibrationSigmas {
+  Eigen::Vector3d mag_bias_b_nt = Eigen::Vector3d::Zero();
+  double soft_iron = 0;  ///< Of the element that is least known.
+  double airspeed_scale = 0;
+  double gnss_delay_s = 0;
+  Eigen::Vector3d mount_b_rad = Eigen::Vector3d::Zero();  ///< About the body's axes.
+  double camera_delay_s = 0;
+  double clock_drift = 0;
+  double readout_s = 0;
+  double focal = 0;  ///< As a share of the focal length.
+  Eigen::Vector2d centre_px = Eigen::Vector2d::Zero();
+  Eigen::Vector2d radial = Eigen::Vector2d::Zero();  ///< Of k1 and k2.
 };
 
 /// A three-axis value with the sigma of each axis.

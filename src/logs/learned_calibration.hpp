@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "godwit/config.hpp"
+
+// What a flight has taught, as the files that --camera and --config read.
+namespace godwit {
+
+inline constexpr int kCameraFileVersion = 1;
+inline constexpr const char* kLearnedCameraFile = "camera.yaml";
+inline constexpr const char* kLearnedConfigFile = "config.yaml";
+
+/// In EuRoC's form, with keys of our own for the shutter and the clock.
+[[nodiscard]] std::string camera_yaml(const CameraCalibration& camera);
+
+/// Writes both files into the folder, or only the second if there is no camera.
+void write_learned_calibration(const std::filesystem::path& folder, const Config& learned,
+                               const CalibrationSigmas& sigmas);
+
+/// How well another flight may trust a camera that was learned with these sigmas.
+void set_camera_priors(const CalibrationSigmas& sigmas, CameraCalibration& camera);
+
+}  // namespace godwit
