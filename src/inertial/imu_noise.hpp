@@ -22,6 +22,9 @@ struct ImuNoiseOptions {
 struct ImuNoise {
   double gyro = 0;
   double accel = 0;
+  // The parts of those that stand for a gap.
+  double gyro_of_gap = 0;
+  double accel_of_gap = 0;
 };
 
 /// Scale errors count as noise that lasts as long as a manoeuvre. Across a gap, one sample stands for motion it never
@@ -34,7 +37,8 @@ struct ImuNoise {
   const double scale_density = square(imu.scale_error) * options.manoeuvre_s;
   return {square(imu.gyro_noise_density) + scale_density * sample.rate_b.squaredNorm() +
               options.gap_rate_variance_rad2ps2 * gap_s,
-          square(imu.accel_noise_density) + scale_density * load2 + options.gap_force_variance_m2ps4 * gap_s};
+          square(imu.accel_noise_density) + scale_density * load2 + options.gap_force_variance_m2ps4 * gap_s,
+          options.gap_rate_variance_rad2ps2 * gap_s, options.gap_force_variance_m2ps4 * gap_s};
 }
 
 }  // namespace godwit

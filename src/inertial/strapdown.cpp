@@ -55,8 +55,8 @@ void Strapdown::advance(const ImuSample& sample, InertialState& x) {
   sums_.turn_b += turn_b;
   sums_.span_s += dt_s;
   const ImuNoise noise = imu_noise(imu_, sample, dt_s);
-  sums_.attitude_variance += noise.gyro * dt_s;
-  sums_.velocity_variance += noise.accel * dt_s;
+  sums_.variances += Eigen::Array2d(noise.gyro, noise.accel) * dt_s;
+  sums_.gap_variances += Eigen::Array2d(noise.gyro_of_gap, noise.accel_of_gap) * dt_s;
 
   last_ = sample;
   locate(x);

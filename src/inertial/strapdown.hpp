@@ -40,15 +40,16 @@ class Strapdown {
   // Each of the stretch so far.
   [[nodiscard]] Transition transition() const;
   [[nodiscard]] double span_s() const { return sums_.span_s; }
-  [[nodiscard]] double attitude_variance() const { return sums_.attitude_variance; }
-  [[nodiscard]] double velocity_variance() const { return sums_.velocity_variance; }
+  /// That which the IMU added to each axis of the attitude and of the velocity, and the part of it that gaps did.
+  [[nodiscard]] const Eigen::Array2d& variances() const { return sums_.variances; }
+  [[nodiscard]] const Eigen::Array2d& gap_variances() const { return sums_.gap_variances; }
   [[nodiscard]] const Eigen::Vector3d& turn_b() const { return sums_.turn_b; }
 
  private:
   struct Sums {
     double span_s = 0;
-    double attitude_variance = 0;
-    double velocity_variance = 0;
+    Eigen::Array2d variances = Eigen::Array2d::Zero();
+    Eigen::Array2d gap_variances = Eigen::Array2d::Zero();
     Eigen::Vector3d turn_b = Eigen::Vector3d::Zero();
     Eigen::Vector3d force_e = Eigen::Vector3d::Zero();        // each an integral over time
     Eigen::Vector3d force_twice_e = Eigen::Vector3d::Zero();  // and over time again

@@ -62,21 +62,24 @@ void Msckf::propagate() {
   strapdown_.restart();
 }
 
-// A noise that was learned on straight legs says nothing of the scale errors, so in a turn those count in full.
-double Msckf::attitude_noise() {
+// A low noise that was learned in steady flight says nothing of a gap, or of the scale errors in a turn. Those count in
+// full.
+Eigen::Array2d Msckf::imu_variances() {
   const double T = strapdown_.span_s();
   const double share = T / (T + options_.turn_smoothing_s);
   smoothed_rates_b_[0] += share * (strapdown_.turn_b() / T - smoothed_rates_b_[0]);
   smoothed_rates_b_[1] += share * (smoothed_rates_b_[0] - smoothed_rates_b_[1]);
   const double turning = square(scale_error_) * options_.turn_lasts_s * smoothed_rates_b_[1].squaredNorm() * T;
-  return imu_noise_factors_[0] * strapdown_.attitude_variance() + std::max(1 - imu_noise_factors_[0], 0.0) * turning;
+  return imu_noise_factors_ * strapdown_.variances() +
+         (1 - imu_noise_factors_).max(0) * (strapdown_.gap_variances() + Eigen::Array2d(turning, 0));
 }
 
 void Msckf::add_process_noise() {
   const double T = strapdown_.span_s();
-  const double velocity_variance = imu_noise_factors_[1] * strapdown_.velocity_variance();
+  const Eigen::Array2d variances = imu_variances();
+  const double velocity_variance = variances[1];
   Vector added = Vector::Zero();
-  added.segment<3>(kAttitude).setConstant(attitude_noise());
+  added.segment<3>(kAttitude).setConstant(variances[0]);
   added.segment<3>(kVelocity).setConstant(velocity_variance);
   added.segment<3>(kPosition).setConstant(velocity_variance * T * T / 3);
   const bool is_gap = T > options_.gap_s;
@@ -100,7 +103,7 @@ void Msckf::add_process_noise() {
     P_(kPosition + axis, kVelocity + axis) += velocity_variance * T / 2;
     P_(kVelocity + axis, kPosition + axis) = P_(kPosition + axis, kVelocity + axis);
   }
-  imu_noise_sums_ += Eigen::Array2d(added[kAttitude], added[kVelocity]);
+  imu_noise_sums_ += variances;
   for (int i = kGyroBias; i < kSize; ++i) {
     const int probed = models_[i].probes;
     if (probed < 0) continue;

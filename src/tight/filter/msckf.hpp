@@ -108,7 +108,7 @@ class Msckf {
   [[nodiscard]] double unpropagated_s() const { return strapdown_.span_s(); }
 
  private:
-  [[nodiscard]] double attitude_noise();
+  [[nodiscard]] Eigen::Array2d imu_variances();
   void add_process_noise();
   void keep_null_space();
   /// Sets the first scratch column to P h'.

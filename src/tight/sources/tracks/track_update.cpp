@@ -162,6 +162,7 @@ bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, TrackR
   const double pull_chi2 = total_e.dot((record.pull_covariance + pull_covariance).inverse() * total_e);
   record.is_refused = chi2 > options_.worst_chi2 ||
                       pull_chi2 > (record.is_refused ? options_.returning_pull_chi2 : options_.worst_pull_chi2);
+  record.pull_chi2 = std::min(pull_chi2, options_.worst_pull_chi2);
   record.disputed_e.setZero();
   if (record.is_refused) {
     if (chi2 <= options_.worst_chi2) record.disputed_e = error_.segment<3>(kPosition);

@@ -32,6 +32,7 @@ struct TrackUpdateOptions {
 struct TrackRecord {
   Eigen::Vector3d pull_e = Eigen::Vector3d::Zero();  // a fading sum of their changes to the velocity
   Eigen::Matrix3d pull_covariance = Eigen::Matrix3d::Zero();
+  double pull_chi2 = 0;  // of that sum, no higher than the gate
   bool is_refused = false;
   bool is_due = false;                                   // the last that were gathered have yet to be fused
   Eigen::Vector3d disputed_e = Eigen::Vector3d::Zero();  // how far the refused ones would have moved the position

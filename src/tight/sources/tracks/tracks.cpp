@@ -18,6 +18,7 @@ Tracks::Tracks(const Setup& setup, const TracksOptions& options)
       jello_(options.jello),
       constraint_(options.constraint),
       update_(options.update),
+      margin_(options.margin),
       tracked_(options.timeout_s) {
   if (camera().delay_sigma_s > 0) delay_search_.emplace(camera().delay_s, options.delay_search);
 }
@@ -160,6 +161,12 @@ void Tracks::gather_tracks(bool is_ending, Context& context) {
   const Eigen::Vector3d before_e = context.filter().state().T_e_b.t;
   state_.tracks_judged(fuse_due_tracks(context.bank.main()));
   context.output.note_correction(context.filter().state().T_e_b.t - before_e);
+  if (state_.verdict() == Outcome::kUsed) {
+    margin_.add(context.bank.main().record<Tracks>().pull_chi2,
+                context.filter().covariance_n(kPosition).topLeftCorner<2, 2>().trace(),
+                !context.find<Gnss>()->is_live(context.now()));
+  }
+  if (state_.verdict() != Outcome::kUsed || is_ending) margin_.pause();
 }
 
 LensMatrix Tracks::edge_metric() const {
@@ -188,6 +195,7 @@ bool Tracks::fuse_due_tracks(Solution& solution) {
 void Tracks::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const {
   if (is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kVision);
   if (context.find<Gnss>()->is_live(context.now())) return;
+  position_covariance_n.diagonal().head<2>().array() += margin_.margin_m2() / 2;
   // Refused tracks may be the ones that are right.
   const Eigen::Vector3d disputed_n =
       context.filter().R_e_n().transpose() * context.bank.main().record<Tracks>().disputed_e;

@@ -2,6 +2,7 @@
 
 #include "core/sensors/pace.hpp"
 #include "odometry/odometry.hpp"
+#include "tight/integrity/drift_margin.hpp"
 #include "tight/sources/camera/camera_source.hpp"
 #include "tight/sources/tracks/delay_search.hpp"
 #include "tight/sources/tracks/jello_filter.hpp"
@@ -16,6 +17,7 @@ struct TracksOptions {
   JelloOptions jello;
   TrackConstraintOptions constraint;
   TrackUpdateOptions update;
+  DriftMarginOptions margin;
 
   /// With no frame tracked for so long, or for two frames' time if that is longer, tracking has stopped.
   double timeout_s = 0.5;
@@ -102,6 +104,7 @@ class Tracks final : public CameraSource {
   double residual_variance_ = 1;  // of the last few keyframes, less their jello
   TrackConstraint constraint_;
   TrackUpdate update_;
+  DriftMargin margin_;
   LensVector lens_ = LensVector::Zero();  // the states with which the odometry works
   Pace tracked_;
   Time first_stamp_{};
