@@ -65,6 +65,7 @@ if __name__ == "__main__":
             error_m, radius_m = np.concatenate(errors_m), np.concatenate(radii_m)
             print(
                 f"==> {way}: mean {np.mean(percents):.3f} %, worst {max(percents):.3f} %;",
-                f"inside {np.mean(error_m <= radius_m):.3f}; radius {np.median(radius_m) / np.median(error_m):.1f} times",
+                f"inside {np.mean(error_m <= radius_m):.3f};",
+                f"radius {np.median(radius_m) / np.median(error_m):.1f} times",
                 flush=True,
             )
