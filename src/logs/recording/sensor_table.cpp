@@ -59,8 +59,7 @@ RowParser airspeed_parser(const CsvReader& header) {
   const auto alpha = NumberColumn::find(header, "alpha", Quantity::kAngle, "rad");
   const auto beta = NumberColumn::find(header, "beta", Quantity::kAngle, "rad");
   return [=](CsvReader& row, Time time) -> std::optional<Sample> {
-    AirspeedSample sample{time, speed.read(row), is_indicated, read_optional(alpha, row),
-                                read_optional(beta, row)};
+    AirspeedSample sample{time, speed.read(row), is_indicated, read_optional(alpha, row), read_optional(beta, row)};
     if (!std::isfinite(sample.airspeed_mps)) return std::nullopt;
     return sample;
   };

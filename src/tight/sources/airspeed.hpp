@@ -14,6 +14,8 @@ struct AirspeedOptions {
   GateOptions sideslip_gate{.sigma = 0.4, .lasts_s = 1, .worst = 2, .hopeless = 15};
   /// As a share. Even a trusted scale has this much, since an offset passes for one.
   double least_scale_sigma = 0.015;
+  /// As a share. The scale also takes up a guessed air temperature, and gusts that outlast a turn.
+  double scale_bias = 0.03;
   /// An airframe that is trimmed askew, or an IMU that is mounted so, by about two degrees.
   double sideslip_offset_sigma_rad = 0.03;
   /// On the ground a gust can pass for flight, so the aircraft must also have moved this fast.
@@ -104,7 +106,7 @@ class Airspeed final : public Source {
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override {
     const double scale = 1 + filter.state().additive[kScale];
     config.airspeed.scale /= scale;
-    sigmas.airspeed_scale = config.airspeed.scale * filter.sigma(kScale) / scale;
+    sigmas.airspeed_scale = config.airspeed.scale * std::hypot(filter.sigma(kScale) / scale, options_.scale_bias);
   }
 
  private:

@@ -14,6 +14,8 @@ struct CompassOptions {
   double soft_iron_walk = 60;
   /// In nT per root second. The real field departs from the model differently from place to place.
   double deviation_walk = 1.5;
+  /// The bias moves with the throttle by about this much, so it is never known better.
+  double throttle_nt = 400;
 };
 
 class Compass final : public Source {
@@ -81,7 +83,7 @@ class Compass final : public Source {
     config.mag.bias_b_nt += config.mag.soft_iron.inverse() * filter.state().block(kBias);
     config.mag.soft_iron = gain_of(filter.state()).inverse() * config.mag.soft_iron;
     sigmas.soft_iron = filter.sigmas<9>(kSoftIron).maxCoeff();
-    sigmas.mag_bias_b_nt = filter.sigmas<3>(kBias);
+    sigmas.mag_bias_b_nt = (filter.sigmas<3>(kBias).array().square() + square(options_.throttle_nt)).sqrt();
   }
 
   void warn(const Context& context, std::vector<std::string>& warnings) const override {
