@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "cli/values.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
 
