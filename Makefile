@@ -2,6 +2,7 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
+FUZZED ?= ulog dataflash csv yaml map mavlink
 # The folders whose unit tests run under the sanitizers, such as "files logs". By default all do, as one program.
 SANITIZED ?=
 SANITIZED_PROGRAMS = $(if $(SANITIZED),$(SANITIZED:%=test_%),all_tests)
@@ -45,8 +46,9 @@ fuzz: .venv/installed
 	cmake --preset sanitize $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS) --target fuzz_parsers
 	PYTHONPATH=tests .venv/bin/python tests/fuzz/write_seeds.py build-sanitize/corpus
-	build-sanitize/bin/fuzz_parsers -max_total_time=$(FUZZ_SECONDS) -timeout=10 -artifact_prefix=tests/fuzz/findings/ \
-		build-sanitize/corpus tests/fuzz/findings
+	printf '%s\n' $(FUZZED) | xargs -P $(JOBS) -I{} env GODWIT_FUZZED={} build-sanitize/bin/fuzz_parsers \
+		-max_total_time=$(FUZZ_SECONDS) -timeout=10 -artifact_prefix=tests/fuzz/findings/ build-sanitize/corpus \
+		tests/fuzz/findings
 
 bench: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_navigation

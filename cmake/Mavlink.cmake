@@ -11,7 +11,7 @@ if(GODWIT_MAVLINK_DIR)
 endif()
 
 file(STRINGS ${PROJECT_SOURCE_DIR}/packages/python.txt generator REGEX "^pymavlink==")
-string(REPLACE "==" "-" folder ${PROJECT_BINARY_DIR}/${generator})
+string(REPLACE "==" "-" folder ${PROJECT_BINARY_DIR}/${generator}-development)
 set(godwit_mavlink_headers ${folder}/include)
 if(EXISTS ${godwit_mavlink_headers})
   return()
@@ -28,7 +28,8 @@ if(failed)
 endif()
 execute_process(
   COMMAND ${Python3_EXECUTABLE} -B -c "from pymavlink.generator.mavgen import Opts, mavgen
-raise SystemExit(not mavgen(Opts('../partial', '2.0', 'C', validate=False), ['pymavlink/dialects/v20/common.xml']))"
+dialect = 'pymavlink/dialects/v20/development.xml'
+raise SystemExit(not mavgen(Opts('../partial', '2.0', 'C', validate=False), [dialect]))"
   WORKING_DIRECTORY ${folder}/generator OUTPUT_QUIET COMMAND_ERROR_IS_FATAL ANY)
 file(RENAME ${folder}/partial ${godwit_mavlink_headers})
 file(REMOVE_RECURSE ${folder}/generator)

@@ -14,6 +14,8 @@ struct HeadingCheckOptions {
   double gross_error_rad = radians(65);
   /// As a share of the airspeed. At a lower ground speed the wind is strong, and the course says little.
   double least_ground_speed_share = 0.7;
+  /// As a share of the airspeed. A heading that needs no more wind than this is left for a turn to judge.
+  double believable_wind_share = 0;
   /// The sine of the pitch. In a steeper climb or dive the nose has no clear heading.
   double steepest_nose = 0.7;
   /// A manoeuvre or a gust does not hold the nose off the course for this long.
@@ -21,6 +23,9 @@ struct HeadingCheckOptions {
   /// About north, east and down after a reset: six degrees of tilt, and as much heading as a wind can crab.
   Eigen::Vector3d reset_variance_rad2{0.01, 0.01, 0.25};
 };
+
+/// For a system with a HeadingBank, which may fly in a wind stronger than its airspeed.
+[[nodiscard]] inline HeadingCheckOptions lenient_heading_check() { return {.believable_wind_share = 1.35}; }
 
 /// Heading less course, if that is more than any wind could explain for a wing in roughly level flight.
 [[nodiscard]] inline std::optional<double> gross_heading_error_rad(const Motion& motion, double airspeed_mps,
@@ -31,6 +36,7 @@ struct HeadingCheckOptions {
       std::abs(nose_n.z()) > options.steepest_nose) {
     return std::nullopt;
   }
+  if ((v - airspeed_mps * nose_n).head<2>().norm() < options.believable_wind_share * airspeed_mps) return std::nullopt;
   const double error_rad = wrap_angle(std::atan2(nose_n.y(), nose_n.x()) - std::atan2(v.y(), v.x()));
   if (std::abs(error_rad) < options.gross_error_rad) return std::nullopt;
   return error_rad;

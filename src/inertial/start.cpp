@@ -1,22 +1,27 @@
 #include "inertial/start.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "core/earth/ellipsoid.hpp"
 #include "core/geometry/so3.hpp"
-#include "inertial/heading_check.hpp"
 
 namespace godwit {
 
-Starter::Starter(const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss,
-                 std::optional<Geodetic> position, std::optional<Alignment> alignment, const StarterOptions& options)
-    : options_(options),
-      imu_calibration_(imu),
-      mag_calibration_(mag),
-      gnss_calibration_(gnss),
-      given_position_(position),
-      given_alignment_(std::move(alignment)) {}
+Starter::Starter(const Config& config, StarterOptions options)
+    : options_(std::move(options)),
+      imu_calibration_(config.imu),
+      mag_calibration_(config.mag),
+      gnss_calibration_(config.gnss),
+      given_position_(config.start_position),
+      given_alignment_(config.alignment) {}
+
+void Starter::take_over(const Handover& handover) {
+  handover_ = handover;
+  given_position_ = handover.position;
+  given_alignment_.reset();
+}
 
 void Starter::add(const ImuSample& sample) {
   double share = 1;
@@ -38,7 +43,16 @@ void Starter::add(const GnssSample& sample) {
   fix_ = sample;
 }
 
-bool Starter::has_fix() const { return fix_ && std::abs(to_seconds(imu_->time - fix_->time)) < options_.oldest_fix_s; }
+bool Starter::has_fix() const {
+  return fix_ && std::abs(to_seconds(imu_->time - fix_->time)) < options_.oldest_fix_s &&
+         (!handover_ || ground_distance_m(fix_->position, handover_->position) < handover_->fix_reach_m);
+}
+
+double Starter::flight_speed_mps() const {
+  const double cruise_mps = handover_ ? handover_->cruise_mps : 0;
+  // The tube may have failed, and the aircraft has more likely flown on than stopped.
+  return airspeed_ && airspeed_->airspeed_mps > kSlowestFlightMps ? airspeed_->airspeed_mps : cruise_mps;
+}
 
 std::optional<Geodetic> Starter::ready_at() const {
   if (!imu_ || (!given_alignment_ && imu_span_s_ < options_.averaging_s)) return std::nullopt;
@@ -65,7 +79,7 @@ void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const
   const std::optional<Uncertain3> velocity_n = ground_velocity_n();
   const double ground_speed_mps = velocity_n ? velocity_n->value.head<2>().norm() : 0;
   const bool at_rest = velocity_n && ground_speed_mps < options_.rest_speed_mps;
-  const double speed_mps = at_rest ? 0 : airspeed_ ? airspeed_->airspeed_mps : ground_speed_mps;
+  const double speed_mps = at_rest ? 0 : flight_speed_mps() > 0 ? flight_speed_mps() : ground_speed_mps;
 
   // In a turn the accelerometer feels no bank: take out the pull that bends the path.
   const Eigen::Vector3d down_b = mean_rate_b_.cross(Eigen::Vector3d(speed_mps, 0, 0)) - mean_force_b_;
@@ -75,11 +89,17 @@ void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const
   if (mag_) {
     const Eigen::Vector3d level_nt = to_rotation(angles) * mag_->field_b_nt;
     angles.yaw_rad = std::atan2(model_field_n_nt.y(), model_field_n_nt.x()) - std::atan2(level_nt.y(), level_nt.x());
-    start.heading_sigma_rad = options_.compass_heading_sigma_rad;
+    const double level_model_nt = model_field_n_nt.head<2>().norm();
+    // Only at rest is the tilt good enough to judge the dip.
+    start.field_mismatch_nt =
+        speed_mps > 0 ? std::abs(level_nt.norm() - model_field_n_nt.norm())
+                      : std::hypot(level_nt.head<2>().norm() - level_model_nt, level_nt.z() - model_field_n_nt.z());
+    start.heading_sigma_rad = std::clamp(start.field_mismatch_nt / level_model_nt, options_.compass_heading_sigma_rad,
+                                         options_.unknown_heading_sigma_rad);
   }
   if (ground_speed_mps > options_.course_speed_mps) {
     const Motion by_compass{.velocity_n = velocity_n->value, .R_n_b = to_rotation(angles)};
-    if (!mag_ || gross_heading_error_rad(by_compass, airspeed_ ? airspeed_->airspeed_mps : 0)) {
+    if (!mag_ || gross_heading_error_rad(by_compass, flight_speed_mps(), options_.heading)) {
       angles.yaw_rad = std::atan2(velocity_n->value.y(), velocity_n->value.x());
       start.heading_sigma_rad = options_.course_heading_sigma_rad;
     }
@@ -92,10 +112,14 @@ void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const
                      .accel_bias_b = unknown(imu_calibration_.accel_bias_sigma_mps2),
                      .mag_bias_b_nt = unknown(mag_calibration_.bias_sigma_nt),
                      .field_deviation_n_nt = unknown(mag_calibration_.model_sigma_nt)};
+  if (!handover_) return;
+  start.alignment.gyro_bias_b = handover_->gyro_bias_b.value_or(start.alignment.gyro_bias_b);
+  start.alignment.accel_bias_b = handover_->accel_bias_b.value_or(start.alignment.accel_bias_b);
 }
 
 Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
-  Start start{.imu = *imu_, .position = *ready_at()};
+  Start start{.imu = *imu_, .position = *ready_at(), .handover = handover_};
+  if (airspeed_) start.airspeed_mps = airspeed_->airspeed_mps;
   if (given_alignment_) {
     start.alignment = *given_alignment_;
     start.heading_sigma_rad = given_alignment_->attitude_sigma_rad;
@@ -112,10 +136,15 @@ Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
     start.position_sigma_n << across_m, across_m, fix_->sigma_vertical_m.value_or(gnss_calibration_.sigma_vertical_m);
   } else {
     // The wind is unknown, and without airspeed so is the speed.
-    const double sigma_mps = airspeed_ ? options_.wind_sigma_mps : options_.speed_sigma_mps;
-    start.velocity_n = {start.alignment.R_n_b.col(0) * (airspeed_ ? airspeed_->airspeed_mps : 0),
-                        {sigma_mps, sigma_mps, options_.climb_sigma_mps}};
+    const double speed_mps = flight_speed_mps();
+    const double sigma_mps = airspeed_ || speed_mps > 0 ? options_.wind_sigma_mps : options_.speed_sigma_mps;
+    start.velocity_n = {start.alignment.R_n_b.col(0) * speed_mps, {sigma_mps, sigma_mps, options_.climb_sigma_mps}};
     start.position_sigma_n.setConstant(options_.given_position_sigma_m);
+    if (handover_) {
+      if (speed_mps > 0) start.velocity_n.value += handover_->wind_n;
+      start.velocity_n.sigma.head<2>().array() += speed_mps * start.heading_sigma_rad;
+      start.position_sigma_n.head<2>().setConstant(handover_->position_sigma_m);
+    }
   }
   return start;
 }

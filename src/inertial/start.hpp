@@ -2,8 +2,9 @@
 
 #include <optional>
 
-#include "godwit/calibration.hpp"
-#include "godwit/samples.hpp"
+#include "core/estimator/handover.hpp"
+#include "godwit/config.hpp"
+#include "inertial/heading_check.hpp"
 
 namespace godwit {
 
@@ -16,9 +17,13 @@ struct Start {
   Alignment alignment;  // its sigma is that of pitch and bank
   double heading_sigma_rad = 0;
   std::optional<Time> fix_time;  // empty if the position did not come from GNSS
+  std::optional<double> airspeed_mps;
+  double field_mismatch_nt = 0;  // by how much the compass's first sample cannot be the Earth's field
+  std::optional<Handover> handover;
 };
 
 struct StarterOptions {
+  HeadingCheckOptions heading;
   /// Long enough to take out vibration, and short enough for a turn to hold still.
   double averaging_s = 0.5;
   /// An older fix no longer tells the velocity.
@@ -45,8 +50,10 @@ struct StarterOptions {
 /// Gathers the first samples, and finds a rough attitude from them, on the ground or in flight.
 class Starter {
  public:
-  Starter(const ImuCalibration& imu, const MagCalibration& mag, const GnssCalibration& gnss,
-          std::optional<Geodetic> position, std::optional<Alignment> alignment, const StarterOptions& options = {});
+  explicit Starter(const Config& config, StarterOptions options = {});
+
+  /// For a start in mid flight, from what the last filter knew. The samples so far are kept.
+  void take_over(const Handover& handover);
 
   void add(const ImuSample& sample);
   void add(const MagSample& sample) { mag_ = sample; }
@@ -61,6 +68,7 @@ class Starter {
  private:
   [[nodiscard]] bool has_fix() const;
   [[nodiscard]] std::optional<Uncertain3> ground_velocity_n() const;
+  [[nodiscard]] double flight_speed_mps() const;
   void align(Start& start, const Eigen::Vector3d& model_field_n_nt) const;
 
   StarterOptions options_;
@@ -69,6 +77,7 @@ class Starter {
   GnssCalibration gnss_calibration_;
   std::optional<Geodetic> given_position_;
   std::optional<Alignment> given_alignment_;
+  std::optional<Handover> handover_;
 
   std::optional<ImuSample> imu_;
   double imu_span_s_ = 0;

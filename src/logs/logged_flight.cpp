@@ -11,6 +11,7 @@ namespace godwit {
 namespace {
 
 constexpr double kHarmlessCameraOffsetS = 0.015;
+constexpr double kHarmlessWaitS = 0.05;
 
 void guess_lens_of(const std::filesystem::path& images, double fov_rad, Config& config) {
   if (images.empty()) throw InputError("--fov: there are no frames; give --images");
@@ -167,19 +168,24 @@ void LoggedFlight::refuse_faults() const {
 }
 
 Notes LoggedFlight::play(const std::function<bool(const Sample&)>& take_sample,
-                         const std::function<void(const ImageSample&)>& take_frame) const {
+                         const std::function<std::optional<double>(const ImageSample&)>& take_frame) const {
   Notes told_already;
   const std::unique_ptr<SampleStream> samples = log->read(told_already);
   const auto frames = footage ? std::make_unique<FrameQueue>(*footage) : nullptr;
   const Time start = survey.sensors[Sensor::kImu].span.from;
   // A frame follows the first IMU sample that is before neither its stamp nor its exposure.
-  const Time early = from_seconds(config.camera ? std::max(0.0, -config.camera->delay_s) : 0);
+  Time early = from_seconds(config.camera ? std::max(0.0, -config.camera->delay_s) : 0);
   const auto take_frames_until = [&](Time time) {
     for (const Frame* frame = nullptr; (frame = frames->front()) != nullptr; frames->pop()) {
       ImageSample image = frame->sample();
       image.time += camera_offset;
       if (std::max(image.time + early, frame->arrival) > time) return;
-      if (image.time >= start) take_frame(image);
+      if (image.time < start) continue;
+      // Navigation bridges a short wait itself.
+      const double delay_s = take_frame(image).value_or(0);
+      if (std::abs(to_seconds(early) + std::min(delay_s, 0.0)) > kHarmlessWaitS && delay_s != 0) {
+        early = from_seconds(std::max(0.0, -delay_s));
+      }
     }
   };
   for (std::optional<Sample> sample; (sample = samples->next()) && take_sample(*sample);) {

@@ -41,9 +41,9 @@ struct LoggedFlight {
   /// Throws an InputError with the faults, if any stop the configured system from using what the flight has.
   void refuse_faults() const;
   /// Hands over samples and frames as an aircraft would have got them, until `take_sample` returns false.
-  /// Returns what came up in decoding the frames.
+  /// `take_frame` may return the delay that navigation has learned. Returns what came up in decoding the frames.
   Notes play(const std::function<bool(const Sample&)>& take_sample,
-             const std::function<void(const ImageSample&)>& take_frame) const;
+             const std::function<std::optional<double>(const ImageSample&)>& take_frame) const;
 };
 
 /// Throws InputError for a file that cannot be read. A flight that merely cannot be navigated has faults.

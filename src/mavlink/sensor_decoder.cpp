@@ -80,6 +80,15 @@ std::optional<Instant> SensorDecoder::decode(const mavlink_message_t& message, T
     case MAVLINK_MSG_ID_GPS_RAW_INT:
       take_fix(fields_of(message, mavlink_msg_gps_raw_int_decode));
       break;
+#ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
+    case MAVLINK_MSG_ID_GNSS_INTEGRITY: {
+      const auto told = fields_of(message, mavlink_msg_gnss_integrity_decode);
+      if (told.id != 0) break;  // GPS_RAW_INT is the first receiver's
+      verdict_ = {last_time_, told.jamming_state == GPS_JAMMING_STATE_DETECTED,
+                  told.spoofing_state == GPS_SPOOFING_STATE_DETECTED};
+      break;
+    }
+#endif
     default:
       break;
   }
@@ -122,6 +131,10 @@ void SensorDecoder::take_fix(const mavlink_gps_raw_int_t& fix) {
                     .sigma_horizontal_m = stated_sigma(fix.h_acc),
                     .sigma_vertical_m = stated_sigma(fix.v_acc),
                     .sigma_velocity_mps = stated_sigma(fix.vel_acc)};
+  if (last_time_ - verdict_.time < 5s) {
+    fix_->is_jammed = verdict_.is_jammed;
+    fix_->is_spoofed = verdict_.is_spoofed;
+  }
   if (fix.vel == UINT16_MAX || fix.cog == UINT16_MAX) return;
   const double course_rad = radians(fix.cog / 100.0);
   fix_->velocity_ne = fix.vel / 100.0 * Eigen::Vector2d(std::cos(course_rad), std::sin(course_rad));

@@ -37,6 +37,13 @@ class SensorDecoder {
     Time time_{};
   };
 
+  /// What the receiver last said of its signals.
+  struct ReceiverVerdict {
+    Time time{};
+    bool is_jammed = false;
+    bool is_spoofed = false;
+  };
+
   void take_slow_sensors(const mavlink_highres_imu_t& imu, Firmware firmware);
   void take_pitot_pressure(double pressure_pa);
   void take_airspeed(AirspeedSource source, std::optional<double> airspeed_mps);
@@ -50,6 +57,7 @@ class SensorDecoder {
   std::optional<double> pressure_pa_;
   std::optional<double> airspeed_mps_;
   std::optional<GnssSample> fix_;  // still with the autopilot's stamp
+  ReceiverVerdict verdict_;
   std::uint64_t last_fix_stamp_us_ = 0;
   Time last_fix_time_ = Time::min();
   RepeatFilter field_repeats_;

@@ -1,10 +1,13 @@
 #include "godwit/navigator.hpp"
 
+#include <cmath>
 #include <utility>
 
-#include "core/earth/magnetic_model.hpp"
 #include "core/sensors/plausibility.hpp"
+#include "navigator/baro_steps.hpp"
 #include "navigator/config_check.hpp"
+#include "navigator/frozen_picture.hpp"
+#include "navigator/magnetic_date.hpp"
 #include "navigator/sensor_monitor.hpp"
 #include "navigator/systems.hpp"
 
@@ -13,6 +16,10 @@ namespace {
 
 // After a longer gap nothing is left of the attitude, and navigation starts afresh.
 constexpr Time kLongestImuGap = std::chrono::seconds(10);
+// A system that can hand over what it knows loses less by a new start, and takes one sooner.
+constexpr Time kLongestBridgedGap = std::chrono::seconds(2);
+// A shorter one costs next to nothing.
+constexpr Time kNotableImuGap = std::chrono::milliseconds(450);
 // A stamp further ahead is believed only when the next one follows it.
 constexpr Time kSuspectImuGap = std::chrono::milliseconds(250);
 // Differences of stamps within this range cannot overflow.
@@ -20,10 +27,9 @@ constexpr Time kFurthestStamp = Time::max() / 2 - std::chrono::hours(1);
 
 bool is_in_range(Time time) { return time > -kFurthestStamp && time < kFurthestStamp; }
 
-double magnetic_year(const Config& config, Time time) {
-  if (config.decimal_year) return *config.decimal_year;
-  constexpr double kUnixTimeIn2001S = 1e9;
-  return to_seconds(time) > kUnixTimeIn2001S ? decimal_year_of(to_seconds(time)) : MagneticModel::kLastYear - 5;
+Starter starter_for(const Config& config) {
+  return Starter(
+      config, {.heading = chosen_system(config) == System::kTight ? lenient_heading_check() : HeadingCheckOptions{}});
 }
 
 }  // namespace
@@ -31,19 +37,18 @@ double magnetic_year(const Config& config, Time time) {
 class Navigator::Impl {
  public:
   explicit Impl(const Config& config)
-      : config_(config), starter_(config.imu, config.mag, config.gnss, config.start_position, config.alignment) {}
+      : config_(config), starter_(starter_for(config)), baro_steps_(config.baro.noise_pa) {}
 
   void push(const ImuSample& sample) {
     const bool is_good = is_in_range(sample.time) && is_plausible(sample) && is_believable(sample.time);
     if (!imu_.admit(is_good ? sample.time : now_.value_or(Time{}), is_good, std::nullopt)) return;
-    if (now_ && sample.time - *now_ > kLongestImuGap) start_afresh();
+    if (!now_) first_time_ = sample.time;
+    if (now_ && sample.time - *now_ > kNotableImuGap) bridge(*now_, sample.time);
     now_ = sample.time;
-    if (estimator_) {
-      estimator_->add(sample);
-    } else {
-      starter_.add(sample);
-      try_to_start();
-    }
+    starter_.add(sample);
+    if (estimator_) estimator_->add(sample);
+    if (estimator_ && estimator_->wants_restart()) retire_estimator(0);
+    if (!estimator_) try_to_start();
     imu_.record(estimator_ ? Outcome::kUsed : Outcome::kWaiting);
   }
 
@@ -60,7 +65,9 @@ class Navigator::Impl {
   void push(const ImageSample& sample) {
     const bool fits = !config_.camera || (sample.width_px == config_.camera->lens.width_px &&
                                           sample.height_px == config_.camera->lens.height_px);
-    pass_on(sample, is_plausible(sample) && fits, camera_);
+    Health known;
+    if (estimator_) estimator_->report(known);
+    pass_on(sample, is_plausible(sample) && fits, camera_, from_seconds(known.camera_delay_s.value_or(0)));
   }
 
   [[nodiscard]] std::optional<Estimate> estimate() const {
@@ -74,6 +81,7 @@ class Navigator::Impl {
     Health health{imu_.health(now_),      mag_.health(now_),  baro_.health(now_),
                   airspeed_.health(now_), gnss_.health(now_), camera_.health(now_)};
     if (estimator_) estimator_->report(health);
+    health.has_diverged = faults_.has(Fault::kDiverged);
     return health;
   }
 
@@ -81,14 +89,15 @@ class Navigator::Impl {
 
   [[nodiscard]] std::pair<Config, CalibrationSigmas> calibration() const {
     std::pair learned(config_, CalibrationSigmas{});
-    if (estimator_) estimator_->calibrate(learned.first, learned.second);
+    if (estimator_ && !faults_.has(Fault::kDiverged)) estimator_->calibrate(learned.first, learned.second);
     return learned;
   }
 
-  [[nodiscard]] std::vector<std::string> warnings() const {
-    std::vector<std::string> warnings;
-    if (estimator_) estimator_->warn(warnings);
-    return warnings;
+  [[nodiscard]] std::vector<Diagnosis> diagnoses() const {
+    FaultLog all = faults_;
+    if (estimator_) estimator_->warn(all);
+    if (mag_.health(now_).received == 0) all.withdraw(Fault::kDate);
+    return all.diagnoses(first_time_);
   }
 
  private:
@@ -101,37 +110,77 @@ class Navigator::Impl {
   }
 
   template <typename Sample>
-  void pass_on(const Sample& sample, bool is_good, SensorMonitor& monitor) {
+  void pass_on(const Sample& sample, bool is_good, SensorMonitor& monitor, Time delay = {}) {
     const bool has_time = is_in_range(sample.time);
-    if (!monitor.admit(has_time ? sample.time : Time{}, has_time && is_good, now_)) return;
-    if constexpr (requires { starter_.add(sample); }) {
-      if (!estimator_) starter_.add(sample);
-    }
-    monitor.record(estimator_ ? estimator_->aid(sample) : Outcome::kWaiting);
+    if (monitor.admit(has_time ? sample.time : Time{}, has_time && is_good, now_, delay)) monitor.record(take(sample));
+  }
+
+  Outcome aid(const AidingSample& sample) { return estimator_ ? estimator_->aid(sample) : Outcome::kWaiting; }
+
+  template <typename Sample>
+  Outcome take(const Sample& sample) {
+    starter_.add(sample);
+    return aid(sample);
+  }
+
+  Outcome take(BaroSample sample) {
+    baro_steps_.mend(sample, faults_);
+    return aid(sample);
+  }
+
+  Outcome take(const GnssSample& sample) {
+    if (sample.is_jammed || sample.is_spoofed) faults_.note(Fault::kGnssFlagged, sample.time);
+    // A fix under jamming is poor, and still better than no start.
+    if (!sample.is_spoofed) starter_.add(sample);
+    return aid(sample);
+  }
+
+  Outcome take(const ImageSample& sample) {
+    if (!estimator_ || !config_.camera || !uses_camera(system())) return Outcome::kWaiting;
+    if (!frozen_.is_repeat(sample)) return frame_outcome_ = aid(sample);
+    return frozen_.blame(sample, estimator_->estimate(), faults_) ? Outcome::kRejected : frame_outcome_;
   }
 
   void try_to_start() {
     const std::optional<Geodetic> position = starter_.ready_at();
     if (!position) return;
-    LocalField field(magnetic_year(config_, *now_));
-    const Start start = starter_.start(field.at(*position));
+    const MagneticDate date = magnetic_date(config_, *now_);
+    LocalField field(date.year);
+    Start start = starter_.start(field.at(*position));
+    if (date.doubt_nt > 0) faults_.note(Fault::kDate, *now_, std::floor(date.stated_year));
+    start.alignment.field_deviation_n_nt.sigma.array() += date.doubt_nt;
     estimator_ = make_estimator(config_, start, std::move(field));
   }
 
-  void start_afresh() {
-    std::optional<Geodetic> position = config_.start_position;
-    if (const std::optional<Estimate> last = estimate()) {
-      position = last->position;
-      earlier_resets_ = last->resets + 1;
+  void bridge(Time from, Time to) {
+    faults_.note(Fault::kImuGap, to, to_seconds(to - from));
+    const bool can_hand_over = estimator_ && estimator_->hand_over(0);
+    if (to - from > (can_hand_over ? kLongestBridgedGap : kLongestImuGap)) retire_estimator(to_seconds(to - from));
+  }
+
+  /// After a gap the last samples are stale, and the next start waits for new ones.
+  void retire_estimator(double gap_s) {
+    if (estimator_) {
+      const Estimate last = estimator_->estimate();
+      earlier_resets_ += last.resets + 1;
+      handover_ = estimator_->hand_over(gap_s).value_or(Handover{.position = last.position, .fix_reach_m = INFINITY});
+      estimator_->warn(faults_);
+      if (gap_s > 0) config_ = calibration().first;
+      estimator_.reset();
     }
-    config_.camera = calibration().first.camera;
-    starter_ = Starter(config_.imu, config_.mag, config_.gnss, position, std::nullopt);
-    estimator_.reset();
+    if (gap_s > 0) starter_ = starter_for(config_);
+    if (handover_) starter_.take_over(*handover_);
   }
 
   Config config_;
   Starter starter_;
   std::unique_ptr<Estimator> estimator_;
+  std::optional<Handover> handover_;
+  FaultLog faults_;
+  BaroSteps baro_steps_;
+  FrozenPicture frozen_;
+  Outcome frame_outcome_ = Outcome::kWaiting;
+  Time first_time_{};
   std::optional<Time> now_;
   std::optional<Time> suspect_time_;
   std::uint32_t earlier_resets_ = 0;
@@ -164,6 +213,12 @@ Health Navigator::health() const { return impl_->health(); }
 System Navigator::system() const { return impl_->system(); }
 Config Navigator::calibration() const { return impl_->calibration().first; }
 CalibrationSigmas Navigator::calibration_sigmas() const { return impl_->calibration().second; }
-std::vector<std::string> Navigator::warnings() const { return impl_->warnings(); }
+std::vector<Diagnosis> Navigator::diagnoses() const { return impl_->diagnoses(); }
+
+std::vector<std::string> Navigator::warnings() const {
+  std::vector<std::string> texts;
+  for (Diagnosis& diagnosis : diagnoses()) texts.push_back(std::move(diagnosis.text));
+  return texts;
+}
 
 }  // namespace godwit

@@ -1,13 +1,16 @@
 #include "navigator/sensor_monitor.hpp"
 
+#include <algorithm>
+
 namespace godwit {
 
-bool SensorMonitor::admit(Time time, bool is_plausible, std::optional<Time> now) {
+bool SensorMonitor::admit(Time time, bool is_plausible, std::optional<Time> now, Time delay) {
   ++counts_.received;
   arrivals_.mark(now.value_or(time));
   // One wild stamp from before the IMU began must not shut the sensor out for good.
   if (now && last_admitted_ && *last_admitted_ > *now + options_.earliest_sample) last_admitted_.reset();
-  const bool is_timely = !now || (time >= *now - options_.latest_sample && time <= *now + options_.earliest_sample);
+  const bool is_timely = !now || (time >= *now - options_.latest_sample + std::min(delay, Time{}) &&
+                                  time <= *now + options_.earliest_sample + std::max(delay, Time{}));
   if (!is_plausible || !is_timely || (last_admitted_ && time <= *last_admitted_)) {
     ++counts_.skipped;
     note(true);

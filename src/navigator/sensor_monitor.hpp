@@ -21,8 +21,9 @@ class SensorMonitor {
  public:
   explicit SensorMonitor(const SensorMonitorOptions& options = {}) : options_(options) {}
 
-  /// Counts a sample, and says whether it may go on. `now` is the time of the last good IMU sample.
-  [[nodiscard]] bool admit(Time time, bool is_plausible, std::optional<Time> now);
+  /// Counts a sample, and says whether it may go on. `now` is the time of the last good IMU sample, and `delay` is how
+  /// much later than its moment the sample is known to be stamped.
+  [[nodiscard]] bool admit(Time time, bool is_plausible, std::optional<Time> now, Time delay = {});
   /// What became of the sample last admitted.
   void record(Outcome outcome);
 

@@ -4,6 +4,7 @@
 #include "core/estimator/estimator.hpp"
 #include "godwit/config.hpp"
 #include "inertial/heading_check.hpp"
+#include "inertial/watch/flight_watch.hpp"
 #include "paper/filter/air_aiding.hpp"
 #include "paper/filter/compass_noise.hpp"
 #include "paper/filter/gnss_aiding.hpp"
@@ -19,6 +20,7 @@ class InertialSystem : public Estimator {
   Outcome aid(const AidingSample& sample) final;
 
   [[nodiscard]] Estimate estimate() const override;
+  void warn(FaultLog& faults) const override { faults.merge(watch_.faults); }
 
  protected:
   Outcome add(const MagSample& sample);
@@ -31,6 +33,7 @@ class InertialSystem : public Estimator {
   [[nodiscard]] virtual bool has_virtual_fixes() const { return false; }
 
   [[nodiscard]] bool has_gnss() const { return gnss_.is_live(filter_.time()); }
+  [[nodiscard]] Phase phase() const { return watch_.flight.phase(); }
   [[nodiscard]] Motion motion_at(Time time) const { return history_.carry(motion_of(filter_), time); }
   [[nodiscard]] const MotionHistory& history() const { return history_; }
   [[nodiscard]] const AirAiding& air() const { return air_; }
@@ -39,6 +42,7 @@ class InertialSystem : public Estimator {
 
  private:
   void check_heading();
+  void follow_phase();
 
   So3Filter filter_;
   MotionHistory history_;
@@ -47,6 +51,7 @@ class InertialSystem : public Estimator {
   GnssAiding gnss_;
   AirAiding air_;
   HeadingCheck heading_check_;
+  FlightWatch watch_;
   std::uint32_t realignments_ = 0;
 };
 

@@ -17,6 +17,17 @@ Motion VisualSystem::with_offset(Motion inertial) const {
   return inertial;
 }
 
+void VisualSystem::add(const ImuSample& sample) {
+  InertialSystem::add(sample);
+  if (!offset_ || !is_on_the_ground(phase()) || offset_->velocity_n.isZero(0)) return;
+  // What vision added to the velocity was the wind's error, which ends with the flight.
+  const Motion inertial = motion_at(now());
+  const Geodetic visual = with_offset(inertial).position;
+  offset_->geodetic = {visual.lat_rad - inertial.position.lat_rad, visual.lon_rad - inertial.position.lon_rad,
+                       visual.alt_m - inertial.position.alt_m};
+  offset_->velocity_n.setZero();
+}
+
 Outcome VisualSystem::add(const GnssSample& sample) {
   const Outcome outcome = InertialSystem::add(sample);
   if (outcome == Outcome::kUsed) offset_.reset();

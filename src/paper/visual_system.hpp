@@ -12,6 +12,7 @@ class VisualSystem : public InertialSystem {
   VisualSystem(const Config& config, const Start& start, LocalField field, bool has_priors);
 
   using InertialSystem::add;
+  void add(const ImuSample& sample) override;
   Outcome add(const GnssSample& sample) override;
   Outcome add(const ImageSample& sample) override;
 

@@ -41,12 +41,15 @@ Navigator make_navigator(const MaybeText& config_file, const MaybeText& settings
 }
 
 void push_gnss(Navigator& navigator, std::int64_t t_ns, const Triple& place, const std::optional<Triple>& velocity_n,
-               Maybe sigma_horizontal_m, Maybe sigma_vertical_m, Maybe sigma_velocity_mps) {
+               Maybe sigma_horizontal_m, Maybe sigma_vertical_m, Maybe sigma_velocity_mps, bool is_jammed,
+               bool is_spoofed) {
   GnssSample fix{.time = Time(t_ns),
                  .position = {radians(place[0]), radians(place[1]), place[2]},
                  .sigma_horizontal_m = sigma_horizontal_m,
                  .sigma_vertical_m = sigma_vertical_m,
-                 .sigma_velocity_mps = sigma_velocity_mps};
+                 .sigma_velocity_mps = sigma_velocity_mps,
+                 .is_jammed = is_jammed,
+                 .is_spoofed = is_spoofed};
   if (velocity_n) fix.velocity_ne = vector_of(*velocity_n).head<2>();
   if (velocity_n && !std::isnan((*velocity_n)[2])) fix.velocity_down_mps = (*velocity_n)[2];
   navigator.push(fix);
@@ -70,7 +73,7 @@ py::object estimate_of(const Navigator& navigator) {
                   "R_n_b"_a = std::array{triple_of(R.row(0)), triple_of(R.row(1)), triple_of(R.row(2))},
                   "radius95_m"_a = estimate->radius95_m, "aiding"_a = to_string(estimate->aiding),
                   "wind_n"_a = estimate->wind_n ? std::optional(triple_of(*estimate->wind_n)) : std::nullopt,
-                  "resets"_a = estimate->resets);
+                  "resets"_a = estimate->resets, "phase"_a = to_string(estimate->phase));
 }
 
 py::dict health_of(const Navigator& navigator) {

@@ -7,14 +7,18 @@ namespace godwit::tight {
 /// Every source and calibration of `tight`, each with how many states it adds to the inertial fifteen.
 /// This is the order of the states, and of each call to the sources. A lens's states come last, beside the clones.
 using Registry = SourceList<               //
+    Entry<class PhaseOfFlight, 0>,         //
     Entry<class Compass, 15>,              // its bias, the field's deviation, and soft iron
     Entry<class Wind, 4>,                  // steady, and gust
     Entry<class Barometer, 2>,             // offset and scale
-    Entry<class Airspeed, 2>,              // scale, and sideslip offset
+    Entry<class Airspeed, 3>,              // scale, sideslip offset, and the cruise without a tube
     Entry<class Gnss, 4>,                  // offset and delay
     Entry<class Tracks, 0>,                // its clones follow all the states
     Entry<class MapFixes, 2>,              // the map's offset
     Entry<class Zupt, 0>,                  //
+    Entry<class ImuFaults, 0>,             //
+    Entry<class VisionReturn, 0>,          //
+    Entry<class Watchdog, 0>,              //
     Entry<class ImuNoiseProbes, 6>,        //
     Entry<class CameraShake, 4>,           // probes of flex and jitter
     Entry<class CameraMount, 3>,           //

@@ -6,6 +6,7 @@
 #include "core/earth/local_field.hpp"
 #include "core/estimator/estimator.hpp"
 #include "inertial/air_data_filter.hpp"
+#include "inertial/watch/flight_watch.hpp"
 #include "tight/integrity/output_smoother.hpp"
 #include "tight/integrity/solution_bank.hpp"
 
@@ -18,6 +19,13 @@ struct Setup {
   const Config& config;
   const Start& start;
   const LocalField& field;
+};
+
+struct Tick {
+  double dt_s = 0;
+  Phase earlier_phase = Phase::kStanding;
+  Phase phase = Phase::kStanding;
+  bool is_velocity_measured = false;  ///< By GNSS or vision.
 };
 
 /// A sensor, or a calibration, as `tight` sees it. Each part is optional. docs/architecture.md says how to add one.
@@ -37,6 +45,8 @@ class Source {
 
   virtual void before_imu(const ImuSample& /*sample*/, Context& /*context*/) {}
   virtual void after_imu(Context& /*context*/) {}
+  /// Ten times a second, once the phase of flight is decided.
+  virtual void on_tick(const Tick& /*tick*/, Context& /*context*/) {}
   /// The odometry has made a keyframe, whose image is at hand only now.
   virtual void on_keyframe(const Context& /*context*/) {}
   /// That keyframe has its clone, and the tracks that it ended are fused.
@@ -51,7 +61,11 @@ class Source {
                         Eigen::Matrix3d& /*position_covariance_n*/) const {}
   virtual void report(const Context& /*context*/, Health& /*health*/) const {}
   virtual void calibrate(const Msckf& /*filter*/, Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
-  virtual void warn(const Context& /*context*/, std::vector<std::string>& /*warnings*/) const {}
+  /// For what follows from the present state. An event goes straight to `context.watch.faults`.
+  virtual void warn(const Context& /*context*/, FaultLog& /*faults*/) const {}
+  /// True while its samples are far from the estimate, and it has found no fault of its own.
+  [[nodiscard]] virtual bool is_at_odds(const Context& /*context*/) const { return false; }
+  virtual void hand_over(const Context& /*context*/, double /*gap_s*/, Handover& /*handover*/) const {}
 };
 
 /// In the registry's order. Null where one is not wanted.
@@ -72,6 +86,8 @@ struct Context {
   MotionHistory history;
   AirDataFilter air;
   OutputSmoother output;
+  FlightWatch watch;
+  bool wants_restart = false;
 
   /// The main solution's.
   [[nodiscard]] const Msckf& filter() const { return bank.main().filter(); }

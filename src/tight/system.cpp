@@ -23,8 +23,12 @@ Context make_context(const Setup& setup) {
   broadcast(sources, &Source::declare, prior);
   Solution first(Msckf(setup.config.imu, setup.start, prior));
   broadcast(sources, &Source::start, first);
-  return {std::move(sources), SolutionBank(first), MotionHistory(first.filter().motion()),
-          AirDataFilter(setup.config.baro, setup.config.airspeed), OutputSmoother()};
+  return {std::move(sources),
+          SolutionBank(first),
+          MotionHistory(first.filter().motion()),
+          AirDataFilter(setup.config.baro, setup.config.airspeed),
+          OutputSmoother(),
+          FlightWatch(setup.start)};
 }
 
 /// Gives a sample to the source that has an add() for its type.
@@ -51,6 +55,7 @@ void TightSystem::add(const ImuSample& sample) {
   context_.bank.for_each([&](Solution& solution) { solution.add(sample); });
   context_.history.add(context_.filter().motion());
   broadcast(context_.sources, &Source::after_imu, context_);
+  if (context_.watch.add(sample, context_.filter().motion())) context_.find<PhaseOfFlight>()->tick(context_);
   context_.output.hold_back_corrections(context_.filter().R_e_n());
 }
 
@@ -67,7 +72,8 @@ Estimate TightSystem::estimate() const {
                     .position = LocalEarth(motion.position).moved(-held_back_n),
                     .velocity_n = motion.velocity_n,
                     .R_n_b = motion.R_n_b,
-                    .air = context_.air.at(motion.time)};
+                    .air = context_.air.at(motion.time),
+                    .phase = context_.watch.flight.phase()};
   Eigen::Matrix3d covariance_n = context_.filter().covariance_n(kPosition) + held_back_n * held_back_n.transpose();
   broadcast(context_.sources, &Source::describe, context_, estimate, covariance_n);
   estimate.radius95_m = radius95_m(covariance_n.topLeftCorner<2, 2>());
@@ -80,8 +86,23 @@ void TightSystem::calibrate(Config& config, CalibrationSigmas& sigmas) const {
   broadcast(context_.sources, &Source::calibrate, context_.filter(), config, sigmas);
 }
 
-void TightSystem::warn(std::vector<std::string>& warnings) const {
-  broadcast(context_.sources, &Source::warn, context_, warnings);
+void TightSystem::warn(FaultLog& faults) const {
+  faults.merge(context_.watch.faults);
+  broadcast(context_.sources, &Source::warn, context_, faults);
+}
+
+std::optional<Handover> TightSystem::hand_over(double gap_s) const {
+  constexpr double kUsualAccelerationMps2 = 1.5;
+  const Estimate last = estimate();
+  // The aircraft has flown on, or has turned. The longer the gap, the less of its step is straight ahead.
+  const double speed_mps = last.velocity_n.head<2>().norm() + (is_on_the_ground(last.phase) ? 0 : kSlowestFlightMps);
+  const double sigma_m = std::min(speed_mps * gap_s / 2, kUsualAccelerationMps2 * square(gap_s) / 2);
+  const Eigen::Vector3d step_n(last.velocity_n.x(), last.velocity_n.y(), 0);
+  const double straight_share = 1 / (1 + square(kUsualAccelerationMps2 * gap_s / (2 * speed_mps + 1)));
+  Handover handover{.position = LocalEarth(last.position).moved(straight_share * gap_s * step_n),
+                    .position_sigma_m = std::hypot(sigma_m, last.radius95_m.value_or(0) / 2)};
+  broadcast(context_.sources, &Source::hand_over, context_, gap_s, handover);
+  return handover;
 }
 
 }  // namespace godwit::tight

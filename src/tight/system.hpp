@@ -15,7 +15,9 @@ class TightSystem final : public Estimator {
   [[nodiscard]] Estimate estimate() const override;
   void report(Health& health) const override;
   void calibrate(Config& config, CalibrationSigmas& sigmas) const override;
-  void warn(std::vector<std::string>& warnings) const override;
+  void warn(FaultLog& faults) const override;
+  [[nodiscard]] bool wants_restart() const override { return context_.wants_restart; }
+  [[nodiscard]] std::optional<Handover> hand_over(double gap_s) const override;
 
  private:
   Context context_;

@@ -1,9 +1,14 @@
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 
 #include "fuzz/feed_parsers.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  godwit::test::feed_parsers({reinterpret_cast<const char*>(data), size});
+  static const char* const only = std::getenv("GODWIT_FUZZED");
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  if (size > 0 && (only == nullptr || godwit::test::fuzzed_file_of(bytes).parser == only)) {
+    godwit::test::feed_parsers(bytes);
+  }
   return 0;
 }

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <variant>
-#include <vector>
 
+#include "core/estimator/fault_log.hpp"
+#include "core/estimator/handover.hpp"
 #include "godwit/config.hpp"
 #include "godwit/estimate.hpp"
 
@@ -28,7 +28,12 @@ class Estimator {
   /// Fills in what the counts of samples cannot tell.
   virtual void report(Health& /*health*/) const {}
   virtual void calibrate(Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
-  virtual void warn(std::vector<std::string>& /*warnings*/) const {}
+  virtual void warn(FaultLog& /*faults*/) const {}
+
+  /// True once it can go no further by its own updates.
+  [[nodiscard]] virtual bool wants_restart() const { return false; }
+  /// For a successor that starts after `gap_s` with no IMU. Empty if the system passes on only its position.
+  [[nodiscard]] virtual std::optional<Handover> hand_over(double /*gap_s*/) const { return std::nullopt; }
 };
 
 }  // namespace godwit

@@ -40,7 +40,11 @@ CalibrationPass fly_pass(const LoggedFlight& flight, const Config& config, const
     show_progress(TimeSpan{span.from, time}.length_s() / span.length_s());
     return true;
   };
-  Notes notes = flight.play(take_sample, [&](const ImageSample& frame) { navigator.push(frame); });
+  Notes notes = flight.play(take_sample, [&](const ImageSample& frame) {
+    navigator.push(frame);
+    return navigator.health().camera_delay_s;
+  });
+  if (navigator.health().has_diverged) throw InputError(flight.log->facts().path, navigator.warnings().front());
   if (!navigator.estimate()) {
     throw InputError(flight.log->facts().path,
                      "navigation never started; give a log with GNSS, and start any --deny-gnss later, as in '+100'");

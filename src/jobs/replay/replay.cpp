@@ -146,7 +146,10 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
     show_progress(TimeSpan{imu.from, time}.length_s() / imu.length_s());
     return true;
   };
-  notes.merge(flight.play(take_sample, [&](const ImageSample& frame) { feed.push(frame); }));
+  notes.merge(flight.play(take_sample, [&](const ImageSample& frame) {
+    feed.push(frame);
+    return feed.navigator().health().camera_delay_s;
+  }));
   if (output.record().history().empty()) {
     throw InputError(
         files.log,

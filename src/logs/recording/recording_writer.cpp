@@ -113,14 +113,15 @@ void RecordingWriter::push(const GnssSample& sample, std::optional<Time> arrival
   const Geodetic& at = sample.position;
   const std::string velocity =
       sample.velocity_ne ? fmt::format("{},{}", sample.velocity_ne->x(), sample.velocity_ne->y()) : ",";
-  write_row(Sensor::kGnss,
-            "lat [deg],lon [deg],alt [m],v_n [m s^-1],v_e [m s^-1],v_d [m s^-1],sigma_h [m],sigma_v [m],"
-            "sigma_vel [m s^-1]",
-            sample.time,
-            fmt::format("{},{},{},{},{},{},{},{}", degrees(at.lat_rad), degrees(at.lon_rad), at.alt_m, velocity,
-                        cell(sample.velocity_down_mps), cell(sample.sigma_horizontal_m), cell(sample.sigma_vertical_m),
-                        cell(sample.sigma_velocity_mps)),
-            arrival);
+  write_row(
+      Sensor::kGnss,
+      "lat [deg],lon [deg],alt [m],v_n [m s^-1],v_e [m s^-1],v_d [m s^-1],sigma_h [m],sigma_v [m],"
+      "sigma_vel [m s^-1],jammed,spoofed",
+      sample.time,
+      fmt::format("{},{},{},{},{},{},{},{},{:d},{:d}", degrees(at.lat_rad), degrees(at.lon_rad), at.alt_m, velocity,
+                  cell(sample.velocity_down_mps), cell(sample.sigma_horizontal_m), cell(sample.sigma_vertical_m),
+                  cell(sample.sigma_velocity_mps), sample.is_jammed, sample.is_spoofed),
+      arrival);
 }
 
 void RecordingWriter::push(const ImageSample& sample, std::optional<Time> arrival) {

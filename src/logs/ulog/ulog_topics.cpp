@@ -102,7 +102,10 @@ Channel px4_gnss(const RecordFormat& topic, int rank) {
   const bool is_integer = topic.has("lat");
   const double radians_per_unit = std::numbers::pi / 180 * (is_integer ? 1e-7 : 1);
   const double metres_per_unit = is_integer ? 1e-3 : 1;
-  const auto decode = [=, stamp = topic.field("timestamp"), fix_type = topic.field("fix_type"),
+  // State 2 meant "indicated" until authentication_state came, and since then means "mitigated".
+  const double least_spoofed = topic.has("authentication_state") ? 3 : 2;
+  const auto decode = [=, jamming = topic.field("jamming_state"), spoofing = topic.field("spoofing_state"),
+                       stamp = topic.field("timestamp"), fix_type = topic.field("fix_type"),
                        lat = topic.field("lat", "latitude_deg"), lon = topic.field("lon", "longitude_deg"),
                        alt = topic.field("alt", "altitude_msl_m"), north = topic.field("vel_n_m_s"),
                        east = topic.field("vel_e_m_s"), down = topic.field("vel_d_m_s"),
@@ -115,7 +118,9 @@ Channel px4_gnss(const RecordFormat& topic, int rank) {
                                 metres_per_unit * alt.read(record)},
                    .sigma_horizontal_m = stated_sigma(eph.read(record)),
                    .sigma_vertical_m = stated_sigma(epv.read(record)),
-                   .sigma_velocity_mps = stated_sigma(speed_sigma.read(record))};  // a sigma, despite its name
+                   .sigma_velocity_mps = stated_sigma(speed_sigma.read(record)),  // a sigma, despite its name
+                   .is_jammed = jamming.read(record) == 3,
+                   .is_spoofed = spoofing.read(record) >= least_spoofed && spoofing.read(record) <= 3};
     const Eigen::Vector2d velocity_ne(north.read(record), east.read(record));
     if (has_velocity.read(record) != 0 && velocity_ne.allFinite()) {
       fix.velocity_ne = velocity_ne;

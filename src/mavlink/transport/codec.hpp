@@ -1,6 +1,11 @@
 #pragma once
 
+// It adds GNSS_INTEGRITY to the common dialect.
+#if __has_include(<development/mavlink.h>)
+#include <development/mavlink.h>
+#else
 #include <common/mavlink.h>
+#endif
 
 #include <cstdint>
 #include <optional>
@@ -33,7 +38,7 @@ class MavlinkCodec {
     return bytes;
   }
 
-  /// Damage, junk, and messages from outside the common dialect.
+  /// Damage, junk, and messages of another dialect.
   [[nodiscard]] std::uint64_t unread_bytes() const { return unread_bytes_; }
   /// Unsigned, wrongly signed or repeated.
   [[nodiscard]] std::uint64_t bad_signatures() const { return bad_signatures_; }

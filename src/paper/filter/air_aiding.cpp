@@ -57,8 +57,12 @@ std::optional<Eigen::Vector3d> AirAiding::ground_velocity_n(const So3Filter& fil
   return weather_.wind_n() + weather_.airspeed_scale() * (filter.state().R_n_b * air_velocity_b(filter));
 }
 
-void AirAiding::steady(So3Filter& filter) const {
-  if (is_flying(filter.time())) {
+void AirAiding::steady(double dt_s, std::optional<double> zupt_sigma_mps, So3Filter& filter) {
+  if (!weather_.pressure_offset_pa()) learn_pressure_offset(dt_s, filter);  // a flight that never had GNSS
+  unsteadied_s_ += dt_s;
+  if (unsteadied_s_ < options_.steadying_interval_s) return;
+  unsteadied_s_ = 0;
+  if (!zupt_sigma_mps) {
     const so3::Prediction3 air = so3::predict_air_velocity_b(filter.state(), weather_.wind_n());
     Eigen::Vector3d measured_b = weather_.airspeed_scale() * air_velocity_b(filter);
     Eigen::Vector3d variance = Eigen::Vector3d::Constant(square(options_.air_velocity_sigma_mps));
@@ -69,7 +73,7 @@ void AirAiding::steady(So3Filter& filter) const {
     filter.observe(air.jacobian, measured_b - air.value, variance);
   } else {
     filter.observe(so3::select(so3::kVelocity), -filter.state().velocity_n,
-                   Eigen::Vector3d::Constant(square(options_.zupt_sigma_mps)));
+                   Eigen::Vector3d::Constant(square(*zupt_sigma_mps)));
   }
   if (const std::optional<double> baro_m = altitude_m(filter.time())) {
     filter.observe(so3::select(so3::kPosition), {0, 0, filter.state().position.alt_m - *baro_m},
@@ -77,13 +81,16 @@ void AirAiding::steady(So3Filter& filter) const {
   }
 }
 
+void AirAiding::hold(double dt_s, const std::optional<Geodetic>& at, double speed_sigma_mps, So3Filter& filter) {
+  const Geodetic reckoned = at.value_or(filter.state().position);
+  steady(dt_s, 10 * speed_sigma_mps, filter);  // one step of a walk lasts for many updates
+  so3::State x = filter.state();
+  x.position = {reckoned.lat_rad, reckoned.lon_rad, x.position.alt_m};
+  filter.replace(x);
+}
+
 void AirAiding::dead_reckon(double dt_s, const Geodetic& before, So3Filter& filter) {
-  if (!weather_.pressure_offset_pa()) learn_pressure_offset(dt_s, filter);  // a flight that never had GNSS
-  unsteadied_s_ += dt_s;
-  if (unsteadied_s_ >= options_.steadying_interval_s) {
-    unsteadied_s_ = 0;
-    steady(filter);
-  }
+  steady(dt_s, is_flying(filter.time()) ? std::nullopt : std::optional(options_.zupt_sigma_mps), filter);
   if (const std::optional<Eigen::Vector3d> velocity_n = ground_velocity_n(filter)) {
     so3::State x = filter.state();
     const double altitude_m = x.position.alt_m;

@@ -34,6 +34,8 @@ class AirAiding {
   void learn_pressure_offset(double dt_s, const So3Filter& filter);
   /// Steadies the filter with what air data there is, and moves its position on from `before`.
   void dead_reckon(double dt_s, const Geodetic& before, So3Filter& filter);
+  /// In its place on the ground, where the speed is zero to within a sigma. `at` is where it stands, if it is still.
+  void hold(double dt_s, const std::optional<Geodetic>& at, double speed_sigma_mps, So3Filter& filter);
 
   /// True if the airspeed is that of a wing in flight.
   [[nodiscard]] bool is_flying(Time time) const;
@@ -47,7 +49,8 @@ class AirAiding {
  private:
   /// Before the airspeed's scale is applied.
   [[nodiscard]] Eigen::Vector3d air_velocity_b(const So3Filter& filter) const;
-  void steady(So3Filter& filter) const;
+  /// Ten times a second. The sigma is that of a ZUPT, which takes the place of the airspeed.
+  void steady(double dt_s, std::optional<double> zupt_sigma_mps, So3Filter& filter);
 
   AirAidingOptions options_;
   AirDataFilter air_;

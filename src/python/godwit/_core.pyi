@@ -29,6 +29,8 @@ class Navigator:
         sigma_horizontal_m: float | None,
         sigma_vertical_m: float | None,
         sigma_velocity_mps: float | None,
+        is_jammed: bool,
+        is_spoofed: bool,
         /,
     ) -> None: ...
     def push_image(self, t_ns: int, image: NDArray[Any], /) -> None: ...

@@ -26,6 +26,7 @@ class Estimate:
     aiding: str
     wind_n: NDArray[np.float64] | None
     resets: int
+    phase: str = "standing"
 
 
 class SensorHealth(NamedTuple):
@@ -104,10 +105,12 @@ class Navigator:
         sigma_horizontal_m: float | None = None,
         sigma_vertical_m: float | None = None,
         sigma_velocity_mps: float | None = None,
+        is_jammed: bool = False,
+        is_spoofed: bool = False,
     ) -> None:
         """The velocity's last part may be NaN."""
         sigmas = sigma_horizontal_m, sigma_vertical_m, sigma_velocity_mps
-        self._core.push_gnss(t_ns, (lat_deg, lon_deg, alt_m), velocity_n, *sigmas)
+        self._core.push_gnss(t_ns, (lat_deg, lon_deg, alt_m), velocity_n, *sigmas, is_jammed, is_spoofed)
 
     def push_image(self, t_ns: int, image: NDArray[np.uint8]) -> None:
         """Grey, with the shape (height, width), stamped at the middle of its exposure."""

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/estimator/estimator.hpp"
 #include "tight/filter/msckf.hpp"
@@ -65,6 +66,12 @@ class AveragingGate {
   }
 
   [[nodiscard]] bool is_stopped() const { return is_stopped_; }
+  /// The sigma of each row's innovations, beyond what the filter and the noise explain. Zero once it is silent.
+  [[nodiscard]] double excess_sigma(Time now) const {
+    return last_fused_ && now - *last_fused_ < options_.timeout ? std::sqrt(excess_) : 0;
+  }
+  /// For a sensor that starts anew.
+  void forget() { *this = AveragingGate(options_); }
   /// What becomes of a sample that is added now.
   [[nodiscard]] Outcome outcome() const { return is_stopped_ ? Outcome::kRejected : Outcome::kUsed; }
   [[nodiscard]] bool is_live(Time now) const {

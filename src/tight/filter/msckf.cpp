@@ -84,7 +84,7 @@ void Msckf::add_process_noise() {
   added.segment<3>(kPosition).setConstant(velocity_variance * T * T / 3);
   const bool is_gap = T > options_.gap_s;
   // Relearning the velocity does not tell which way the aircraft went in between.
-  if (is_gap) added.segment<2>(kPosition).array() += velocity_variance * T * T * 2 / 3;
+  if (is_gap) added.segment<3>(kPosition).array() += velocity_variance * T * T * 2 / 3;
   const double turn_rad = strapdown_.turn_b().norm();
   for (int i = kGyroBias; i < kSize; ++i) {
     const StateModel& model = models_[i];
@@ -220,6 +220,30 @@ void Msckf::inflate_place(double variance) {
   const auto position_of = [](int slot) { return slot < 0 ? kPosition : index_of(slot) + 3; };
   for (int i = -1; i < std::ssize(clones_); ++i) {
     for (int j = -1; j < std::ssize(clones_); ++j) P_.block<3, 3>(position_of(i), position_of(j)) += added;
+  }
+}
+
+void Msckf::inflate_heading(double variance, const Eigen::Vector3d& pivot_e) {
+  const Eigen::Vector3d down_e = R_e_n().col(2);
+  auto turn = columns_.col(0);
+  turn.setZero();
+  turn.segment<3>(kAttitude) = down_e;
+  turn.segment<3>(kVelocity) = down_e.cross(x_.velocity_e);
+  turn.segment<3>(kPosition) = down_e.cross(x_.T_e_b.t - pivot_e);
+  for (int i = 0; i < kSize; ++i) {
+    if (models_[i].is_north) turn.segment<2>(i) << -x_.additive[i + 1], x_.additive[i];
+  }
+  for (int slot = 0; slot < std::ssize(clones_); ++slot) {
+    if (!clones_[slot].t.isZero(0)) turn.segment<6>(index_of(slot)) << down_e, down_e.cross(clones_[slot].t - pivot_e);
+  }
+  add_product(variance, turn, turn.transpose(), P_);
+}
+
+void Msckf::detach(int index, int count) {
+  for (int i = index; i < index + count; ++i) {
+    for (int other = 0; other < P_.rows(); ++other) {
+      if (other < index || other >= index + count) P_(i, other) = P_(other, i) = 0;
+    }
   }
 }
 

@@ -71,6 +71,15 @@ class Msckf {
   void inflate(int index, const Eigen::Vector3d& variance);
   /// Adds variance on each level axis to the position and all its clones together.
   void inflate_place(double variance);
+  /// Adds the variance of one error that moves several states together.
+  void inflate_along(const Vector& direction, double variance) {
+    P_.topLeftCorner<kSize, kSize>().noalias() += (variance * direction) * direction.transpose();
+  }
+  void inflate_one(int index, double variance) { P_(index, index) += variance; }
+  /// Adds the variance of a turn of the whole flight, with its wind and its clones, about the vertical at a place.
+  void inflate_heading(double variance, const Eigen::Vector3d& pivot_e);
+  /// Cuts the ties of some states to all others, and keeps their own covariance.
+  void detach(int index, int count);
   /// Gives one state a new variance, and cuts its ties to the others.
   void reinitialise(int index, double variance);
   /// At the start: the position has the further error J * (that of the states from `index` on).
@@ -105,6 +114,8 @@ class Msckf {
   }
   /// The covariance of attitude, velocity or position, north, east and down.
   [[nodiscard]] Eigen::Matrix3d covariance_n(int index) const;
+  [[nodiscard]] double heading_variance() const { return covariance_n(kAttitude)(2, 2); }
+  [[nodiscard]] const StateModel& model(int index) const { return models_[index]; }
   [[nodiscard]] double unpropagated_s() const { return strapdown_.span_s(); }
 
  private:

@@ -15,6 +15,8 @@ struct BarometerOptions {
   double offset_walk = 0.25;
   /// As a share. Air that is 9 K from what is assumed stretches heights by this much.
   double scale_sigma = 0.03;
+  /// A barometer that has been refused for this long is set anew.
+  double patience_s = 10;
 };
 
 class Barometer final : public Source {
@@ -66,6 +68,19 @@ class Barometer final : public Source {
     return context.bank.main().record<Barometer>().gate.outcome();
   }
 
+  void on_tick(const Tick& tick, Context& context) override {
+    const AveragingGate<1>& gate = context.bank.main().record<Barometer>().gate;
+    refused_s_ = gate.is_stopped() ? refused_s_ + tick.dt_s : 0;
+    if (refused_s_ < options_.patience_s) return;
+    context.watch.faults.note(Fault::kBaroDisagrees, context.now(), gate.excess_sigma(context.now()));
+    context.bank.for_each(
+        [&](Solution& solution) { solution.record<Barometer>() = {AveragingGate<1>(options_.gate)}; });
+  }
+
+  [[nodiscard]] bool is_at_odds(const Context& context) const override {
+    return context.bank.main().record<Barometer>().gate.excess_sigma(context.now()) > 3 * options_.gate.worst;
+  }
+
  private:
   /// Returns the solution's own altitude.
   double set_offset(double altitude_m, Solution& solution) const {
@@ -79,6 +94,7 @@ class Barometer final : public Source {
 
   BarometerOptions options_;
   double noise_pa_;
+  double refused_s_ = 0;
 };
 
 }  // namespace godwit::tight

@@ -7,35 +7,92 @@
 namespace godwit::tight {
 
 struct ZuptOptions {
-  /// On each level axis. Any working source of velocity keeps its sigma far below this.
+  /// How long a walk keeps its speed and its way.
+  double walk_lasts_s = 5;
+  /// A hover holds its place, or drifts with the wind.
+  double hover_sigma_mps = 5;
+  double hover_lasts_s = 20;
+  /// With no source of velocity at all, the sigma passes the first of these. The second then says only that the
+  /// aircraft is no rocket, which keeps pitch and bank from running away.
   double adrift_sigma_mps = 15;
-  /// Of each update. Four a second of this size say only that the aircraft is no rocket.
-  double sigma_mps = 500;
+  double rocket_sigma_mps = 40;
+  /// Of the mean rate over a second at rest.
+  double resting_rate_radps = 1e-3;
 };
 
-/// A very loose zero-velocity update (ZUPT). With no source of velocity at all, it keeps pitch and bank from running
-/// away. It does not look for a standstill.
+/// Zero-velocity updates (ZUPT), as firm as the phase of flight allows. At rest the gyro's bias is read off as well.
 class Zupt final : public Source {
  public:
   struct Record {
-    ZuptOptions options;
     Time last_time;
+    double density = 0;  // in (m/s)^2 s; zero for no update
 
     void fuse(Msckf& filter) {
-      if (std::exchange(last_time, filter.motion().time) == filter.motion().time) return;
-      if (filter.covariance().diagonal().segment<3>(kVelocity).sum() < 2 * square(options.adrift_sigma_mps)) return;
+      const double dt_s = to_seconds(filter.motion().time - std::exchange(last_time, filter.motion().time));
+      if (dt_s <= 0 || density == 0) return;
       for (int axis = 0; axis < 3; ++axis) {
-        filter.observe(Msckf::Row::Unit(kVelocity + axis), -filter.state().velocity_e[axis], square(options.sigma_mps));
+        filter.observe(Msckf::Row::Unit(kVelocity + axis), -filter.state().velocity_e[axis], density / dt_s);
       }
     }
   };
 
   explicit Zupt(const Setup& /*setup*/, const ZuptOptions& options = {}) : options_(options) {}
 
-  void start(Solution& solution) const override { solution.keep<Zupt>({options_, solution.filter().motion().time}); }
+  void start(Solution& solution) const override { solution.keep<Zupt>({solution.filter().motion().time}); }
+
+  void on_tick(const Tick& tick, Context& context) override {
+    const FlightPhase& flight = context.watch.flight;
+    const bool has_stopped = is_on_the_ground(tick.phase) && !is_on_the_ground(tick.earlier_phase);
+    const bool is_resting = is_on_the_ground(tick.phase) && tick.phase != Phase::kCarried && flight.still_s() > 1;
+    rested_s_ = is_resting ? rested_s_ + tick.dt_s : 0;
+    context.bank.for_each([&](Solution& solution) {
+      if (has_stopped && !tick.is_velocity_measured) stop(solution);
+      if (rested_s_ > 1) read_gyro_bias(flight.stillness().mean_rate_b(), solution);
+      solution.record<Zupt>().density = density(tick, flight, solution.filter());
+    });
+    if (rested_s_ > 1) rested_s_ = 0;
+    if (has_stopped && !tick.is_velocity_measured) broadcast(context.sources, &Source::on_jump);
+  }
 
  private:
+  [[nodiscard]] double density(const Tick& tick, const FlightPhase& flight, const Msckf& filter) const {
+    if (is_on_the_ground(tick.phase)) {
+      const double sigma_mps = flight.ground_speed_sigma_mps();
+      // The firmer it is, the shorter the motion that is left.
+      return 2 * square(sigma_mps) * std::min(options_.walk_lasts_s, 0.2 + 4 * sigma_mps);
+    }
+    if (tick.phase == Phase::kHover && flight.airspeed_mps() && !tick.is_velocity_measured) {
+      return 2 * square(options_.hover_sigma_mps) * options_.hover_lasts_s;
+    }
+    const bool is_adrift = filter.sigmas<3>(kVelocity).squaredNorm() > 2 * square(options_.adrift_sigma_mps);
+    return is_adrift ? 2 * square(options_.rocket_sigma_mps) * options_.hover_lasts_s : 0;
+  }
+
+  /// The speed that is left is mostly the wind's error. It would also move the position, by a guess at how long that
+  /// has lasted, while the aircraft lies still.
+  static void stop(Solution& solution) {
+    solution.fuse_pending();
+    Msckf& filter = solution.filter();
+    State x = filter.state();
+    x.velocity_e.setZero();
+    filter.replace(x);
+    for (int axis = 0; axis < 3; ++axis) filter.reinitialise(kVelocity + axis, 0.01);
+    filter.detach(kPosition, 3);
+  }
+
+  void read_gyro_bias(const Eigen::Vector3d& mean_rate_b, Solution& solution) const {
+    solution.fuse_pending();
+    Msckf& filter = solution.filter();
+    const State& x = filter.state();
+    const Eigen::Vector3d rate_b = mean_rate_b - x.gyro_bias_b - kEarthRateRadps * x.T_e_b.R.row(2).transpose();
+    for (int axis = 0; axis < 3; ++axis) {
+      filter.observe(Msckf::Row::Unit(kGyroBias + axis), rate_b[axis], square(options_.resting_rate_radps));
+    }
+    filter.inject_error();
+  }
+
   ZuptOptions options_;
+  double rested_s_ = 0;
 };
 
 }  // namespace godwit::tight

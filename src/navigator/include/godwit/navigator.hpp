@@ -36,12 +36,14 @@ class Navigator {
   [[nodiscard]] Health health() const;
   [[nodiscard]] System system() const;
   /// The configuration with what the flight has taught of the camera's lens, shutter, mount and clock, the compass's
-  /// bias, the airspeed's scale and the GNSS delay. Only `tight` changes it.
+  /// bias, the airspeed's scale and the GNSS delay. Only `tight` changes it, and not once it has diverged.
   [[nodiscard]] Config calibration() const;
   /// How well those are known. All zero until `tight` has started.
   [[nodiscard]] CalibrationSigmas calibration_sigmas() const;
   /// What a user should be told so far, as sentences.
   [[nodiscard]] std::vector<std::string> warnings() const;
+  /// The same, each with what it blames and when.
+  [[nodiscard]] std::vector<Diagnosis> diagnoses() const;
 
  private:
   class Impl;

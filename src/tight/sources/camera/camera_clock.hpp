@@ -1,12 +1,19 @@
 #pragma once
 
+#include "tight/filter/drift_test.hpp"
 #include "tight/sources/camera/camera_source.hpp"
+#include "tight/sources/tracks/tracks.hpp"
 
 namespace godwit::tight {
 
 struct CameraClockOptions {
   /// In seconds per root second. A crystal's rate follows its temperature, so the drift is no straight line.
   double delay_walk = 1e-5;
+  /// A delay that is pulled one way further than this walk explains has a rate that no crystal has.
+  double tested_walk = 2e-4;
+  DriftTestOptions drift{.memory_s = 20, .gate_chi2 = 12};
+  /// Seconds in a second. A frame rate of 29.97 taken for 30 is off by four times as much.
+  double notable_drift = 2.5e-4;
 };
 
 /// How much later than its exposure a frame is stamped, and how fast that grows. Each clone depends on both.
@@ -34,6 +41,33 @@ class CameraClock final : public CameraSource {
     prior.states[kDrift] = {.value = camera().clock_drift, .sigma = is_trusted ? 0 : camera().clock_drift_sigma};
   }
 
+  void on_tick(const Tick& tick, Context& context) override {
+    const Tracks& tracks = *context.find<Tracks>();
+    untested_s_ += tick.dt_s;
+    if (untested_s_ < 1 || camera().delay_sigma_s == 0) return;
+    const double dt_s = std::exchange(untested_s_, 0);
+    if (!tracks.is_tracking(context.now())) return;
+    const Msckf& filter = context.filter();
+    const double elapsed_s = tracks.elapsed_s(context.now());
+    const double drift = filter.state().additive[kDrift];
+    // Only the corrections count, and not what the drift that is known has added.
+    corrected_s_ += delay_s(filter.state(), tested_elapsed_s_) - tested_delay_s_;
+    tested_elapsed_s_ = elapsed_s;
+    tested_delay_s_ = delay_s(filter.state(), elapsed_s);
+    const double lacking = test_.lacking_variance(corrected_s_, filter.covariance_of(delay_jacobian(elapsed_s)).value(),
+                                                  options_.tested_walk, dt_s);
+    if (std::abs(drift - camera().clock_drift) > options_.notable_drift + 3 * filter.sigma(kDrift)) {
+      context.watch.faults.note(Fault::kCameraClockDrift, context.now(), 1e6 * (drift - camera().clock_drift));
+    }
+    if (lacking == 0) return;
+    context.bank.for_each([&](Solution& solution) {
+      solution.filter().inflate_one(kDelay, lacking);
+      // A new rate from now on leaves the present delay as it is.
+      solution.filter().inflate_along(Vector::Unit(kDrift) - elapsed_s * Vector::Unit(kDelay),
+                                      lacking / square(options_.drift.memory_s / 4));
+    });
+  }
+
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override {
     config.camera->delay_s = filter.state().additive[kDelay];
     config.camera->clock_drift = filter.state().additive[kDrift];
@@ -43,6 +77,11 @@ class CameraClock final : public CameraSource {
 
  private:
   CameraClockOptions options_;
+  DriftTest test_{options_.drift};
+  double untested_s_ = 0;
+  double tested_elapsed_s_ = 0;
+  double tested_delay_s_ = 0;
+  double corrected_s_ = 0;
 };
 
 }  // namespace godwit::tight

@@ -1,8 +1,11 @@
 #include "tight/sources/gnss/gnss.hpp"
 
-#include <cmath>
+#include <utility>
 
+#include "tight/sources/barometer.hpp"
+#include "tight/sources/map/map_fixes.hpp"
 #include "tight/sources/tracks/tracks.hpp"
+#include "tight/sources/wind.hpp"
 
 namespace godwit::tight {
 namespace {
@@ -24,10 +27,11 @@ VisionSupport vision_support(const Context& context) {
 Gnss::Gnss(const Setup& setup, const GnssOptions& options)
     : options_(options),
       gnss_(setup.config.gnss),
-      start_time_(setup.start.imu.time),
       starts_from_a_fix_(setup.start.fix_time.has_value()),
-      monitor_(gnss_, setup.start.fix_time, options.monitor, options.fusion),
-      heading_check_(options.heading) {}
+      monitor_(setup.config, setup.start, options.monitor, options.fusion),
+      heading_(setup.start, options.heading),
+      last_known_e_(to_ecef(setup.start.position)),
+      is_far_from_typed_(!setup.start.handover && monitor_.rival_m(setup.start.imu.time) > 0) {}
 
 void Gnss::declare(Prior& prior) const {
   const Uncertain3 offset_n{.sigma = gnss_.offset_sigma_m * Eigen::Vector3d(1, 1, options_.vertical_offset_factor)};
@@ -46,52 +50,66 @@ void Gnss::start(Solution& solution) const {
 }
 
 Outcome Gnss::add(const GnssSample& sample, Context& context) {
+  FaultLog& faults = context.watch.faults;
   const std::uint32_t resets = monitor_.resets();
   const VisionSupport vision = vision_support(context);
-  const GnssMonitor::Verdict verdict = monitor_.judge(sample, context.history, vision, context.bank);
+  const bool is_flying = !is_on_the_ground(context.watch.flight.phase());
+  heading_.loosen(sample.time, context.bank.main().filter());
+  const GnssMonitor::Verdict verdict =
+      monitor_.judge(sample, {context.history, vision, is_flying, faults}, context.bank);
   if (monitor_.resets() != resets) context.output.release();
-  if (verdict.is_forced) broadcast(context.sources, &Source::on_jump);
-  if (verdict.outcome == Outcome::kUsed && vision == VisionSupport::kNone) {
-    const std::optional<double> error_rad = heading_check_.lasting_error_rad(context.filter().motion(), context.air);
-    if (error_rad) reset_heading(*error_rad, context);
+  context.wants_restart = context.wants_restart || monitor_.has_new_origin();
+  if (verdict.jump_n) {
+    context.bank.main().filter().inflate_one(Barometer::kOffset, 4 * square(verdict.jump_n->z()));
+    broadcast(context.sources, &Source::on_jump);
+  }
+  if (verdict.outcome == Outcome::kUsed) {
+    last_known_e_ = context.filter().state().T_e_b.t;
+    monitor_.reach().begin(Wind::steady_n(context.filter().state()).head<2>());
+  }
+  const bool may_go_by_course = verdict.outcome == Outcome::kUsed && vision == VisionSupport::kNone &&
+                                context.watch.flight.airspeed_mps().has_value();
+  if (!monitor_.is_known_false() && heading_.add(sample, may_go_by_course, context)) {
+    monitor_.pardon(sample.time, faults);
+    ++heading_resets_;
   }
   return verdict.outcome;
 }
 
-void Gnss::reset_heading(double error_rad, Context& context) {
-  context.bank.main().fuse_pending();
-  Msckf& filter = context.bank.main().filter();
-  State x = filter.state();
-  x.T_e_b.R = so3_exp(-error_rad * filter.R_e_n().col(2)) * x.T_e_b.R;
-  filter.replace(x);
-  for (int axis = 0; axis < 3; ++axis) filter.reinitialise(kAttitude + axis, 0);
-  filter.inflate(kAttitude, heading_check_.reset_variance_rad2());
-  broadcast(context.sources, &Source::on_heading_reset, filter);
-  broadcast(context.sources, &Source::on_jump);
-  ++heading_resets_;
-}
-
 void Gnss::before_imu(const ImuSample& sample, Context& context) {
-  if (monitor_.is_gone(sample.time)) context.bank.drop_subfilters();
+  if (monitor_.is_gone(sample.time)) {
+    context.bank.drop_subfilters();
+    heading_.end_search();
+  }
+  heading_.add(sample);
 }
 
-void Gnss::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& /*position_covariance_n*/) const {
+void Gnss::on_tick(const Tick& tick, Context& context) {
+  const Time now = context.now();
+  FaultLog& faults = context.watch.faults;
+  if (std::exchange(is_far_from_typed_, false)) faults.note(Fault::kStartPosition, now, monitor_.rival_m(now));
+  const Eigen::Vector2d wind_ne = Wind::steady_n(context.filter().state()).head<2>();
+  const MapFixes* map = context.find<MapFixes>();
+  if (map != nullptr && map->is_live(now)) return monitor_.reach().begin(wind_ne);
+  const bool is_held = (tick.is_velocity_measured || (is_on_the_ground(tick.phase) && tick.phase != Phase::kCarried)) &&
+                       !faults.has_blamed(Suspect::kFilter, now - std::chrono::seconds(1));
+  monitor_.reach().advance(tick.dt_s, context.filter().motion().velocity_n.norm(), wind_ne, is_held);
+}
+
+void Gnss::hand_over(const Context& /*context*/, double /*gap_s*/, Handover& handover) const {
+  monitor_.hand_over(handover);
+}
+
+void Gnss::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const {
+  constexpr double kSigmasToRival = 1.8;  // a little within the radius of an error along one line
   if (is_live(context.now())) estimate.aiding = Aiding::kGnss;
   estimate.resets += monitor_.resets() + heading_resets_;
+  position_covariance_n(0, 0) += square(monitor_.rival_m(context.now()) / kSigmasToRival);
 }
 
 void Gnss::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const {
   config.gnss.delay_s = filter.state().additive[GnssFusion::kDelay];
   sigmas.gnss_delay_s = filter.sigma(GnssFusion::kDelay);
-}
-
-void Gnss::warn(const Context& /*context*/, std::vector<std::string>& warnings) const {
-  const std::optional<Time> first = monitor_.first_exclusion();
-  if (!first) return;
-  // It comes first, as false fixes can make the other sensors look faulty.
-  warnings.insert(warnings.begin(), "GNSS disagreed with the other sensors and was dropped, first " +
-                                        std::to_string(std::lround(to_seconds(*first - start_time_))) +
-                                        " s after navigation started. It may have been jammed, spoofed or faulty.");
 }
 
 }  // namespace godwit::tight

@@ -1,20 +1,20 @@
 #pragma once
 
-#include "inertial/heading_check.hpp"
 #include "tight/source.hpp"
 #include "tight/sources/gnss/gnss_monitor.hpp"
+#include "tight/sources/gnss/heading_finder.hpp"
 
 namespace godwit::tight {
 
 struct GnssOptions {
   GnssFusionOptions fusion;
   GnssMonitorOptions monitor;
-  HeadingCheckOptions heading;
+  HeadingFinderOptions heading;
   /// Times the horizontal one. No satellite is below, so the altitude's offset is larger.
   double vertical_offset_factor = 1.5;
 };
 
-/// Satellite fixes. They also reset a heading that is far from the course.
+/// Satellite fixes. They also find the heading.
 class Gnss final : public Source {
  public:
   struct Record {
@@ -27,22 +27,26 @@ class Gnss final : public Source {
   void start(Solution& solution) const override;
   Outcome add(const GnssSample& sample, Context& context);
   void before_imu(const ImuSample& sample, Context& context) override;
+  void on_tick(const Tick& tick, Context& context) override;
 
   void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override;
-  void warn(const Context& context, std::vector<std::string>& warnings) const override;
+  [[nodiscard]] bool is_at_odds(const Context& context) const override { return monitor_.is_in_dispute(context.now()); }
+  void hand_over(const Context& context, double gap_s, Handover& handover) const override;
 
   [[nodiscard]] bool is_live(Time now) const { return monitor_.is_live(now); }
+  [[nodiscard]] bool has_proven_heading() const { return heading_.is_proven(); }
+  /// Where the last fix was used, or else the start.
+  [[nodiscard]] const Eigen::Vector3d& last_known_e() const { return last_known_e_; }
 
  private:
-  void reset_heading(double error_rad, Context& context);
-
   GnssOptions options_;
   GnssCalibration gnss_;
-  Time start_time_;
   bool starts_from_a_fix_;
   GnssMonitor monitor_;
-  HeadingCheck heading_check_;
+  HeadingFinder heading_;
+  Eigen::Vector3d last_known_e_;
+  bool is_far_from_typed_;
   std::uint32_t heading_resets_ = 0;
 };
 

@@ -2,37 +2,73 @@
 
 #include <algorithm>
 
+#include "tight/integrity/radius.hpp"
+
 namespace godwit::tight {
 
-GnssMonitor::GnssMonitor(const GnssCalibration& gnss, std::optional<Time> first_fix_time,
-                         const GnssMonitorOptions& options, const GnssFusionOptions& fusion)
+namespace {
+
+double own_radius_m(const Msckf& filter) { return radius95_m(filter.covariance_n(kPosition).topLeftCorner<2, 2>()); }
+
+}  // namespace
+
+GnssMonitor::GnssMonitor(const Config& config, const Start& start, const GnssMonitorOptions& options,
+                         const GnssFusionOptions& fusion)
     : options_(options),
-      fusion_(gnss, fusion),
-      standing_(first_fix_time ? Standing::kTrusted : Standing::kOnProbation),
+      fusion_(config.gnss, fusion),
+      origin_(start, config.start_position, options.origin),
+      reach_(origin_.first_reach_m(), start.handover ? start.handover->false_fix_offset_ne : std::nullopt,
+             options.reach),
+      standing_(start.fix_time ? Standing::kTrusted : Standing::kOnProbation),
       used_(options.timeout_s),
       arrivals_(options.timeout_s) {
-  if (!first_fix_time) return;
-  used_.mark(*first_fix_time);
-  arrivals_.mark(*first_fix_time);
+  if (start.handover && start.handover->is_gnss_excluded) {
+    standing_ = Standing::kExcluded;
+    exclusions_ = 1;
+    was_caught_ = true;
+  }
+  if (!start.fix_time) return;
+  used_.mark(*start.fix_time);
+  arrivals_.mark(*start.fix_time);
 }
 
-GnssMonitor::Verdict GnssMonitor::judge(const GnssSample& fix, const MotionHistory& history, VisionSupport vision,
-                                        SolutionBank& bank) {
+GnssMonitor::Verdict GnssMonitor::judge(const GnssSample& fix, const Scene& scene, SolutionBank& bank) {
   bank.main().fuse_pending();
-  const GnssInnovation innovation = fusion_.innovation_of(fix, history, bank.main());
+  const GnssInnovation innovation = fusion_.innovation_of(fix, scene.history, bank.main());
   const bool is_step = has_stepped(innovation, fix.time);
-  if (!arrivals_.is_live(fix.time)) {
+  const bool follows_silence = !arrivals_.is_live(fix.time);
+  if (follows_silence) {
     if (arrivals_.last() && to_seconds(fix.time - *arrivals_.last()) > options_.exclusion_s) {
       standing_ = Standing::kOnProbation;
+      was_caught_ = false;
     }
     bank.drop_subfilters();
-    begin_probation(fix.time);
   }
+  if (follows_silence || (is_step && standing_ != Standing::kTrusted)) begin_probation(fix.time);
   last_innovation_ = innovation;
   arrivals_.mark(fix.time);
   if (refused_ == 0) began_suddenly_ = is_step;
-  if (standing_ == Standing::kTrusted) return {while_trusted(fix, innovation, history, vision, bank)};
-  return while_untrusted(fix.time, innovation, is_step, vision != VisionSupport::kNone, bank.main());
+
+  if (fix.is_spoofed && standing_ != Standing::kExcluded) exclude(fix.time, bank);
+  if (fix.is_spoofed || fix.is_jammed) {
+    // A receiver sees a spoofer best as it takes over, so the flag may fall while the fixes stay false.
+    if (fix.is_spoofed) reach_.condemn(innovation.value.head<2>());
+    was_caught_ = was_caught_ || fix.is_spoofed;
+    is_known_false_ = true;
+    is_rival_ = false;
+    begin_probation(fix.time);
+    return {Outcome::kRejected};
+  }
+
+  Verdict verdict;
+  if (standing_ == Standing::kTrusted) {
+    verdict.outcome = while_trusted(fix, innovation, scene, bank);
+  } else {
+    screen(fix.time, innovation.value.head<2>(), !is_step && !follows_silence, scene, bank.main().filter());
+    verdict = while_untrusted(fix.time, innovation, scene, bank.main());
+  }
+  if (verdict.outcome == Outcome::kUsed) origin_.fix_used(arrivals_.interval_s(), scene.is_flying);
+  return verdict;
 }
 
 bool GnssMonitor::has_stepped(const GnssInnovation& innovation, Time time) const {
@@ -58,11 +94,13 @@ double GnssMonitor::smoothed_velocity_chi2(GnssInnovation innovation, Eigen::Vec
   return innovation.velocity_chi2(options_.slack_mps, std::sqrt(share));
 }
 
-Outcome GnssMonitor::while_trusted(const GnssSample& fix, const GnssInnovation& innovation,
-                                   const MotionHistory& history, VisionSupport vision, SolutionBank& bank) {
+Outcome GnssMonitor::while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const Scene& scene,
+                                   SolutionBank& bank) {
+  const VisionSupport vision = scene.vision;
   const bool has_vision = vision != VisionSupport::kNone;
   if (!has_vision) bank.drop_subfilters();
-  if (update_separation_s(fix, history, bank) > options_.separation_s) {
+  if (update_separation_s(fix, scene.history, bank) > options_.separation_s) {
+    blame(fix.time, innovation, scene);
     exclude(fix.time, bank);
     return Outcome::kRejected;
   }
@@ -76,6 +114,7 @@ Outcome GnssMonitor::while_trusted(const GnssSample& fix, const GnssInnovation& 
   }
   if (++refused_ >= options_.refusals_to_stop && !used_.is_live(fix.time)) {
     if (bank.subfilter() != nullptr || began_suddenly_) {
+      blame(fix.time, innovation, scene);
       exclude(fix.time, bank);
     } else {
       begin_probation(fix.time);
@@ -99,10 +138,41 @@ double GnssMonitor::update_separation_s(const GnssSample& fix, const MotionHisto
   return separated_s_;
 }
 
+void GnssMonitor::blame(Time time, const GnssInnovation& innovation, const Scene& scene) {
+  const Eigen::Vector2d offset_ne = innovation.value.head<2>();
+  was_caught_ = began_suddenly_ && refused_ > 0 && innovation.position_chi2(options_.slack_m) > options_.gate_chi2;
+  scene.faults.note(was_caught_ ? Fault::kGnssJump : Fault::kGnssDrift, time, innovation.value.head<3>().norm());
+  is_rival_ = was_caught_ && origin_.admits_rival(offset_ne.norm(), scene.is_flying);
+  if (was_caught_ && !is_rival_) reach_.condemn(offset_ne);
+}
+
+void GnssMonitor::pardon(Time now, FaultLog& faults) {
+  if (was_caught_ || standing_ == Standing::kTrusted) return;
+  if (standing_ == Standing::kExcluded && now - excluded_at_ < options_.imu_alibi) faults.withdraw(Fault::kGnssDrift);
+  standing_ = Standing::kOnProbation;
+}
+
+void GnssMonitor::hand_over(Handover& handover) const {
+  handover.is_origin_proven = origin_.is_proven();
+  handover.rival_m = std::max(origin_.rival_m(), is_rival_ ? disputed_m_ : 0);
+  handover.is_gnss_excluded = standing_ == Standing::kExcluded && !has_new_origin_;
+  if (has_new_origin_) {
+    handover.fix_reach_m = INFINITY;
+    return;
+  }
+  handover.false_fix_offset_ne = reach_.false_offset_ne();
+  if (standing_ == Standing::kTrusted) handover.fix_reach_m = 4 * handover.position_sigma_m + options_.reach.least_m;
+}
+
+double GnssMonitor::rival_m(Time now) const {
+  return std::max(origin_.rival_m(), is_rival_ || arrivals_.is_live(now) ? disputed_m_ : 0);
+}
+
 void GnssMonitor::exclude(Time time, SolutionBank& bank) {
   if (bank.subfilter() != nullptr) ++resets_;
   bank.roll_back();
-  if (exclusions_++ == 0) first_exclusion_ = time;
+  ++exclusions_;
+  excluded_at_ = time;
   standing_ = Standing::kExcluded;
   begin_probation(time);
 }
@@ -114,16 +184,49 @@ void GnssMonitor::begin_probation(Time time) {
   last_innovation_.reset();
 }
 
-GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovation& innovation, bool is_step,
-                                                  bool has_vision, Solution& main) {
-  if (is_step) {
-    smooth_since_ = agreed_since_ = time;
-    probation_mean_n_.setZero();
+void GnssMonitor::screen(Time time, const Eigen::Vector2d& offset_ne, bool is_smooth, const Scene& scene,
+                         const Msckf& filter) {
+  is_known_false_ = reach_.is_condemned(offset_ne, is_smooth);
+  const bool is_reachable = reach_.allows(offset_ne, own_radius_m(filter));
+  if (!is_smooth) {
+    is_rival_ = !is_known_false_ && (!is_reachable || !scene.is_flying) &&
+                origin_.admits_rival(offset_ne.norm() - own_radius_m(filter), scene.is_flying);
   }
+  if (is_known_false_ || is_rival_ || is_reachable) return;
+  is_known_false_ = true;
+  reach_.condemn(offset_ne);
+  if (standing_ == Standing::kExcluded) return;  // the user has been told
+  scene.faults.note(origin_.is_typed() ? Fault::kStartPosition : Fault::kGnssUnreachable, time, offset_ne.norm());
+}
+
+bool GnssMonitor::may_overrule(const GnssInnovation& innovation, bool moves_alike, bool has_vision,
+                               const Msckf& filter) const {
+  if (standing_ != Standing::kExcluded) return moves_alike || !has_vision;
+  return moves_alike && innovation.value.head<2>().norm() < options_.excluded_radii * own_radius_m(filter);
+}
+
+GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovation& innovation, const Scene& scene,
+                                                  Solution& main) {
+  if (!was_caught_ && scene.faults.has_blamed(Suspect::kImu, excluded_at_ - options_.imu_alibi)) {
+    standing_ = Standing::kOnProbation;
+  }
+  const bool has_vision = scene.vision != VisionSupport::kNone;
   const double velocity_chi2 = smoothed_velocity_chi2(innovation, probation_mean_n_);
-  const bool agrees =
-      innovation.position_chi2(options_.slack_m) < options_.agreement_chi2 && velocity_chi2 < options_.agreement_chi2;
-  if (!agrees) agreed_since_ = time;
+  agrees_ = !is_known_false_ && innovation.position_chi2(options_.slack_m) < options_.agreement_chi2 &&
+            velocity_chi2 < options_.agreement_chi2;
+  if (!agrees_) agreed_since_ = time;
+  if (is_known_false_ ||
+      (!is_rival_ && !may_overrule(innovation, velocity_chi2 < options_.gate_chi2, has_vision, main.filter()))) {
+    smooth_since_ = time;
+  }
+  const double smooth_s = to_seconds(time - smooth_since_);
+  const double apart_m = innovation.value.head<2>().norm();
+  disputed_m_ = is_rival_ || (!agrees_ && smooth_s > options_.shortest_probation_s) ? apart_m : 0;
+  if (is_rival_ && smooth_s > origin_.rival_patience_s()) {
+    has_new_origin_ = true;
+    scene.faults.withdraw(Fault::kGnssJump);
+    scene.faults.note(Fault::kGnssFalseStart, time, apart_m);
+  }
 
   const bool is_excluded = standing_ == Standing::kExcluded;
   const double away_s = used_.last() ? to_seconds(smooth_since_ - *used_.last()) : 0;
@@ -131,24 +234,29 @@ GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovatio
                                          : std::clamp(away_s / options_.away_per_probation,
                                                       options_.shortest_probation_s, options_.longest_probation_s);
   const bool has_served = to_seconds(time - agreed_since_) >= probation_s;
-  // Steady fixes that never agree, and were never caught out, show that the estimate is what went wrong.
-  const double patience_s = has_vision
+  // Steady fixes within reach that never agree show that the estimate is what went wrong.
+  const double patience_s = has_vision || is_excluded
                                 ? options_.patience_with_vision_s
                                 : std::clamp(away_s, options_.shortest_probation_s, options_.most_blind_patience_s);
-  const bool is_overruled = !is_excluded && to_seconds(time - smooth_since_) >= std::max(patience_s, probation_s);
-  if (!has_served && !is_overruled) return {is_excluded || !agrees ? Outcome::kRejected : Outcome::kWaiting};
+  const bool is_overruled = !is_rival_ && smooth_s >= std::max(patience_s, probation_s);
+  if (!has_served && !is_overruled) return {is_excluded || !agrees_ ? Outcome::kRejected : Outcome::kWaiting};
 
   if (has_served) {
     fusion_.fuse(innovation, 0, has_vision, main);
   } else {
+    if (apart_m > options_.reach.least_m + own_radius_m(main.filter())) {
+      scene.faults.note(origin_.is_typed() ? Fault::kStartPosition : Fault::kGnssOverruled, time, apart_m);
+    }
     fusion_.reset_to(innovation, main.filter());
   }
   ++resets_;
   standing_ = Standing::kTrusted;
   refused_ = 0;
+  disputed_m_ = 0;
+  was_caught_ = is_rival_ = false;
   last_innovation_.reset();
   used_.mark(time);
-  return {Outcome::kUsed, !has_served};
+  return {Outcome::kUsed, has_served ? std::nullopt : std::optional<Eigen::Vector3d>(innovation.value.head<3>())};
 }
 
 }  // namespace godwit::tight

@@ -4,10 +4,15 @@
 #include "core/sensors/pace.hpp"
 #include "tight/integrity/solution_bank.hpp"
 #include "tight/sources/gnss/gnss_fusion.hpp"
+#include "tight/sources/gnss/origin.hpp"
+#include "tight/sources/gnss/reach.hpp"
 
 namespace godwit::tight {
 
 struct GnssMonitorOptions {
+  ReachOptions reach;
+  OriginOptions origin;
+
   /// Twice the interval of the slowest usual receiver. Later than that, fixes have stopped.
   double timeout_s = 2;
   /// Subfilters outlast a silence by this much more, so that a fix or two that is lost does not end them.
@@ -51,6 +56,10 @@ struct GnssMonitorOptions {
   /// Steady fixes that never agree overrule the estimate after this. With vision the estimate is seldom what is wrong.
   double patience_with_vision_s = 30;
   double most_blind_patience_s = 15;
+  /// Fixes that were caught out may still overrule it, if they move as it does and lie within so many radii.
+  double excluded_radii = 4;
+  /// A fault of the IMU so shortly before, or at any time after, may be what made them look false.
+  Time imu_alibi = std::chrono::seconds(20);
 };
 
 /// What image tracks hold, as a fix comes.
@@ -63,44 +72,71 @@ enum class VisionSupport : std::uint8_t {
 /// Decides whether GNSS is to be believed, and fuses the fixes that are.
 class GnssMonitor {
  public:
-  struct Verdict {
-    Outcome outcome = Outcome::kUsed;
-    bool is_forced = false;  ///< The fix overruled the filter, by a jump that the clones could not follow.
+  /// What a fix is judged by, beside the solutions.
+  struct Scene {
+    const MotionHistory& history;
+    VisionSupport vision;
+    bool is_flying;
+    FaultLog& faults;
   };
 
-  GnssMonitor(const GnssCalibration& gnss, std::optional<Time> first_fix_time, const GnssMonitorOptions& options = {},
+  struct Verdict {
+    Outcome outcome = Outcome::kUsed;
+    /// Where the fix has overruled the filter, by a jump that the clones could not follow.
+    std::optional<Eigen::Vector3d> jump_n;
+  };
+
+  GnssMonitor(const Config& config, const Start& start, const GnssMonitorOptions& options = {},
               const GnssFusionOptions& fusion = {});
 
-  Verdict judge(const GnssSample& fix, const MotionHistory& history, VisionSupport vision, SolutionBank& bank);
+  Verdict judge(const GnssSample& fix, const Scene& scene, SolutionBank& bank);
+  /// The estimate was at fault, and has been mended.
+  void pardon(Time now, FaultLog& faults);
+  void hand_over(Handover& handover) const;
+  [[nodiscard]] Reach& reach() { return reach_; }
 
   [[nodiscard]] bool is_live(Time now) const { return standing_ == Standing::kTrusted && used_.is_live(now); }
   /// True when fixes have stopped coming, good or bad.
   [[nodiscard]] bool is_gone(Time now) const { return !arrivals_.is_live(now - options_.subfilter_grace); }
   /// How often the estimate was moved by taking GNSS back or by undoing it.
   [[nodiscard]] std::uint32_t resets() const { return resets_; }
-  /// When GNSS was first dropped as false.
-  [[nodiscard]] std::optional<Time> first_exclusion() const { return first_exclusion_; }
+  [[nodiscard]] bool is_known_false() const { return is_known_false_; }
+  /// True while fixes come, and it is open whether they or the estimate are wrong.
+  [[nodiscard]] bool is_in_dispute(Time now) const {
+    return arrivals_.is_live(now) && !is_known_false_ && !agrees_ && standing_ != Standing::kTrusted && !was_caught_;
+  }
+  /// How far away the other place lies where the aircraft may be. Zero if there is none.
+  [[nodiscard]] double rival_m(Time now) const;
+  /// True once the first fixes have been given up for others. Only a new filter can move so far.
+  [[nodiscard]] bool has_new_origin() const { return has_new_origin_; }
 
  private:
   enum class Standing : std::uint8_t {
     kTrusted,
     kOnProbation,  ///< It fell silent or drifted off. It comes back by agreeing, or by outlasting the estimate.
-    kExcluded,     ///< It was caught out, and comes back only by agreeing.
+    kExcluded,     ///< It was caught out, and comes back only by agreeing, or nearly so.
   };
 
   [[nodiscard]] bool has_stepped(const GnssInnovation& innovation, Time time) const;
   /// Updates a running mean of the velocity's innovation, and tests it.
   [[nodiscard]] double smoothed_velocity_chi2(GnssInnovation innovation, Eigen::Vector3d& mean_n) const;
-  Outcome while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const MotionHistory& history,
-                        VisionSupport vision, SolutionBank& bank);
-  Verdict while_untrusted(Time time, const GnssInnovation& innovation, bool is_step, bool has_vision, Solution& main);
+  Outcome while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const Scene& scene,
+                        SolutionBank& bank);
+  Verdict while_untrusted(Time time, const GnssInnovation& innovation, const Scene& scene, Solution& main);
+  /// Decides whether a fix is a rival to the origin, or is known to be false.
+  void screen(Time time, const Eigen::Vector2d& offset_ne, bool is_smooth, const Scene& scene, const Msckf& filter);
+  [[nodiscard]] bool may_overrule(const GnssInnovation& innovation, bool moves_alike, bool has_vision,
+                                  const Msckf& filter) const;
   /// Sets the fix against the older subfilter, and gives for how long they have disagreed.
   [[nodiscard]] double update_separation_s(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank);
   void exclude(Time time, SolutionBank& bank);
+  void blame(Time time, const GnssInnovation& innovation, const Scene& scene);
   void begin_probation(Time time);
 
   GnssMonitorOptions options_;
   GnssFusion fusion_;
+  Origin origin_;
+  Reach reach_;
   Standing standing_;
   Pace used_;
   Pace arrivals_;
@@ -114,7 +150,13 @@ class GnssMonitor {
   Eigen::Vector3d probation_mean_n_ = Eigen::Vector3d::Zero();
   std::uint32_t resets_ = 0;
   std::uint32_t exclusions_ = 0;
-  std::optional<Time> first_exclusion_;
+  Time excluded_at_{};
+  bool was_caught_ = false;  // by its own step or flag, which no fault of the filter explains
+  bool is_known_false_ = false;
+  bool agrees_ = true;
+  bool is_rival_ = false;
+  bool has_new_origin_ = false;
+  double disputed_m_ = 0;
 };
 
 }  // namespace godwit::tight

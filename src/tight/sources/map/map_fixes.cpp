@@ -138,7 +138,10 @@ void MapFixes::judge(const MapFix& fix, int slot, Context& context) {
                      : asked_ne_.norm() > options_.far_m ? options_.fixes_to_move_far
                                                          : options_.fixes_to_use;
   const bool is_elsewhere = has_gnss && !is_in_gate && asked_ne_.norm() > options_.elsewhere_m;
-  has_refused_offset_ = has_refused_offset_ || (is_elsewhere && agreeing_ >= needed);
+  if (is_elsewhere && agreeing_ >= needed) {
+    has_refused_offset_ = true;
+    context.watch.faults.note(Fault::kMapElsewhere, now);
+  }
   if (agreeing_ < needed || is_elsewhere || (has_refused_offset_ && !is_in_gate)) {
     ++counts_.rejected;
     return;
@@ -174,13 +177,8 @@ void MapFixes::report(const Context& context, Health& health) const {
                                             : SensorState::kStarting;
 }
 
-void MapFixes::warn(const Context& /*context*/, std::vector<std::string>& warnings) const {
-  if (has_refused_offset_) {
-    warnings.emplace_back("The map matched far from where GNSS put it, and was not believed. Check its georeference.");
-  } else if (counts_.used == 0) {
-    warnings.emplace_back(
-        "The map gave no fix. Check that it covers the flight, and that a frame spans at least 50 of its pixels.");
-  }
+void MapFixes::warn(const Context& context, FaultLog& faults) const {
+  if (!has_refused_offset_ && counts_.used == 0) faults.note(Fault::kMapUnused, context.now());
 }
 
 }  // namespace godwit::tight

@@ -62,10 +62,11 @@ class MapFixes final : public Source {
 
   void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
   void report(const Context& context, Health& health) const override;
-  void warn(const Context& context, std::vector<std::string>& warnings) const override;
+  void warn(const Context& context, FaultLog& faults) const override;
+
+  [[nodiscard]] bool is_live(Time now) const { return used_at_ && now - *used_at_ < options_.timeout; }
 
  private:
-  [[nodiscard]] bool is_live(Time now) const { return used_at_ && now - *used_at_ < options_.timeout; }
   void begin_search(const Msckf& filter);
   void judge(const MapFix& fix, int slot, Context& context);
 

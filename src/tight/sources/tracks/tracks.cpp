@@ -15,6 +15,7 @@ Tracks::Tracks(const Setup& setup, const TracksOptions& options)
       options_(options),
       state_(options.longest_timing),
       odometry_(camera().lens, camera().readout_s, options.odometry),
+      turns_(setup.start.imu.time, options.turns),
       jello_(options.jello),
       constraint_(options.constraint),
       update_(options.update),
@@ -57,6 +58,7 @@ Outcome Tracks::add(const ImageSample& sample, Context& context) {
 
   if (outcome_of(tracking) != Outcome::kUsed) {
     if (delay_search_) delay_search_->break_chain();
+    turns_.break_chain();
     if (state_.phase() == VisionPhase::kAcquiring && odometry_.has_seeds())
       acquiring_m_ += then.velocity_n.norm() * dt_s;
     if (state_.phase() == VisionPhase::kFusing && (!odometry_.has_scene() || !is_tracking(now))) {
@@ -69,6 +71,8 @@ Outcome Tracks::add(const ImageSample& sample, Context& context) {
   tracked_.mark(now);
   if (delay_search_) search_delay(sample.time, context);
   state_.frame_tracked(now, !delay_search_);
+  watch_turns(then.time, context);
+  if (turns_.is_stabilised()) return Outcome::kRejected;
   if (tracking == Tracking::kKeyframe && state_.clones_keyframes()) {
     state_.keyframe_made(sample.time);
     broadcast(context.sources, &Source::on_keyframe, context);
@@ -84,13 +88,33 @@ void Tracks::search_delay(Time stamp, Context& context) {
   if (!delay_s) return;
   delay_search_.reset();
   const double miss_s = *delay_s - CameraClock::delay_s(x, elapsed_s(stamp));
-  if (std::abs(miss_s) < options_.found_delay_sigma_s) return;
+  if (std::abs(miss_s) >= options_.found_delay_sigma_s) shift_delay(miss_s, context);
+}
+
+void Tracks::watch_turns(Time exposure, Context& context) {
+  turns_.add(exposure, odometry_.fit().T_m_c.R * context.filter().state().R_b_c.transpose());
+  if (turns_.is_stabilised()) {
+    context.watch.faults.note(Fault::kStabilisedPicture, context.now(), 100 * turns_.rocking_share());
+    clones_.clear();
+  }
+  const std::optional<double> jump_s = turns_.take_jump_s();
+  if (!jump_s || camera().delay_sigma_s == 0) return;
+  // Until tracks have been fused with it, the delay was only unknown.
+  if (state_.accepted() > options_.most_surplus_refusals) {
+    context.watch.faults.note(Fault::kCameraClockJump, context.now(), 1e3 * *jump_s);
+  }
+  delay_search_.reset();
+  shift_delay(*jump_s, context);
+}
+
+void Tracks::shift_delay(double miss_s, Context& context) {
   context.bank.for_each([&](Solution& solution) {
     solution.fuse_pending();
     solution.filter().replace(CameraClock::kDelay, solution.filter().state().additive[CameraClock::kDelay] + miss_s);
     solution.filter().reinitialise(CameraClock::kDelay, square(options_.found_delay_sigma_s));
   });
   clones_.clear();
+  turns_.begin_anew();
 }
 
 void Tracks::before_imu(const ImuSample& sample, Context& context) {
@@ -98,6 +122,7 @@ void Tracks::before_imu(const ImuSample& sample, Context& context) {
 }
 
 void Tracks::after_imu(Context& context) {
+  turns_.add(context.filter().motion());
   clone_when_due(context);
   fuse_when_cloned(context);
   context.bank.for_each([&](Solution& solution) {
@@ -202,24 +227,30 @@ void Tracks::describe(const Context& context, Estimate& estimate, Eigen::Matrix3
   position_covariance_n += disputed_n * disputed_n.transpose();
 }
 
-void Tracks::report(const Context& /*context*/, Health& health) const {
+void Tracks::report(const Context& context, Health& health) const {
+  health.camera_delay_s = CameraClock::delay_s(context.filter().state(), elapsed_s(last_stamp_.value_or(first_stamp_)));
   health.tracked_points = odometry_.fit().inliers;
   health.vision_restarts = odometry_.restarts();
 }
 
-void Tracks::warn(const Context& context, std::vector<std::string>& warnings) const {
-  if ((state_.phase() == VisionPhase::kAcquiring && acquiring_m_ > options_.longest_start_m) ||
-      state_.refused() > state_.accepted() + options_.most_surplus_refusals) {
-    warnings.emplace_back(
-        "The camera and the gyro disagree on how the aircraft moves, so vision was little used. Check that the mount "
-        "turns camera axes into body axes and is not transposed, and that the camera's stamps are on the IMU's clock.");
-  }
+void Tracks::on_tick(const Tick& /*tick*/, Context& context) {
+  const auto mark = [&](std::optional<Time>& since, bool holds) {
+    since = holds ? std::optional(since.value_or(context.now())) : std::nullopt;
+  };
+  mark(unused_since_, (state_.phase() == VisionPhase::kAcquiring && acquiring_m_ > options_.longest_start_m) ||
+                          state_.refused() > state_.accepted() + options_.most_surplus_refusals);
   const double late_s = context.filter().state().additive[CameraClock::kDelay] - camera().delay_s;
-  if (std::abs(late_s) > options_.notable_delay_s) {
-    warnings.push_back("Frames are stamped " + std::to_string(std::lround(1000 * std::abs(late_s))) + " ms " +
-                       (late_s > 0 ? "later" : "earlier") +
-                       " than configured. That was compensated; the calibration gives camera.delay_s.");
-  }
+  mark(late_since_, std::abs(late_s) > options_.notable_delay_s);
+}
+
+void Tracks::warn(const Context& context, FaultLog& faults) const {
+  if (unused_since_) faults.note(Fault::kCameraDisagrees, *unused_since_);
+  const double late_s = context.filter().state().additive[CameraClock::kDelay] - camera().delay_s;
+  if (late_since_) faults.note(late_s > 0 ? Fault::kCameraLate : Fault::kCameraEarly, *late_since_, 1e3 * late_s);
+}
+
+bool Tracks::is_at_odds(const Context& context) const {
+  return is_tracking(context.now()) && state_.verdict() == Outcome::kRejected && !turns_.is_stabilised();
 }
 
 }  // namespace godwit::tight

@@ -7,6 +7,7 @@
 #include "tight/sources/tracks/delay_search.hpp"
 #include "tight/sources/tracks/jello_filter.hpp"
 #include "tight/sources/tracks/track_update.hpp"
+#include "tight/sources/tracks/turn_watch.hpp"
 #include "tight/sources/tracks/vision_state.hpp"
 
 namespace godwit::tight {
@@ -14,6 +15,7 @@ namespace godwit::tight {
 struct TracksOptions {
   OdometryOptions odometry;
   DelaySearchOptions delay_search;
+  TurnWatchOptions turns;
   JelloOptions jello;
   TrackConstraintOptions constraint;
   TrackUpdateOptions update;
@@ -68,22 +70,29 @@ class Tracks final : public CameraSource {
   Outcome add(const ImageSample& sample, Context& context);
   void before_imu(const ImuSample& sample, Context& context) override;
   void after_imu(Context& context) override;
+  void on_tick(const Tick& tick, Context& context) override;
   void on_jump() override { clones_.clear(); }
 
   void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
   void report(const Context& context, Health& health) const override;
-  void warn(const Context& context, std::vector<std::string>& warnings) const override;
+  void warn(const Context& context, FaultLog& faults) const override;
+  [[nodiscard]] bool is_at_odds(const Context& context) const override;
 
   [[nodiscard]] bool is_tracking(Time now) const { return tracked_.is_live(now); }
   /// True while frames are tracked and their tracks accepted.
-  [[nodiscard]] bool is_live(Time now) const { return is_tracking(now) && state_.verdict() == Outcome::kUsed; }
+  [[nodiscard]] bool is_live(Time now) const {
+    return is_tracking(now) && state_.verdict() == Outcome::kUsed && !turns_.is_stabilised();
+  }
+  /// Since the first frame.
+  [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - first_stamp_); }
   [[nodiscard]] const Odometry& odometry() const { return odometry_; }
   [[nodiscard]] const CloneWindow& clones() const { return clones_; }
 
  private:
-  [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - first_stamp_); }
   [[nodiscard]] Time exposure_time(Time stamp, const State& x) const;
   void search_delay(Time stamp, Context& context);
+  void watch_turns(Time exposure, Context& context);
+  void shift_delay(double miss_s, Context& context);
   void clone_when_due(Context& context);
   void clone(const MotionHistory& history, Solution& solution) const;
   void fuse_when_cloned(Context& context);
@@ -99,6 +108,7 @@ class Tracks final : public CameraSource {
   VisionState state_;
   Odometry odometry_;
   std::optional<CameraDelaySearch> delay_search_;  // empty once it has done its work
+  TurnWatch turns_;
   CloneWindow clones_;
   JelloFilter jello_;
   double residual_variance_ = 1;  // of the last few keyframes, less their jello
@@ -111,6 +121,8 @@ class Tracks final : public CameraSource {
   Time fused_at_{};
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> last_stamp_;
+  std::optional<Time> unused_since_;
+  std::optional<Time> late_since_;
 };
 
 }  // namespace godwit::tight

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "godwit/samples.hpp"
@@ -13,6 +14,18 @@ enum class Aiding : std::uint8_t { kNone, kAir, kVision, kMap, kGnss };
 
 /// "none", "air", "vision", "map" or "gnss".
 [[nodiscard]] std::string_view to_string(Aiding aiding);
+
+enum class Phase : std::uint8_t {
+  kStanding,
+  kCarried,  ///< On the ground, and moved at no more than a walk.
+  kLaunch,
+  kWingBorne,
+  kHover,  ///< In the air, and not known to fly as a wing.
+  kLanded,
+};
+
+/// "standing", "carried", "launch", "wing-borne", "hover" or "landed".
+[[nodiscard]] std::string_view to_string(Phase phase);
 
 /// Smoothed air data. Each is empty while its sensor is silent.
 struct AirData {
@@ -34,6 +47,7 @@ struct Estimate {
   AirData air;
   std::optional<Eigen::Vector3d> wind_n;  ///< The way the air moves, not where it comes from.
   std::uint32_t resets = 0;               ///< How often the estimate has jumped.
+  Phase phase = Phase::kStanding;
 };
 
 enum class SensorState : std::uint8_t {
@@ -65,6 +79,22 @@ struct Health {
   int tracked_points = 0;             ///< In the last frame.
   std::uint32_t vision_restarts = 0;  ///< How often the odometry lost the ground and began anew.
   SensorHealth map;                   ///< Counts tries at a fix. One with no clear match is skipped.
+  bool has_diverged = false;          ///< Once in this flight is enough. Its calibration is then worthless.
+  /// How much later than its exposure the last frame is taken to be stamped. Empty unless the system learns it.
+  std::optional<double> camera_delay_s;
+};
+
+/// What a warning blames.
+enum class Suspect : std::uint8_t { kFilter, kImu, kMag, kBaro, kAirspeed, kGnss, kCamera, kMap, kDate, kWind };
+
+/// "filter", "imu", "mag", "baro", "airspeed", "gnss", "camera", "map", "date" or "wind".
+[[nodiscard]] std::string_view to_string(Suspect suspect);
+
+struct Diagnosis {
+  Suspect suspect = Suspect::kFilter;
+  Time time{};             ///< When it was first found.
+  std::string text;        ///< The sensor, the time, the evidence and the remedy.
+  bool is_advice = false;  ///< It is about the set-up, and nothing failed.
 };
 
 }  // namespace godwit

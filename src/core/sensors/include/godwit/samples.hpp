@@ -54,6 +54,9 @@ struct GnssSample {
   std::optional<double> sigma_horizontal_m;  ///< Per axis, like every sigma.
   std::optional<double> sigma_vertical_m;
   std::optional<double> sigma_velocity_mps;
+  /// The receiver's own verdict. Such a fix is not used.
+  bool is_jammed = false;
+  bool is_spoofed = false;
 };
 
 /// An 8-bit grey image that the caller owns. It need not outlive the call that takes it.

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "godwit/estimate.hpp"
+
+namespace godwit {
+
+/// In the order in which a user is told. Each comment gives the fault's evidence.
+enum class Fault : std::uint8_t {
+  kDiverged,           // none
+  kImuGap,             // seconds
+  kImuClipping,        // the limit, in g
+  kGyroClipping,       // the limit, in degrees a second
+  kImuVibration,       // m/s^2
+  kGyroDrift,          // degrees a second
+  kAccelDrift,         // m/s^2
+  kGnssFlagged,        // none
+  kGnssJump,           // metres
+  kGnssUnreachable,    // metres
+  kGnssDrift,          // metres
+  kGnssFalseStart,     // metres
+  kStartPosition,      // metres
+  kGnssOverruled,      // metres
+  kDate,               // the year
+  kPitotUnfelt,        // m/s
+  kPitotStuck,         // m/s
+  kBaroStep,           // metres
+  kBaroDisagrees,      // metres
+  kCompassStuck,       // none
+  kCompassDisagrees,   // microtesla
+  kFrozenPicture,      // seconds
+  kStabilisedPicture,  // percent
+  kCameraClockJump,    // milliseconds
+  kCameraClockDrift,   // parts per million
+  kCameraLate,         // milliseconds
+  kCameraEarly,        // milliseconds
+  kCameraDisagrees,    // none
+  kWindChange,         // m/s
+  kMapElsewhere,       // none
+  kMapUnused,          // none
+  kInconsistent,       // how many sensors
+};
+
+/// When each kind of fault was found, and on what evidence. It allocates nothing until it is asked for sentences.
+class FaultLog {
+ public:
+  /// The first time and the first evidence are kept, so that a warning's text does not change.
+  void note(Fault fault, Time time, double evidence = 0);
+  /// For a fault that has turned out to be something else.
+  void withdraw(Fault fault) { entries_[static_cast<std::size_t>(fault)].reset(); }
+  void merge(const FaultLog& later);
+
+  [[nodiscard]] bool has(Fault fault) const { return entries_[static_cast<std::size_t>(fault)].has_value(); }
+  [[nodiscard]] bool has_blamed(Suspect suspect, Time since) const;
+  /// A sensor that merely disagreed is left out if a fault of that time explains it. Times count from `start`.
+  [[nodiscard]] std::vector<Diagnosis> diagnoses(Time start) const;
+
+ private:
+  static constexpr std::size_t kFaults = static_cast<std::size_t>(Fault::kInconsistent) + 1;
+
+  struct Entry {
+    Time first{};
+    Time last{};
+    double evidence = 0;
+  };
+
+  [[nodiscard]] bool is_explained(Fault fault, Time time) const;
+
+  std::array<std::optional<Entry>, kFaults> entries_;
+};
+
+}  // namespace godwit

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "godwit/calibration.hpp"
+#include "godwit/samples.hpp"
+
+namespace godwit {
+
+/// What outlasts a filter that must begin anew.
+struct Handover {
+  Geodetic position;
+  double position_sigma_m = 0;
+  /// The next filter may start from a fix that is this near. Zero while GNSS is not believed.
+  double fix_reach_m = 0;
+  bool is_gnss_excluded = false;
+  std::optional<Eigen::Vector2d> false_fix_offset_ne;
+  bool is_origin_proven = false;
+  double rival_m = 0;  ///< How far away another place lies where the aircraft may be.
+
+  Eigen::Vector3d wind_n = Eigen::Vector3d::Zero();
+  std::optional<double> wind_sigma_mps;
+  double cruise_mps = 0;  ///< Zero unless it was flying as a wing.
+  std::optional<Uncertain3> gyro_bias_b;
+  std::optional<Uncertain3> accel_bias_b;
+};
+
+}  // namespace godwit

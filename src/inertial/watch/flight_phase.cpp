@@ -1,0 +1,134 @@
+#include "inertial/watch/flight_phase.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inertial/air_data_filter.hpp"
+
+namespace godwit {
+namespace {
+
+Phase first_phase(const Start& start, const FlightPhaseOptions& options) {
+  const bool is_moving = start.velocity_n.value.norm() > options.launch_speed_mps;
+  if (start.airspeed_mps.value_or(0) > (is_moving ? kSlowestFlightMps : options.ground_wind_mps)) {
+    return Phase::kWingBorne;
+  }
+  if (is_moving) return Phase::kLaunch;
+  return start.fix_time || start.airspeed_mps ? Phase::kCarried : Phase::kHover;
+}
+
+}  // namespace
+
+FlightPhase::FlightPhase(const Start& start, const FlightPhaseOptions& options)
+    : options_(options),
+      stillness_(start.imu.time),
+      pitot_(start.handover ? start.handover->cruise_mps : 0, options.pitot),
+      phase_(first_phase(start, options)),
+      now_(start.imu.time),
+      entered_at_(now_),
+      moved_at_(now_),
+      not_a_wing_at_(now_),
+      sample_time_(now_),
+      velocity_n_(start.velocity_n.value),
+      ground_speed_sigma_mps_(options.walking_mps) {}
+
+bool FlightPhase::add(const ImuSample& sample, const Motion& motion) {
+  gain_n_ += motion.acceleration_n * to_seconds(sample.time - sample_time_);
+  sample_time_ = sample.time;
+  return stillness_.add(sample);
+}
+
+std::optional<double> FlightPhase::airspeed_mps() const {
+  return pitot_.is_doubted() ? std::nullopt : pitot_.reading_mps(now_);
+}
+
+void FlightPhase::decide(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
+  feel(motion, evidence, faults);
+  const Phase next =
+      is_on_the_ground(phase_) ? from_the_ground(motion, evidence) : from_the_air(motion, evidence, faults);
+  if (next != phase_) entered_at_ = not_a_wing_at_ = now_;
+  phase_ = next;
+}
+
+void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
+  const double dt_s = to_seconds(motion.time - now_);
+  now_ = motion.time;
+  const double rate_radps = stillness_.rate_scatter_radps();
+  const double force_mps2 = stillness_.force_scatter_mps2();
+  if (!stillness_.is_known() || rate_radps > options_.still_rate_radps || force_mps2 > options_.still_force_mps2 ||
+      stillness_.mean_rate_b().norm() > options_.largest_bias_radps) {
+    moved_at_ = now_;
+  }
+  // A take-off roll may be smooth, and then shows only as a steady push.
+  acceleration_n_ += (gain_n_ - acceleration_n_ * dt_s) / (dt_s + 0.3);
+  const double push_mps2 = std::max(acceleration_n_.head<2>().norm() - options_.tilt_mps2, 0.0);
+  const double shaken_mps = (still_s() > 0 ? 0 : force_mps2 / 2 + rate_radps) + 2 * push_mps2;
+  ground_speed_sigma_mps_ = std::clamp(shaken_mps, options_.resting_mps, options_.walking_mps);
+
+  if (phase_ == Phase::kWingBorne) {
+    const Eigen::Vector3d air_n = (motion.velocity_n + velocity_n_) / 2 - evidence.wind_n;
+    const Eigen::Vector3d gain_n = evidence.is_velocity_measured ? motion.velocity_n - velocity_n_ : gain_n_;
+    pitot_.judge(now_, {dt_s, air_n.normalized().dot(gain_n), air_n.norm(), evidence.is_velocity_measured}, faults);
+    if (stillness_.is_known()) {
+      flown_s_ += dt_s;
+      flight_scatter_radps_ +=
+          (rate_radps - flight_scatter_radps_) * dt_s / std::min(flown_s_, options_.scatter_memory_s + dt_s);
+    }
+  } else {
+    pitot_.rest();
+  }
+  gain_n_.setZero();
+  velocity_n_ = motion.velocity_n;
+
+  if (!is_on_the_ground(phase_) || !evidence.pressure_altitude_m) return ground_level_m_.reset();
+  const double level_m = ground_level_m_.value_or(*evidence.pressure_altitude_m);
+  ground_level_m_ = level_m + (*evidence.pressure_altitude_m - level_m) * dt_s / (dt_s + options_.level_memory_s);
+}
+
+Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& evidence) const {
+  const double rise_m = evidence.pressure_altitude_m.value_or(0) - ground_level_m_.value_or(0);
+  if (motion.velocity_n.norm() > options_.launch_speed_mps || std::abs(rise_m) > options_.launch_rise_m) {
+    return Phase::kLaunch;
+  }
+  const bool is_rolling = evidence.is_velocity_measured && motion.velocity_n.norm() > options_.walking_mps / 2;
+  if (is_rolling || ground_speed_sigma_mps_ > options_.resting_mps) return Phase::kCarried;
+  return flown_s_ > to_seconds(options_.longest_launch) ? Phase::kLanded : Phase::kStanding;
+}
+
+bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence) const {
+  const double speed_mps = motion.velocity_n.norm();
+  const double error_mps = evidence.is_velocity_measured ? 0 : 3 * evidence.speed_sigma_mps;
+  if (still_s() == 0 || airspeed_mps().value_or(0) > options_.ground_wind_mps ||
+      speed_mps > std::min(options_.launch_speed_mps / 2 + error_mps, options_.worst_speed_error_mps)) {
+    return false;
+  }
+  if (phase_ != Phase::kWingBorne) return phase_ != Phase::kLaunch || now_ - entered_at_ > options_.longest_calm;
+  const bool has_always_been_still = still_s() + 1 > flown_s_;
+  return now_ - moved_at_ > options_.longest_calm &&
+         (has_always_been_still ||
+          stillness_.rate_scatter_radps() < options_.landed_scatter_share * flight_scatter_radps_);
+}
+
+Phase FlightPhase::from_the_air(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
+  if (has_landed(motion, evidence)) {
+    return flown_s_ > to_seconds(options_.longest_launch) ? Phase::kLanded : Phase::kStanding;
+  }
+  const Eigen::Vector3d air_n = motion.velocity_n - evidence.wind_n;
+  const std::optional<double> reading_mps = airspeed_mps();
+  if (phase_ == Phase::kWingBorne) {
+    return reading_mps.value_or(air_n.norm()) > pitot_.slowest_mps() ? phase_ : Phase::kHover;
+  }
+  if (reading_mps.value_or(0) > pitot_.slowest_mps() + 1) return Phase::kWingBorne;
+
+  const bool flies_forward = air_n.norm() > pitot_.slowest_mps() + 1 &&
+                             motion.R_n_b.col(0).dot(air_n) > options_.least_nose_cosine * air_n.norm() &&
+                             evidence.speed_sigma_mps < air_n.norm() / 2;
+  if (!flies_forward || reading_mps.value_or(0) > options_.blocked_share * air_n.norm()) not_a_wing_at_ = now_;
+  if (now_ - not_a_wing_at_ > options_.wing_proof) {
+    if (reading_mps) pitot_.condemn(now_, air_n.norm(), faults);
+    return Phase::kWingBorne;
+  }
+  return now_ - entered_at_ > options_.longest_launch ? Phase::kHover : phase_;
+}
+
+}  // namespace godwit

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "godwit/samples.hpp"
+
+namespace godwit {
+
+/// How much rate and force have scattered in the last second. They are averaged in blocks first, which takes out most
+/// of the sensor's noise and of a motor's tremor.
+class Stillness {
+ public:
+  static constexpr Time kBlock = std::chrono::milliseconds(95);
+
+  explicit Stillness(Time start) : begun_(start) {}
+
+  /// True if it ends a block.
+  bool add(const ImuSample& sample) {
+    sum_.head<3>() += sample.rate_b;
+    sum_.tail<3>() += sample.specific_force_b;
+    ++samples_;
+    if (sample.time - begun_ < kBlock) return false;
+    means_.col(static_cast<Eigen::Index>(blocks_++ % kBlocks)) = sum_ / samples_;
+    sum_.setZero();
+    samples_ = 0;
+    begun_ = sample.time;
+    mean_ = means_.rowwise().mean();
+    variances_ = (means_.colwise() - mean_).cwiseAbs2().rowwise().mean();
+    return true;
+  }
+
+  [[nodiscard]] bool is_known() const { return blocks_ >= kBlocks; }
+  [[nodiscard]] double rate_scatter_radps() const { return std::sqrt(variances_.head<3>().sum()); }
+  [[nodiscard]] double force_scatter_mps2() const { return std::sqrt(variances_.tail<3>().sum()); }
+  [[nodiscard]] Eigen::Vector3d mean_rate_b() const { return mean_.head<3>(); }
+
+ private:
+  static constexpr std::size_t kBlocks = 10;
+  using RateAndForce = Eigen::Matrix<double, 6, 1>;
+
+  Time begun_;
+  RateAndForce sum_ = RateAndForce::Zero();
+  int samples_ = 0;
+  Eigen::Matrix<double, 6, kBlocks> means_ = Eigen::Matrix<double, 6, kBlocks>::Zero();
+  std::size_t blocks_ = 0;
+  RateAndForce mean_ = RateAndForce::Zero();
+  RateAndForce variances_ = RateAndForce::Zero();
+};
+
+}  // namespace godwit

@@ -1,0 +1,151 @@
+#include "tight/sources/airspeed.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace godwit::tight {
+namespace {
+
+using GateValue = AveragingGate<1>::Values;
+
+Prediction<1, kSize> row_of(const Prediction<3, kSize>& air, int row) {
+  return {air.value.row(row), air.jacobian.row(row)};
+}
+
+}  // namespace
+
+Prediction<3, kSize> Airspeed::predict(const Moment& at) {
+  const Vector& value = at.x.additive;
+  Eigen::Vector3d air_n = at.then.velocity_n - Wind::steady_n(at.x);
+  air_n.head<2>() -= value.segment<2>(Wind::kGust);
+  const double speed_mps = std::max(air_n.norm(), 1.0);
+  const Eigen::Vector3d right_n = at.then.R_n_b.col(1);
+  const double scale = 1 + value[kScale];
+
+  Prediction<3, kSize> air{.value = {scale * speed_mps, right_n.dot(air_n) + value[kSideslipOffset] * speed_mps,
+                                     speed_mps - value[kCruise]}};
+  Eigen::Matrix3d by_air_n;
+  by_air_n << scale * air_n.transpose() / speed_mps, (right_n + value[kSideslipOffset] * air_n / speed_mps).transpose(),
+      air_n.transpose() / speed_mps;
+  air.jacobian.middleCols<3>(kVelocity) = by_air_n * at.R_e_n.transpose();
+  air.jacobian.middleCols<2>(Wind::kSteady) = air.jacobian.middleCols<2>(Wind::kGust) = -by_air_n.leftCols<2>();
+  air.jacobian.block<1, 3>(1, kAttitude) = at.R_e_n * right_n.cross(air_n);
+  air.jacobian(0, kScale) = air.jacobian(1, kSideslipOffset) = speed_mps;
+  air.jacobian(2, kCruise) = -1;
+  return air;
+}
+
+void Airspeed::declare(Prior& prior) const {
+  prior.states[kScale] = {.sigma = std::max(airspeed_.scale_sigma, options_.least_scale_sigma)};
+  prior.states[kSideslipOffset] = {.sigma = options_.sideslip_offset_sigma_rad};
+  prior.states[kCruise] = {.random_walk = options_.cruise_walk};
+}
+
+void Airspeed::start(Solution& solution) const {
+  solution.keep<Airspeed>({AveragingGate<1>(options_.speed_gate), AveragingGate<1>(options_.sideslip_gate),
+                           AveragingGate<1>(options_.cruise_gate)});
+}
+
+Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
+  const double altitude_m = context.filter().motion().position.alt_m;
+  context.air.add(sample, altitude_m);
+  const double speed_mps = context.air.true_airspeed_mps_of(sample, altitude_m);
+  const double dt_s = std::clamp(to_seconds(sample.time - std::exchange(last_sample_, sample.time)), 1e-3, 1.0);
+  FlightPhase& flight = context.watch.flight;
+  flight.add_airspeed(sample.time, speed_mps);
+  if (flight.pitot().is_doubted()) return Outcome::kRejected;
+  if (flight.phase() != Phase::kWingBorne || speed_mps < flight.pitot().slowest_mps()) return Outcome::kWaiting;
+
+  const double slow_mps = std::max(options_.slow_mps, options_.slow_share * flight.pitot().cruise_mps()) - speed_mps;
+  const double slip_variance = square(options_.slow_slip * std::max(slow_mps, 0.0)) * 2 / dt_s;
+  context.bank.for_each([&](Solution& solution) {
+    const Motion then = solution.motion_at(context.history, sample.time);
+    const Prediction<3, kSize> air = predict(solution.moment(then));
+    Record& record = solution.record<Airspeed>();
+    record.speed.add(GateValue(speed_mps), row_of(air, 0), square(airspeed_.noise_mps) + slip_variance / 4);
+    // Without a vane the sideslip is taken as zero.
+    record.sideslip.add(GateValue(speed_mps * std::sin(sample.beta_rad.value_or(0))), row_of(air, 1),
+                        square(speed_mps * airspeed_.flow_angle_noise_rad) + slip_variance);
+  });
+  return context.bank.main().record<Airspeed>().speed.outcome();
+}
+
+void Airspeed::on_tick(const Tick& tick, Context& context) {
+  const FlightPhase& flight = context.watch.flight;
+  const PitotCheck& pitot = flight.pitot();
+  if (tick.is_velocity_measured || tick.phase != Phase::kWingBorne) {
+    doubt_.end();
+  } else {
+    doubt_.grow(pitot.doubt_mps(), tick.dt_s, context.bank);
+  }
+  const bool has_no_tube = tick.phase == Phase::kWingBorne && (pitot.is_faulty() || !pitot.reading_mps(context.now()));
+  const bool has_just_lost_it = has_no_tube && !goes_by_cruise_;
+  goes_by_cruise_ = has_no_tube;
+  if (!has_no_tube) return;
+  context.bank.for_each([&](Solution& solution) {
+    if (has_just_lost_it) drop_tube(pitot, tick.is_velocity_measured, solution);
+    const Prediction<3, kSize> air = predict(solution.moment(solution.filter().motion()));
+    solution.record<Airspeed>().sideslip.add(GateValue(0), row_of(air, 1), 1);
+    solution.record<Airspeed>().cruise.add(GateValue(0), row_of(air, 2), 1);
+  });
+}
+
+void Airspeed::drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Solution& solution) const {
+  solution.fuse_pending();
+  Msckf& filter = solution.filter();
+  const Eigen::Vector3d air_n = filter.motion().velocity_n - Wind::steady_n(filter.state());
+  const bool is_known = pitot.cruise_mps() > 0;
+  const double cruise_mps = is_known ? pitot.cruise_mps() / (1 + filter.state().additive[kScale]) : air_n.norm();
+  filter.replace(kCruise, cruise_mps);
+  filter.reinitialise(kCruise, square(is_known ? options_.known_cruise_sigma_mps : options_.unknown_cruise_sigma_mps));
+  solution.record<Airspeed>().speed.forget();
+  solution.record<Airspeed>().cruise.forget();
+  if (!pitot.is_faulty()) return;
+  // Before it was found out, the tube has pulled the wind or the velocity, and its own scale.
+  const double pulled_m2ps2 = square(air_n.norm() - cruise_mps) + 1;
+  const Eigen::Vector3d along_n = air_n.normalized();
+  Vector wind = Vector::Zero();
+  wind.segment<2>(Wind::kSteady) = along_n.head<2>();
+  filter.inflate_along(wind, (is_velocity_measured ? 4 : 0.1) * pulled_m2ps2);
+  if (is_velocity_measured) return;
+  filter.inflate(kVelocity, 4 * pulled_m2ps2 * along_n.cwiseAbs2());
+  filter.inflate(kAttitude, {1e-3, 1e-3, 0});
+}
+
+void Airspeed::on_heading_reset(Msckf& filter) const {
+  filter.replace(kScale, 0);
+  filter.reinitialise(kScale, square(airspeed_.scale_sigma));
+  filter.replace(kSideslipOffset, 0);
+  filter.reinitialise(kSideslipOffset, square(options_.sideslip_offset_sigma_rad));
+  filter.reinitialise(kCruise, square(options_.unknown_cruise_sigma_mps));
+}
+
+void Airspeed::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& /*position_covariance_n*/) const {
+  const Record& record = context.bank.main().record<Airspeed>();
+  if (record.speed.is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kAir);
+  if (record.sideslip.is_live(context.now())) estimate.wind_n = Wind::steady_n(context.filter().state());
+}
+
+void Airspeed::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const {
+  const double scale = 1 + filter.state().additive[kScale];
+  config.airspeed.scale /= scale;
+  sigmas.airspeed_scale = config.airspeed.scale * std::hypot(filter.sigma(kScale) / scale, options_.scale_bias);
+}
+
+bool Airspeed::is_at_odds(const Context& context) const {
+  const Record& record = context.bank.main().record<Airspeed>();
+  return record.speed.excess_sigma(context.now()) > 3 * options_.speed_gate.worst ||
+         record.sideslip.excess_sigma(context.now()) > 3 * options_.sideslip_gate.worst;
+}
+
+void Airspeed::hand_over(const Context& context, double /*gap_s*/, Handover& handover) const {
+  const FlightPhase& flight = context.watch.flight;
+  if (flight.phase() != Phase::kWingBorne) return;
+  const Vector& value = context.filter().state().additive;
+  handover.cruise_mps = flight.pitot().cruise_mps();
+  if (!context.wants_restart) {
+    handover.cruise_mps = goes_by_cruise_ ? value[kCruise] : handover.cruise_mps / (1 + value[kScale]);
+  }
+}
+
+}  // namespace godwit::tight

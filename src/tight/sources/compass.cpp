@@ -1,0 +1,116 @@
+#include "tight/sources/compass.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+
+#include "tight/sources/gnss/gnss.hpp"
+
+namespace godwit::tight {
+
+Compass::Compass(const Setup& setup, const CompassOptions& options)
+    : options_(options),
+      mag_(setup.config.mag),
+      alignment_(setup.start.alignment),
+      field_(setup.field),
+      field_nt_(field_.at(setup.start.position).norm()),
+      mismatch_nt_(setup.start.field_mismatch_nt),
+      is_aligned_elsewhere_(setup.config.alignment && !setup.start.handover) {
+  // A first sample that cannot be the Earth's field shows that the stated sigmas are too small.
+  if (mismatch_nt_ < 2 * mag_.bias_sigma_nt + options_.changed_nt) return;
+  mag_.bias_sigma_nt = mismatch_nt_;
+  mag_.soft_iron_sigma = std::max(mag_.soft_iron_sigma, std::sqrt(options_.gain_share) * mismatch_nt_ / field_nt_);
+  alignment_.mag_bias_b_nt.sigma.setConstant(mismatch_nt_);
+}
+
+Prediction<3, kSize> Compass::predict(const Moment& at, const Eigen::Vector3d& model_field_n_nt) {
+  const Eigen::Matrix3d R_b_n = at.then.R_n_b.transpose();
+  const Eigen::Vector3d field_n_nt = model_field_n_nt - at.x.block(kFieldDeviation);
+  const Eigen::Vector3d field_b_nt = R_b_n * field_n_nt;
+  const Eigen::Matrix3d by_field_n = gain_of(at.x) * R_b_n;
+  Prediction<3, kSize> mag{.value = by_field_n * field_n_nt + at.x.block(kBias)};
+  for (int i = 0; i < 3; ++i) mag.jacobian.middleCols<3>(kSoftIron + 3 * i).diagonal().setConstant(field_b_nt[i]);
+  mag.jacobian.middleCols<3>(kAttitude) = by_field_n * skew(field_n_nt) * at.R_e_n.transpose();
+  mag.jacobian.middleCols<3>(kBias).setIdentity();
+  mag.jacobian.middleCols<3>(kFieldDeviation) = -by_field_n;
+  return mag;
+}
+
+void Compass::declare(Prior& prior) const {
+  prior.declare(kBias, alignment_.mag_bias_b_nt,
+                {.random_walk = mag_.bias_random_walk, .turn_walk = options_.soft_iron_walk});
+  prior.declare(kFieldDeviation, alignment_.field_deviation_n_nt, {.random_walk = options_.deviation_walk});
+  prior.declare(kSoftIron, 9, {.sigma = mag_.soft_iron_sigma});
+}
+
+Outcome Compass::add(const MagSample& sample, Context& context) {
+  const Eigen::Vector3d& field_n_nt = field_.at(context.filter().motion().position);
+  CompassCheck& check = context.watch.compass;
+  if (!check.admit(sample, field_n_nt, context.filter().motion(), context.history, context.watch.faults)) {
+    return check.is_stuck() ? Outcome::kRejected : Outcome::kUsed;
+  }
+  context.bank.for_each([&](Solution& solution) {
+    const Motion then = solution.motion_at(context.history, sample.time);
+    // While the attitude is rough, so is the linear model, and the bias must not learn from that.
+    const double second_order_nt = field_n_nt.norm() * solution.filter().covariance().diagonal().head<3>().sum();
+    solution.record<Compass>().add(sample.field_b_nt, predict(solution.moment(then), field_n_nt),
+                                   square(mag_.noise_nt) + square(2 * second_order_nt));
+  });
+  return context.bank.main().record<Compass>().outcome();
+}
+
+void Compass::on_tick(const Tick& tick, Context& context) {
+  const Time now = context.now();
+  const CompassCheck& check = context.watch.compass;
+  if (check.is_stuck() && !check.has_ever_worked()) doubt_heading(options_.stuck_heading_sigma_rad, context);
+  const double own_nt = context.bank.main().record<Compass>().excess_sigma(now);
+  const double bias_nt = context.filter().state().block(kBias).norm() - 3 * context.filter().sigmas<3>(kBias).norm();
+  if (own_nt > options_.notable_nt || bias_nt > 3 * options_.notable_nt) {
+    context.watch.faults.note(Fault::kCompassDisagrees, now, std::max(std::numbers::sqrt3 * own_nt, bias_nt) / 1e3);
+    doubt_heading(options_.disturbed_heading_sigma_rad, context);
+  }
+  context.bank.for_each([&](Solution& solution) {
+    const double excess_nt = solution.record<Compass>().excess_sigma(now);
+    if (excess_nt < options_.changed_nt) return;
+    const double added = (square(excess_nt) - square(options_.changed_nt)) * tick.dt_s / options_.relearning_s;
+    for (int i = 0; i < 3; ++i) solution.filter().inflate_one(kBias + i, added);
+    for (int i = 0; i < 9; ++i) {
+      solution.filter().inflate_one(kSoftIron + i, options_.gain_share * added / square(field_nt_));
+    }
+  });
+}
+
+void Compass::doubt_heading(double sigma_rad, Context& context) {
+  const Gnss& gnss = *context.find<Gnss>();
+  if (is_aligned_elsewhere_ || gnss.has_proven_heading() || sigma_rad <= heading_doubt_rad_) return;
+  const double variance = square(sigma_rad) - square(std::exchange(heading_doubt_rad_, sigma_rad));
+  context.bank.for_each([&](Solution& solution) {
+    solution.fuse_pending();
+    solution.filter().inflate_heading(variance, gnss.last_known_e());
+  });
+}
+
+void Compass::on_heading_reset(Msckf& filter) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    filter.replace(kBias + axis, 0);
+    filter.reinitialise(kBias + axis, square(mag_.bias_sigma_nt));
+    filter.replace(kFieldDeviation + axis, 0);
+    filter.reinitialise(kFieldDeviation + axis, square(mag_.model_sigma_nt));
+  }
+  for (int i = kSoftIron; i < kSoftIron + 9; ++i) {
+    filter.replace(i, 0);
+    filter.reinitialise(i, square(mag_.soft_iron_sigma));
+  }
+}
+
+void Compass::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const {
+  config.mag.bias_b_nt += config.mag.soft_iron.inverse() * filter.state().block(kBias);
+  config.mag.soft_iron = gain_of(filter.state()).inverse() * config.mag.soft_iron;
+  sigmas.soft_iron = filter.sigmas<9>(kSoftIron).maxCoeff();
+  sigmas.mag_bias_b_nt = (filter.sigmas<3>(kBias).array().square() + square(options_.throttle_nt)).sqrt();
+}
+
+bool Compass::is_at_odds(const Context& context) const {
+  return context.bank.main().record<Compass>().excess_sigma(context.now()) > options_.notable_nt;
+}
+
+}  // namespace godwit::tight

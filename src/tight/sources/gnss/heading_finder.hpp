@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "inertial/heading_bank.hpp"
+#include "inertial/heading_check.hpp"
+#include "tight/source.hpp"
+
+namespace godwit::tight {
+
+struct HeadingFinderOptions {
+  HeadingBankOptions bank;
+  HeadingCheckOptions course = lenient_heading_check();
+  /// A bank that has found nothing begins anew, before its filters come to believe their own noise.
+  Time longest_search = std::chrono::seconds(60);
+  Time longest_silence = std::chrono::seconds(3);
+  /// A linear filter mends a smaller error itself.
+  double gross_error_rad = 0.3;
+  /// A heading whose sigma has grown past this is open again.
+  double open_sigma_rad = 0.2;
+  /// How long an acceleration keeps its direction, and with it the error that an open heading makes of it.
+  double manoeuvre_s = 2;
+};
+
+/// Finds the heading from the motion that GNSS shows, and resets a filter whose own is far from it.
+class HeadingFinder {
+ public:
+  explicit HeadingFinder(const Start& start, HeadingFinderOptions options = {})
+      : options_(std::move(options)), course_(options_.course), last_(start.imu), first_(start.alignment) {}
+
+  void add(const ImuSample& sample) {
+    last_ = sample;
+    if (bank_) bank_->add(sample);
+  }
+  /// Call before a fix is judged: an open heading makes more of an acceleration than the linear model knows.
+  void loosen(Time fix_time, Msckf& filter) const;
+  /// Call after, unless it is known to be false. True if the main solution was reset.
+  [[nodiscard]] bool add(const GnssSample& fix, bool may_go_by_course, Context& context);
+  void end_search() { bank_.reset(); }
+
+  [[nodiscard]] bool is_proven() const { return is_proven_; }
+
+ private:
+  [[nodiscard]] std::optional<FoundHeading> search(const GnssSample& fix, const Msckf& filter);
+  void reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const;
+
+  HeadingFinderOptions options_;
+  HeadingCheck course_;
+  ImuSample last_;
+  Alignment first_;
+  std::optional<HeadingBank> bank_;
+  Time begun_{};
+  Time fixed_at_{};
+  bool is_proven_ = false;
+};
+
+}  // namespace godwit::tight

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "tight/integrity/place_doubt.hpp"
+#include "tight/source.hpp"
+
+namespace godwit::tight {
+
+struct WatchdogOptions {
+  /// One sensor at odds with the estimate is its own fault. So many for so long put the estimate in doubt.
+  int doubting_sensors = 2;
+  double doubting_s = 6;
+  /// By how much the speed may then be wrong.
+  double doubt_mps = 4;
+  /// What is added meanwhile, as variances in a second, so that the sensors can pull the estimate back.
+  double attitude_rad2 = 1e-4;
+  double velocity_m2ps2 = 0.1;
+  /// If that does not help, it has diverged.
+  int diverged_sensors = 3;
+  double diverged_s = 15;
+  double impossible_speed_mps = 400;
+  /// How far the aircraft may have got in each second that the estimate was in doubt.
+  double lost_mps = 30;
+};
+
+/// Watches the filter itself. It widens the radius when several sensors disagree with it, and ends it when it diverges.
+class Watchdog final : public Source {
+ public:
+  explicit Watchdog(const Setup& setup, const WatchdogOptions& options = {})
+      : options_(options), sound_position_(setup.start.position), sound_time_(setup.start.imu.time) {}
+
+  void on_tick(const Tick& tick, Context& context) override {
+    const auto at_odds = std::ranges::count_if(
+        context.sources, [&](const std::unique_ptr<Source>& source) { return source && source->is_at_odds(context); });
+    doubted_s_ = at_odds >= options_.doubting_sensors ? doubted_s_ + tick.dt_s : std::max(doubted_s_ - tick.dt_s, 0.0);
+    doubted_s_ = std::min(doubted_s_, 2 * options_.doubting_s);
+    lost_s_ = at_odds >= options_.diverged_sensors ? lost_s_ + tick.dt_s : std::max(lost_s_ - tick.dt_s, 0.0);
+
+    const Msckf& filter = context.filter();
+    const double position_variance = filter.covariance().diagonal().segment<3>(kPosition).sum();
+    const bool is_sane = filter.state().velocity_e.norm() < options_.impossible_speed_mps &&
+                         std::isfinite(position_variance + filter.state().T_e_b.t.sum());
+    if (!is_sane || lost_s_ > options_.diverged_s) {
+      context.watch.faults.note(Fault::kDiverged, context.now());
+      context.wants_restart = has_diverged_ = true;
+    } else if (doubted_s_ > options_.doubting_s) {
+      context.watch.faults.note(Fault::kInconsistent, context.now(), static_cast<double>(at_odds));
+      loosen(tick, context);
+    } else if (doubted_s_ == 0) {
+      doubt_.end();
+      sound_position_ = filter.motion().position;
+      sound_sigma_m_ = std::sqrt(position_variance);
+      sound_time_ = context.now();
+    }
+  }
+
+  void hand_over(const Context& context, double /*gap_s*/, Handover& handover) const override {
+    if (!has_diverged_) return;
+    handover.position = sound_position_;
+    handover.position_sigma_m = std::hypot(sound_sigma_m_, options_.lost_mps * to_seconds(context.now() - sound_time_));
+    handover.wind_n.setZero();
+    handover.wind_sigma_mps.reset();
+    if (!handover.false_fix_offset_ne) handover.is_gnss_excluded = false;
+    handover.fix_reach_m = handover.is_gnss_excluded ? 0 : 3 * handover.position_sigma_m;
+  }
+
+ private:
+  void loosen(const Tick& tick, Context& context) {
+    doubt_.grow(options_.doubt_mps, tick.dt_s, context.bank);
+    context.bank.for_each([&](Solution& solution) {
+      solution.filter().inflate(kAttitude, Eigen::Vector3d::Constant(options_.attitude_rad2 * tick.dt_s));
+      solution.filter().inflate(kVelocity, Eigen::Vector3d::Constant(options_.velocity_m2ps2 * tick.dt_s));
+    });
+  }
+
+  WatchdogOptions options_;
+  PlaceDoubt doubt_;
+  double doubted_s_ = 0;
+  double lost_s_ = 0;
+  bool has_diverged_ = false;
+  // When the estimate was last in no doubt.
+  Geodetic sound_position_;
+  double sound_sigma_m_ = 0;
+  Time sound_time_;
+};
+
+}  // namespace godwit::tight
