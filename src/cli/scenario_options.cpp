@@ -6,13 +6,14 @@
 #include "files/config_file.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
+#include "simulation/faults/field_faults.hpp"
 #include "simulation/ground/degraded_map.hpp"
 #include "simulation/ground/ground.hpp"
 #include "simulation/scenario/scenario_file.hpp"
 
 namespace godwit {
 
-Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, field, or a YAML file", true}; }
+Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, field, faults, or a YAML file", true}; }
 
 std::vector<Option> simulation_options(const std::vector<Option>& own) {
   std::vector<Option> options{scenario_option(), {"--out", "DIR", "Where the results and the report go", true}};
@@ -20,6 +21,7 @@ std::vector<Option> simulation_options(const std::vector<Option>& own) {
   options.push_back(
       {"--pilot", "SYSTEM", "Let this system fly and all others ride along, so that they share one rendering"});
   options.push_back({"--rig", "RIG", "ordinary has the ten flaws of a home-built rig, and ideal none"});
+  options.push_back({"--faults", "KINDS", "Give each flight one or two field faults: random, none, or some kinds"});
   options.push_back({"--ground", "ORTHOPHOTO", "Fly over this georeferenced photo, mirrored past its edges"});
   options.push_back({"--dem", "DEM", "The elevation model under it"});
   options.push_back(
@@ -36,6 +38,9 @@ Scenario chosen_scenario(const Arguments& arguments) {
   if (const auto file = arguments.find("--dem")) scenario.ground.dem = *file;
   if (const auto rig = choice_of(arguments, "--rig", {"ideal", "ordinary"})) {
     scenario.rig = *rig == 0 ? RigFlaws{} : RigFlaws::ordinary();
+  }
+  if (const auto kinds = arguments.find("--faults")) {
+    scenario.faults.drawn = parse_fault_kinds(*kinds).empty() ? "none" : *kinds;
   }
   if (const auto name = arguments.find("--pilot")) scenario.pilot = system_named(*name);
   if (const auto file = arguments.find("--map")) {

@@ -132,7 +132,12 @@ Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
     const double across_m = fix_->sigma_horizontal_m.value_or(gnss_calibration_.sigma_horizontal_m);
     start.fix_time = fix_->time;
     start.velocity_n = *velocity_n;
-    start.position = LocalEarth(start.position).moved(velocity_n->value * age_s);
+    // With no airspeed to show for it, a low speed may be the noise of a receiver that has just started.
+    if (const double speed_mps = velocity_n->value.norm();
+        speed_mps < options_.course_speed_mps && flight_speed_mps() == 0) {
+      start.velocity_n = {.sigma = start.velocity_n.sigma.cwiseMax(speed_mps)};
+    }
+    start.position = LocalEarth(start.position).moved(start.velocity_n.value * age_s);
     start.position_sigma_n << across_m, across_m, fix_->sigma_vertical_m.value_or(gnss_calibration_.sigma_vertical_m);
   } else {
     // The wind is unknown, and without airspeed so is the speed.

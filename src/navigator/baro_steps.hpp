@@ -1,46 +1,53 @@
 #pragma once
 
-#include <cmath>
-#include <optional>
+#include <array>
+#include <cstddef>
 
 #include "core/estimator/fault_log.hpp"
 
 namespace godwit {
 
 struct BaroStepOptions {
-  /// Between two samples the airflow may change the height by this much, and a dive by this much a second.
-  double airflow_m = 10;
-  double fastest_climb_mps = 40;
-  double noise_sigmas = 8;
+  /// The airflow may change the height by this much at once, and a dive by this much in a second.
+  double airflow_m = 8;
+  double fastest_climb_mps = 35;
+  /// Of the noise that the changes have shown over so many of them, whatever was stated.
+  double noise_sigmas = 6;
+  double noise_memory = 100;
+  std::size_t fewest_blocks = 20;
+  /// A noisy sensor shows a small jump only in means over this.
+  Time block = std::chrono::milliseconds(95);
 };
 
 /// Takes out jumps of the pressure that no aircraft could have flown, whether they last or not.
 class BaroSteps {
  public:
-  explicit BaroSteps(double noise_pa, const BaroStepOptions& options = {}) : options_(options), noise_pa_(noise_pa) {}
+  explicit BaroSteps(const BaroStepOptions& options = {}) : options_(options) {}
 
-  void mend(BaroSample& sample, FaultLog& faults) {
-    constexpr double kScaleHeightM = 8200;
-    if (last_) {
-      const double ratio = sample.pressure_pa / last_->pressure_pa;
-      const double limit =
-          (options_.airflow_m + options_.fastest_climb_mps * to_seconds(sample.time - last_->time)) / kScaleHeightM +
-          options_.noise_sigmas * noise_pa_ / last_->pressure_pa;
-      if (std::abs(ratio - 1) > limit) {
-        faults.note(Fault::kBaroStep, sample.time, kScaleHeightM * std::log(ratio));
-        factor_ /= ratio;
-        if (std::abs(factor_ - 1) < limit) factor_ = 1;  // it has jumped back
-      }
-    }
-    last_ = sample;
-    sample.pressure_pa *= factor_;
-  }
+  void mend(BaroSample& sample, FaultLog& faults);
 
  private:
+  /// Heights over single samples, or over blocks.
+  struct Series {
+    struct Mean {
+      Time time{};
+      double height_m = 0;
+    };
+    std::array<Mean, 2> last;  // a jump may fall within the newer
+    std::size_t count = 0;
+    double variance_m2 = 0;
+  };
+
+  /// Gives what has been added to the jumps.
+  double judge(Time time, double height_m, Series& series, FaultLog& faults);
+
   BaroStepOptions options_;
-  double noise_pa_;
-  std::optional<BaroSample> last_;
-  double factor_ = 1;
+  Series samples_;
+  Series blocks_;
+  Time block_begun_{};
+  double block_sum_m_ = 0;
+  int block_count_ = 0;
+  double jumps_m_ = 0;
 };
 
 }  // namespace godwit

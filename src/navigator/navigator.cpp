@@ -36,8 +36,7 @@ Starter starter_for(const Config& config) {
 
 class Navigator::Impl {
  public:
-  explicit Impl(const Config& config)
-      : config_(config), starter_(starter_for(config)), baro_steps_(config.baro.noise_pa) {}
+  explicit Impl(const Config& config) : config_(config), starter_(starter_for(config)) {}
 
   void push(const ImuSample& sample) {
     const bool is_good = is_in_range(sample.time) && is_plausible(sample) && is_believable(sample.time);

@@ -3,6 +3,7 @@
 
 #include "godwit/config.hpp"
 #include "reports/campaign_outputs.hpp"
+#include "scoring/fault_statistics.hpp"
 #include "scoring/statistics.hpp"
 
 namespace godwit {
@@ -28,6 +29,18 @@ CampaignJson finals_json(const std::optional<FinalDistributions>& final) {
           {"distance_from_start_m", of(&FinalDistributions::distance_from_start_m)}};
 }
 
+CampaignJson faults_json(const FaultStatistics& row) {
+  const auto or_null = [](std::optional<double> value) { return value ? CampaignJson(*value) : CampaignJson(); };
+  return {{"flights", row.flights},
+          {"faults", row.faults},
+          {"detected", row.detected},
+          {"median_detection_s", or_null(row.median_detection_s)},
+          {"named", row.named},
+          {"misleading_s", row.misleading_s},
+          {"misleading_share", or_null(row.misleading_share)},
+          {"flights_falsely_warned", row.falsely_warned}};
+}
+
 CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenario& scenario) {
   const SystemStatistics statistics = statistics_of(flights, scenario.time);
   CampaignJson json{{"runs", statistics.runs}, {"failed", statistics.failed}};
@@ -48,6 +61,7 @@ CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenari
   for (const FlightResult& flight : flights) {
     if (!flight.failure.empty()) json["failures"].push_back({{"seed", flight.seed}, {"reason", flight.failure}});
   }
+  for (const FaultStatistics& row : fault_statistics(flights)) json["faults"][row.kind] = faults_json(row);
   if (const auto paper = paper_figures(scenario, statistics.system)) json["paper"] = finals_json(paper);
   return json;
 }
@@ -90,10 +104,9 @@ CampaignJson tracks_json(const std::vector<FlightResult>& flights) {
 }  // namespace
 
 std::string campaign_summary_json(const CampaignResults& results) {
-  CampaignJson json{{"version", kCampaignVersion},
-                    {"godwit", GODWIT_VERSION},
-                    {"scenario", results.scenario.name},
-                    {"fingerprint", results.fingerprint}};
+  CampaignJson json{{"version", kCampaignVersion},       {"godwit", GODWIT_VERSION},
+                    {"scenario", results.scenario.name}, {"fingerprint", results.fingerprint},
+                    {"builds", results.builds()},        {"warnings", results.warnings()}};
   for (const std::vector<FlightResult>& flights : results.by_system) {
     json["systems"][std::string(to_string(flights.front().system))] = system_json(flights, results.scenario);
   }

@@ -6,6 +6,7 @@
 #include "files/output_file.hpp"
 #include "godwit/config.hpp"
 #include "reports/campaign_outputs.hpp"
+#include "reports/fault_table.hpp"
 #include "reports/html_page.hpp"
 #include "scoring/statistics.hpp"
 #include "simulation/scenario/scenario_file.hpp"
@@ -115,7 +116,8 @@ std::string campaign_report_html(const CampaignResults& results) {
   if (const auto pilot = results.scenario.pilot) {
     body += html_element("p", fmt::format("{} flew, and any other system rode along.", to_string(*pilot)));
   }
-  body += html_headlines(headlines) + html_warnings(failure_lines(results));
+  body += html_headlines(headlines) + html_warnings(results.warnings()) + html_warnings(failure_lines(results));
+  body += fault_section_html(results);
   body += html_element("p", "In the plots, a solid line is the mean, and the band is one deviation either side.");
 
   body += html_element("h2", "Horizontal error");
@@ -162,6 +164,7 @@ std::string campaign_table_text(const CampaignResults& results) {
       text += fmt::format("  ends {:.1f} m from the recovery point on average\n", miss_m->mean);
     }
   }
+  text += fault_table_text(results);
   for (const std::string& line : failure_lines(results)) text += line + "\n";
   return text;
 }

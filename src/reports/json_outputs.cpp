@@ -18,7 +18,6 @@ std::string json_text(const OrderedJson& json) {
 }
 
 OrderedJson score_json(const OutageScore& score, bool is_whole_flight) {
-  const double inside = static_cast<double>(score.rows_inside_radius) / static_cast<double>(score.rows);
   return {{"from_s", to_seconds(score.span.from)},
           {"to_s", to_seconds(score.span.to)},
           {"is_whole_flight", is_whole_flight},
@@ -29,7 +28,7 @@ OrderedJson score_json(const OutageScore& score, bool is_whole_flight) {
           {"attitude_deg", number_or_null(score.final_error.attitude_deg)},
           {"worst_horizontal_m", score.worst_horizontal_m},
           {"radius95_m", number_or_null(score.final_radius95_m)},
-          {"inside_radius95", score.final_radius95_m ? OrderedJson(inside) : OrderedJson()}};
+          {"inside_radius95", number_or_null(score.share_inside_radius())}};
 }
 
 OrderedJson health_json(const SensorHealth& health) {
@@ -58,10 +57,15 @@ std::string run_summary_json(const RunRecord& record, const RunFacts& facts) {
                       {"warnings", facts.warnings}};
   if (const std::optional<OutageScore>& score = record.score())
     summary["outage"] = score_json(*score, !record.outage());
+  if (const std::optional<OutageScore>& flight = record.flight_score()) {
+    summary["flight"] = {{"worst_horizontal_m", flight->worst_horizontal_m},
+                         {"inside_radius95", number_or_null(flight->share_inside_radius())}};
+  }
+  summary["diverged"] = record.has_diverged();
   if (facts.camera_clock)
     summary["camera_clock"] = clock_json(*facts.camera_clock, facts.camera_offset.value_or(Time{}));
   if (facts.home_miss_m) summary["home_miss_m"] = *facts.home_miss_m;
-  if (facts.system == System::kTight) {
+  if (facts.system == System::kTight && !record.has_diverged()) {
     const Config* truth = facts.true_calibration ? &*facts.true_calibration : nullptr;
     for (const LearnedValue& learned :
          learned_values(facts.config, facts.calibration, facts.calibration_sigmas, truth)) {

@@ -80,13 +80,15 @@ std::string chart_data(const RunRecord& record) {
       chart_rows(history), chart_states(history));
 }
 
-std::vector<Headline> run_headlines(const OutageScore& score) {
+std::vector<Headline> run_headlines(const OutageScore& score, const OutageScore& flight) {
   std::vector<Headline> headlines{{fmt::format("{:.1f} m", score.final_error.horizontal_m), "final horizontal error"}};
   const auto add = [&](std::optional<double> value, int places, std::string_view unit, const char* label) {
     if (value) headlines.push_back({fmt::format("{:.{}f} {}", *value, places, unit), label});
   };
   add(score.horizontal_percent(), 2, "%", "of the distance flown");
-  add(score.worst_horizontal_m, 1, "m", "worst horizontal error");
+  add(flight.worst_horizontal_m, 1, "m", "worst error of the whole flight");
+  if (const auto inside = flight.share_inside_radius())
+    add(std::floor(100 * *inside), 0, "%", "of it inside the radius");
   add(score.final_radius95_m, 1, "m", "final 95 % radius");
   add(score.final_error.vertical_size_m(), 1, "m", "final vertical error");
   add(score.final_error.attitude_deg, 2, "deg", "final attitude error");
@@ -125,12 +127,23 @@ std::string describe_clock_match(const ClockMatch& match) {
 }
 
 std::string run_verdict(const RunRecord& record, System system) {
-  const std::optional<OutageScore>& score = record.score();
-  if (!score) return fmt::format("{} ran with no truth to score it against.", to_string(system));
-  const std::optional<double> percent = score->horizontal_percent();
-  return fmt::format("{} ended {:.1f} m off after {:.2f} km {}{}.", to_string(system), score->final_error.horizontal_m,
-                     score->distance_m / 1000, record.outage() ? "without GNSS" : "with no GNSS outage",
-                     percent ? fmt::format(" ({:.2f} %)", *percent) : "");
+  std::string text = record.has_diverged() ? "Navigation diverged, and began anew. " : "";
+  if (const std::optional<OutageScore>& score = record.score()) {
+    const std::optional<double> percent = score->horizontal_percent();
+    text +=
+        fmt::format("{} ended {:.1f} m off after {:.2f} km {}{}.", to_string(system), score->final_error.horizontal_m,
+                    score->distance_m / 1000, record.outage() ? "without GNSS" : "with no GNSS outage",
+                    percent ? fmt::format(" ({:.2f} %)", *percent) : "");
+  } else {
+    text += fmt::format("{} ran with no truth to score it against.", to_string(system));
+  }
+  if (const std::optional<OutageScore>& flight = record.flight_score(); flight && record.score()) {
+    const std::optional<double> inside = flight->share_inside_radius();
+    text += fmt::format(
+        " Over the whole flight it was at worst {:.1f} m off{}.", flight->worst_horizontal_m,
+        inside ? fmt::format(", and inside its radius {:.0f} % of the time", std::floor(100 * *inside)) : "");
+  }
+  return text;
 }
 
 std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
@@ -138,7 +151,7 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
   std::string body = html_element("p", run_verdict(record, facts.system));
   if (score && !facts.truth_source.empty())
     body += html_element("p", fmt::format("The truth is {}.", facts.truth_source));
-  if (score) body += html_headlines(run_headlines(*score));
+  if (score) body += html_headlines(run_headlines(*score, record.flight_score().value_or(*score)));
   if (facts.home_miss_m)
     body += html_headlines({{fmt::format("{:.1f} m", *facts.home_miss_m), "from the recovery point at the end"}});
   body += html_warnings(facts.warnings);
@@ -163,7 +176,7 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
                     "{} had one that was not yet confirmed or did not fit.",
                     map.received, map.used, map.skipped, map.rejected));
   }
-  if (facts.system == System::kTight) {
+  if (facts.system == System::kTight && !record.has_diverged()) {
     body += html_element("h2", "Calibration") +
             html_element("p",
                          "What this flight taught, ready to paste into a configuration. A flight with turns and "

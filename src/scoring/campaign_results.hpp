@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "scoring/flight_result.hpp"
 #include "simulation/scenario/scenario.hpp"
 
@@ -14,6 +16,11 @@ struct CampaignResults {
   std::vector<std::vector<FlightResult>> by_system;  // in the plan's order of systems, and then of seeds
   std::size_t reused = 0;                            // how many were in the folder already
   std::size_t flown_by_other_ranks = 0;
+
+  [[nodiscard]] bool has_failures() const;
+  /// How many results each build made. The first release's have no name.
+  [[nodiscard]] std::map<std::string, std::size_t> builds() const;
+  [[nodiscard]] std::vector<std::string> warnings() const;
 };
 
 }  // namespace godwit

@@ -25,6 +25,15 @@ struct HistoryPoint {
   std::array<double, 2> estimated_ne_m{};
 };
 
+/// What became of one field fault.
+struct FaultOutcome {
+  std::string kind;
+  double from_s = 0;
+  double size = 0;
+  std::optional<double> detected_after_s;  // by a warning that no other fault accounts for
+  bool is_named = false;                   // that warning blamed the right sensor
+};
+
 /// What a campaign keeps of one system on one seed.
 struct FlightResult {
   System system{};
@@ -41,6 +50,13 @@ struct FlightResult {
   double navigation_cpu_s = 0;
   double render_cpu_s = 0;
   std::vector<HistoryPoint> history;  // at the same times in every flight of a scenario
+  // The first release kept none of these.
+  std::string build;
+  std::vector<FaultOutcome> faults;
+  std::vector<std::string> false_warnings;  // those that blame a sensor with no drawn fault
+  // Counted ten times a second through the whole flight, where there is a radius.
+  std::uint64_t flight_epochs = 0;
+  std::uint64_t misleading_epochs = 0;
 };
 
 }  // namespace godwit

@@ -33,4 +33,9 @@ std::optional<double> OutageScore::horizontal_percent() const {
   return distance_m > 0 ? std::optional(100 * final_error.horizontal_m / distance_m) : std::nullopt;
 }
 
+std::optional<double> OutageScore::share_inside_radius() const {
+  if (!final_radius95_m) return std::nullopt;
+  return static_cast<double>(rows_inside_radius) / static_cast<double>(rows);
+}
+
 }  // namespace godwit

@@ -41,6 +41,8 @@ struct OutageScore {
   void add(const Estimate& estimate, const TruePose& truth);
   /// Empty if the aircraft did not move.
   [[nodiscard]] std::optional<double> horizontal_percent() const;
+  /// Empty for a system with no radius.
+  [[nodiscard]] std::optional<double> share_inside_radius() const;
 };
 
 }  // namespace godwit

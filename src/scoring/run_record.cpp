@@ -17,6 +17,8 @@ void RunRecord::add(const Estimate& estimate, const Health& health, const std::o
     if (!score_) score_ = OutageScore{};
     score_->add(estimate, *truth);
   }
+  if (truth) (flight_score_ ? *flight_score_ : flight_score_.emplace()).add(estimate, *truth);
+  has_diverged_ = health.has_diverged;
   resets_ = estimate.resets;
 
   // The last row stands in only until the next comes, unless it fell on the stride.

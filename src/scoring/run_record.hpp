@@ -54,6 +54,9 @@ class RunRecord {
   [[nodiscard]] const std::optional<TimeSpan>& outage() const { return outage_; }
   /// Empty if there was no truth in the outage.
   [[nodiscard]] const std::optional<OutageScore>& score() const { return score_; }
+  /// The same for every row that has a truth.
+  [[nodiscard]] const std::optional<OutageScore>& flight_score() const { return flight_score_; }
+  [[nodiscard]] bool has_diverged() const { return has_diverged_; }
   /// Always with the first row and the last.
   [[nodiscard]] const std::vector<HistoryRow>& history() const { return history_; }
   [[nodiscard]] std::uint32_t resets() const { return resets_; }
@@ -61,6 +64,8 @@ class RunRecord {
  private:
   std::optional<TimeSpan> outage_;
   std::optional<OutageScore> score_;
+  std::optional<OutageScore> flight_score_;
+  bool has_diverged_ = false;
   std::vector<HistoryRow> history_;
   std::size_t rows_ = 0;
   std::size_t stride_ = 1;

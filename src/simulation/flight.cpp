@@ -39,7 +39,7 @@ class TimedNavigator {
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
   [[nodiscard]] Health health() const { return navigator_.health(); }
   [[nodiscard]] SystemOutcome outcome() const {
-    return {health(), cpu_s_, navigator_.calibration(), navigator_.calibration_sigmas(), navigator_.warnings()};
+    return {health(), cpu_s_, navigator_.calibration(), navigator_.calibration_sigmas(), navigator_.diagnoses()};
   }
 
  private:
@@ -54,6 +54,8 @@ Config config_for(System system, Config config) {
   if (!uses_camera(system)) config.camera.reset();
   return config;
 }
+
+bool has_field_faults(const Scenario& scenario) { return !parse_fault_kinds(scenario.faults.drawn).empty(); }
 
 /// Empty while the aircraft flies.
 std::string mishap(Simulator& simulator) {
@@ -71,7 +73,12 @@ std::string mishap(Simulator& simulator) {
 }  // namespace
 
 System pilot_for(System system, const Scenario& scenario) {
-  return scenario.pilot.value_or(system == System::kVns || system == System::kIaVns ? System::kIns : system);
+  const bool rides_along = system == System::kVns || system == System::kIaVns || has_field_faults(scenario);
+  return scenario.pilot.value_or(rides_along ? System::kIns : system);
+}
+
+bool steers(System system, const Scenario& scenario) {
+  return pilot_for(system, scenario) == system && !has_field_faults(scenario);
 }
 
 FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
@@ -84,7 +91,8 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   std::vector<TimedNavigator> navigators;
   navigators.reserve(plan.systems.size() + 1);
   for (const System system : plan.systems) navigators.emplace_back(config_for(system, simulator.config()));
-  const std::size_t pilot_index = std::ranges::find(plan.systems, pilot) - plan.systems.begin();
+  const std::size_t pilot_index =
+      steers(pilot, plan.scenario) ? std::ranges::find(plan.systems, pilot) - plan.systems.begin() : navigators.size();
   if (pilot_index == navigators.size()) navigators.emplace_back(config_for(pilot, simulator.config()));
   observer.on_start(simulator.config());
 
@@ -93,6 +101,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   Controls controls;
   FlightOutcome outcome;
   std::vector<Readings> batch;
+  std::vector<Readings> sound_batch;
   std::vector<std::optional<Estimate>> estimates(plan.systems.size());
   std::vector<Health> healths(plan.systems.size());
   const Truth& truth = simulator.truth();
@@ -101,9 +110,12 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   for (std::int64_t step = 0;; ++step) {
     observer.on_readings(simulator.readings());
     batch.push_back(simulator.readings());
-    if (step % kStepsPerControl == 0 || batch.back().frame) {
-      for (TimedNavigator& navigator : navigators) navigator.push(batch);
+    sound_batch.push_back(simulator.sound_readings());
+    if (step % kStepsPerControl == 0 || sound_batch.back().frame) {
+      for (std::size_t i = 0; i < navigators.size(); ++i)
+        navigators[i].push(i < plan.systems.size() ? batch : sound_batch);
       batch.clear();
+      sound_batch.clear();
     }
     if (step % kStepsPerControl == 0) {
       if (const std::optional<Estimate> estimate = navigators[pilot_index].estimate()) {
@@ -130,6 +142,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
 
   for (std::size_t i = 0; i < plan.systems.size(); ++i) outcome.systems.push_back(navigators[i].outcome());
   outcome.true_calibration = simulator.true_calibration();
+  outcome.field_faults = simulator.field_faults();
   outcome.frames = simulator.frames();
   outcome.render_cpu_s = simulator.render_cpu_s() + loading_cpu_s(simulator.config().map.get());
   if (const std::optional<Geodetic>& home = simulator.mission().home; home && outcome.failure.empty()) {

@@ -11,8 +11,12 @@
 namespace godwit {
 
 /// The system whose estimate the autopilot uses when `system` is judged. Unless the scenario names one, `vns` and
-/// `ia-vns` ride along with `ins`, and the others fly themselves.
+/// `ia-vns` ride along with `ins`, and the others fly themselves. With field faults all ride along, and
+/// a pilot of their own has the sensors as they should be.
 [[nodiscard]] System pilot_for(System system, const Scenario& scenario);
+
+/// Whether that system's own estimate is what the aircraft flies by.
+[[nodiscard]] bool steers(System system, const Scenario& scenario);
 
 struct FlightPlan {
   Scenario scenario;
@@ -43,12 +47,13 @@ struct SystemOutcome {
   double navigation_cpu_s = 0;
   Config calibration;
   CalibrationSigmas calibration_sigmas;
-  std::vector<std::string> warnings;
+  std::vector<Diagnosis> diagnoses;
 };
 
 struct FlightOutcome {
   std::vector<SystemOutcome> systems;  // in the order of FlightPlan::systems
   Config true_calibration;
+  std::vector<FieldFault> field_faults;
   std::uint64_t frames = 0;
   double render_cpu_s = 0;
   /// How far from the recovery point the aircraft really ended, if the mission has one.

@@ -31,6 +31,7 @@ Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_cam
       site_(site_frame_of(scenario_.site)),
       terrain_(make_terrain(scenario_, seed, mission_.bearing_rad)),
       camera_(with_camera ? std::make_unique<SimulatedCamera>(scenario_, seed, rig_.real, terrain_) : nullptr),
+      injector_(draw_field_faults(scenario_, seed), seed),
       config_(make_config(seed)),
       start_(truth().time),
       hobby_(scenario_.rig, seed, start_),
@@ -41,6 +42,7 @@ Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_cam
 Simulator::~Simulator() = default;
 
 void Simulator::advance(const Controls& controls) {
+  aircraft_.set_added_wind(injector_.added_wind_n(truth().time));
   aircraft_.advance(controls);
   read_sensors();
 }
@@ -63,7 +65,7 @@ Config Simulator::make_config(std::uint32_t seed) const {
   Config config;
   if (camera_) config.camera = rig_.stated;
   config.map = make_scenario_map(scenario_, seed);
-  config.decimal_year = scenario_.site.year;
+  config.decimal_year = scenario_.site.year + injector_.date_error_years();
   config.gnss.offset_sigma_m = kIonosphereM;  // as the receiver's data sheet would say
   if (!scenario_.rig.data_sheets_only) add_true_figures(seed, config);
   return config;
@@ -125,17 +127,22 @@ void Simulator::read_sensors() {
   hobby_.spoil(now, readings_.imu);
   readings_.frame.reset();
   if (camera_) read_camera();
+  if (injector_.faults().empty()) return;
+  faulty_ = readings_;
+  injector_.spoil(now, due_fix_, faulty_);
 }
 
 void Simulator::read_gnss() {
   const Truth& now = truth();
   readings_.gnss.reset();
+  due_fix_.reset();
   // The receiver runs through the outage too, so that its noise does not depend on the outage's times.
   if ((now.time - start_) % kFixStep == Time::zero()) {
     coming_fix_ = gnss_.measure(now);
     if (coming_fix_) hobby_.spoil(*coming_fix_);
   }
   if (!coming_fix_ || coming_fix_->time != now.time) return;
+  due_fix_ = coming_fix_;
   const double time_s = to_seconds(now.time);
   const bool is_denied = time_s > scenario_.time.gnss_loss_s && time_s < scenario_.time.gnss_return_s;
   if (!is_denied || scenario_.faults.false_gnss.holds(time_s)) readings_.gnss = coming_fix_;
@@ -145,7 +152,9 @@ void Simulator::read_camera() {
   const std::optional<FrameSchedule::Due> due = schedule_.step(truth());
   if (!due) return;
   const double before_s = thread_cpu_s();
-  readings_.frame = camera_->expose(due->exposed, [this](Time time) { return schedule_.body_pose(site_, time); });
+  injector_.follow(due->exposed, schedule_.body_pose(site_, due->exposed).R);
+  readings_.frame =
+      camera_->expose(due->exposed, [this](Time time) { return injector_.steadied(schedule_.body_pose(site_, time)); });
   render_cpu_s_ += thread_cpu_s() - before_s;
   readings_.frame->time = due->stamp;
   ++frames_;

@@ -6,6 +6,7 @@
 #include "godwit/config.hpp"
 #include "simulation/camera/camera_rig.hpp"
 #include "simulation/camera/frame_schedule.hpp"
+#include "simulation/faults/fault_injector.hpp"
 #include "simulation/ground/terrain.hpp"
 #include "simulation/sensors/hobby_sensors.hpp"
 #include "simulation/sensors/sensor_models.hpp"
@@ -13,26 +14,6 @@
 namespace godwit {
 
 class SimulatedCamera;
-
-/// What the sensors deliver at one instant. A fix that the outage denies is not among them.
-struct Readings {
-  std::optional<GnssSample> gnss;
-  MagSample mag;
-  BaroSample baro;
-  AirspeedSample airspeed;
-  ImuSample imu;
-  std::optional<ImageSample> frame;  // its pixels last until the simulator advances
-};
-
-/// Hands all but the frame to `sink.push()`. The IMU comes last, since it completes an instant.
-template <class Sink>
-void push_sensors(const Readings& readings, Sink& sink) {
-  if (readings.gnss) sink.push(*readings.gnss);
-  sink.push(readings.mag);
-  sink.push(readings.baro);
-  sink.push(readings.airspeed);
-  sink.push(readings.imu);
-}
 
 /// One flight's aircraft, weather, ground and sensors. It knows nothing of navigation or guidance.
 class Simulator {
@@ -47,7 +28,10 @@ class Simulator {
   void advance(const Controls& controls);
 
   [[nodiscard]] const Truth& truth() const { return aircraft_.truth(); }
-  [[nodiscard]] const Readings& readings() const { return readings_; }
+  [[nodiscard]] const Readings& readings() const { return injector_.faults().empty() ? readings_ : faulty_; }
+  /// Without the field faults, for a pilot that must keep flying.
+  [[nodiscard]] const Readings& sound_readings() const { return readings_; }
+  [[nodiscard]] const std::vector<FieldFault>& field_faults() const { return injector_.faults(); }
   [[nodiscard]] const Mission& mission() const { return mission_; }
   /// What a navigator may know before the flight. It names no system.
   [[nodiscard]] const Config& config() const { return config_; }
@@ -76,12 +60,15 @@ class Simulator {
   SiteFrame site_;
   Terrain terrain_;
   std::unique_ptr<SimulatedCamera> camera_;
+  FaultInjector injector_;
   Config config_;
   Time start_;
   HobbySensors hobby_;
   FrameSchedule schedule_;
   std::optional<GnssSample> coming_fix_;
+  std::optional<GnssSample> due_fix_;  // even if it is denied
   Readings readings_;
+  Readings faulty_;
   std::uint64_t frames_ = 0;
   double render_cpu_s_ = 0;
 };

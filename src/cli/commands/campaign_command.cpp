@@ -40,8 +40,9 @@ int run_campaign_command(const Arguments& arguments) {
                plan.systems.size() * plan.seeds.size());
   }
   if (cluster.size() > 1) fmt::print(stderr, "{} flights were flown by other ranks.\n", results.flown_by_other_ranks);
+  for (const std::string& warning : results.warnings()) fmt::print(stderr, "warning: {}\n", warning);
   fmt::print(stderr, "{}The report is {}\n", campaign_table_text(results), (plan.folder / "report.html").string());
-  return 0;
+  return results.has_failures() ? 1 : 0;
 }
 
 }  // namespace

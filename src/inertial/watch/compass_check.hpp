@@ -29,6 +29,7 @@ class CompassCheck {
                            const MotionHistory& history, FaultLog& faults);
 
   [[nodiscard]] bool is_stuck() const { return is_stuck_; }
+  [[nodiscard]] bool is_working() const { return mark_ && !is_stuck_; }
   /// Until it has, its first heading may be any.
   [[nodiscard]] bool has_ever_worked() const { return has_ever_worked_; }
 

@@ -9,11 +9,12 @@ namespace godwit {
 namespace {
 
 Phase first_phase(const Start& start, const FlightPhaseOptions& options) {
-  const bool is_moving = start.velocity_n.value.norm() > options.launch_speed_mps;
-  if (start.airspeed_mps.value_or(0) > (is_moving ? kSlowestFlightMps : options.ground_wind_mps)) {
+  const double speed_mps = start.velocity_n.value.norm();
+  if (start.airspeed_mps.value_or(0) >
+      (speed_mps > options.launch_speed_mps ? kSlowestFlightMps : options.ground_wind_mps)) {
     return Phase::kWingBorne;
   }
-  if (is_moving) return Phase::kLaunch;
+  if (speed_mps > options.false_speed_mps) return Phase::kLaunch;
   return start.fix_time || start.airspeed_mps ? Phase::kCarried : Phase::kHover;
 }
 
@@ -30,6 +31,7 @@ FlightPhase::FlightPhase(const Start& start, const FlightPhaseOptions& options)
       not_a_wing_at_(now_),
       sample_time_(now_),
       velocity_n_(start.velocity_n.value),
+      has_left_the_ground_(!is_on_the_ground(phase_)),
       ground_speed_sigma_mps_(options.walking_mps) {}
 
 bool FlightPhase::add(const ImuSample& sample, const Motion& motion) {
@@ -48,6 +50,10 @@ void FlightPhase::decide(const Motion& motion, const PhaseEvidence& evidence, Fa
       is_on_the_ground(phase_) ? from_the_ground(motion, evidence) : from_the_air(motion, evidence, faults);
   if (next != phase_) entered_at_ = not_a_wing_at_ = now_;
   phase_ = next;
+  if (phase_ == Phase::kWingBorne) has_left_the_ground_ = true;
+  if (!is_at_rest(phase_)) return;
+  if (was_pushed_) resting_force_b_.reset();
+  has_left_the_ground_ = was_pushed_ = was_shaken_ = false;
 }
 
 void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
@@ -61,14 +67,23 @@ void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, Faul
   }
   // A take-off roll may be smooth, and then shows only as a steady push.
   acceleration_n_ += (gain_n_ - acceleration_n_ * dt_s) / (dt_s + 0.3);
-  const double push_mps2 = std::max(acceleration_n_.head<2>().norm() - options_.tilt_mps2, 0.0);
+  const double push_mps2 = was_pushed_ ? std::max(acceleration_n_.head<2>().norm() - options_.tilt_mps2, 0.0) : 0;
   const double shaken_mps = (still_s() > 0 ? 0 : force_mps2 / 2 + rate_radps) + 2 * push_mps2;
   ground_speed_sigma_mps_ = std::clamp(shaken_mps, options_.resting_mps, options_.walking_mps);
+  if (stillness_.is_known()) {
+    const Eigen::Vector3d change_b = stillness_.mean_force_b() - resting_force_b_.value_or(stillness_.mean_force_b());
+    resting_force_b_ = stillness_.mean_force_b() - change_b * (1 - dt_s / (dt_s + options_.level_memory_s));
+    was_pushed_ = was_pushed_ || force_mps2 > options_.still_force_mps2 || change_b.norm() > options_.tilt_mps2;
+    was_shaken_ = was_shaken_ || rate_radps > 2 * options_.still_rate_radps;
+  }
 
   if (phase_ == Phase::kWingBorne) {
     const Eigen::Vector3d air_n = (motion.velocity_n + velocity_n_) / 2 - evidence.wind_n;
     const Eigen::Vector3d gain_n = evidence.is_velocity_measured ? motion.velocity_n - velocity_n_ : gain_n_;
-    pitot_.judge(now_, {dt_s, air_n.normalized().dot(gain_n), air_n.norm(), evidence.is_velocity_measured}, faults);
+    pitot_.judge(
+        now_,
+        {dt_s, air_n.normalized().dot(gain_n), acceleration_n_.norm(), air_n.norm(), evidence.is_velocity_measured},
+        faults);
     if (stillness_.is_known()) {
       flown_s_ += dt_s;
       flight_scatter_radps_ +=
@@ -79,20 +94,32 @@ void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, Faul
   }
   gain_n_.setZero();
   velocity_n_ = motion.velocity_n;
-
-  if (!is_on_the_ground(phase_) || !evidence.pressure_altitude_m) return ground_level_m_.reset();
-  const double level_m = ground_level_m_.value_or(*evidence.pressure_altitude_m);
-  ground_level_m_ = level_m + (*evidence.pressure_altitude_m - level_m) * dt_s / (dt_s + options_.level_memory_s);
+  follow_level(evidence.pressure_altitude_m, dt_s);
 }
 
-Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& evidence) const {
-  const double rise_m = evidence.pressure_altitude_m.value_or(0) - ground_level_m_.value_or(0);
-  if (motion.velocity_n.norm() > options_.launch_speed_mps || std::abs(rise_m) > options_.launch_rise_m) {
+void FlightPhase::follow_level(const std::optional<double>& level_m, double dt_s) {
+  if (!level_m || has_left_the_ground_) return ground_level_m_.reset();
+  const double ground_m = ground_level_m_.value_or(*level_m);
+  // Sunlight or a hand on the hatch moves a barometer as much.
+  has_left_the_ground_ = !is_untouched() && std::abs(*level_m - ground_m) > options_.launch_rise_m;
+  const double memory_s = is_untouched() ? 1 : options_.level_memory_s;
+  ground_level_m_ = ground_m + (*level_m - ground_m) * dt_s / (dt_s + memory_s);
+}
+
+Phase FlightPhase::resting() const {
+  return flown_s_ > to_seconds(options_.longest_launch) ? Phase::kLanded : Phase::kStanding;
+}
+
+Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& evidence) {
+  const double speed_mps = motion.velocity_n.norm();
+  if (has_left_the_ground_ || speed_mps > (was_pushed_ ? options_.launch_speed_mps : options_.false_speed_mps)) {
     return Phase::kLaunch;
   }
-  const bool is_rolling = evidence.is_velocity_measured && motion.velocity_n.norm() > options_.walking_mps / 2;
-  if (is_rolling || ground_speed_sigma_mps_ > options_.resting_mps) return Phase::kCarried;
-  return flown_s_ > to_seconds(options_.longest_launch) ? Phase::kLanded : Phase::kStanding;
+  // What shook as it moved has stopped when it is still. What glided off may glide on.
+  if (was_pushed_ && !was_shaken_ && speed_mps > std::max(options_.walking_mps / 3, evidence.speed_sigma_mps)) {
+    ground_speed_sigma_mps_ = options_.walking_mps;
+  }
+  return ground_speed_sigma_mps_ > options_.resting_mps ? Phase::kCarried : resting();
 }
 
 bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence) const {
@@ -110,9 +137,7 @@ bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence
 }
 
 Phase FlightPhase::from_the_air(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
-  if (has_landed(motion, evidence)) {
-    return flown_s_ > to_seconds(options_.longest_launch) ? Phase::kLanded : Phase::kStanding;
-  }
+  if (has_landed(motion, evidence)) return resting();
   const Eigen::Vector3d air_n = motion.velocity_n - evidence.wind_n;
   const std::optional<double> reading_mps = airspeed_mps();
   if (phase_ == Phase::kWingBorne) {
@@ -128,7 +153,9 @@ Phase FlightPhase::from_the_air(const Motion& motion, const PhaseEvidence& evide
     if (reading_mps) pitot_.condemn(now_, air_n.norm(), faults);
     return Phase::kWingBorne;
   }
-  return now_ - entered_at_ > options_.longest_launch ? Phase::kHover : phase_;
+  if (now_ - entered_at_ < options_.longest_launch) return phase_;
+  // A speed that nothing has confirmed was the filter's own error.
+  return ground_level_m_ && !has_left_the_ground_ && !evidence.is_velocity_measured ? Phase::kCarried : Phase::kHover;
 }
 
 }  // namespace godwit

@@ -23,6 +23,8 @@ struct FlightPhaseOptions {
   /// Nobody carries it faster, or lifts it further within the barometer's memory.
   double launch_speed_mps = 3.5;
   double launch_rise_m = 6;
+  /// A receiver that has just started may give this speed to an aircraft that stands.
+  double false_speed_mps = 7;
   double level_memory_s = 15;
   Time longest_launch = std::chrono::seconds(8);
   /// With no pitot tube to go by, it is a wing once it has flown for this long with its nose within this cosine.
@@ -47,9 +49,8 @@ struct PhaseEvidence {
   double speed_sigma_mps = 0;
 };
 
-[[nodiscard]] constexpr bool is_on_the_ground(Phase phase) {
-  return phase == Phase::kStanding || phase == Phase::kCarried || phase == Phase::kLanded;
-}
+[[nodiscard]] constexpr bool is_at_rest(Phase phase) { return phase == Phase::kStanding || phase == Phase::kLanded; }
+[[nodiscard]] constexpr bool is_on_the_ground(Phase phase) { return is_at_rest(phase) || phase == Phase::kCarried; }
 
 /// Tells the phase of flight from whatever sensors there are. Each phase can be left again, so no mistake lasts.
 class FlightPhase {
@@ -62,17 +63,23 @@ class FlightPhase {
   void decide(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults);
 
   [[nodiscard]] Phase phase() const { return phase_; }
+  /// As a wing.
+  [[nodiscard]] bool has_flown() const { return flown_s_ > 0; }
   [[nodiscard]] const PitotCheck& pitot() const { return pitot_; }
   [[nodiscard]] const Stillness& stillness() const { return stillness_; }
   /// Empty unless the tube is live and believed.
   [[nodiscard]] std::optional<double> airspeed_mps() const;
   [[nodiscard]] double still_s() const { return to_seconds(now_ - moved_at_); }
+  /// True until the IMU has felt anything since it last stood, or since the start.
+  [[nodiscard]] bool is_untouched() const { return is_on_the_ground(phase_) && !was_pushed_ && !was_shaken_; }
   /// On the ground, the sigma of each axis of the true velocity: it grows with how much the aircraft is shaken.
   [[nodiscard]] double ground_speed_sigma_mps() const { return ground_speed_sigma_mps_; }
 
  private:
   void feel(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults);
-  [[nodiscard]] Phase from_the_ground(const Motion& motion, const PhaseEvidence& evidence) const;
+  void follow_level(const std::optional<double>& level_m, double dt_s);
+  [[nodiscard]] Phase resting() const;
+  [[nodiscard]] Phase from_the_ground(const Motion& motion, const PhaseEvidence& evidence);
   [[nodiscard]] Phase from_the_air(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults);
   [[nodiscard]] bool has_landed(const Motion& motion, const PhaseEvidence& evidence) const;
 
@@ -89,6 +96,11 @@ class FlightPhase {
   Eigen::Vector3d velocity_n_;
   Eigen::Vector3d acceleration_n_ = Eigen::Vector3d::Zero();
   std::optional<double> ground_level_m_;
+  bool has_left_the_ground_;
+  // Since it last stood.
+  std::optional<Eigen::Vector3d> resting_force_b_;
+  bool was_pushed_ = false;
+  bool was_shaken_ = false;
   double flight_scatter_radps_ = 0;
   double flown_s_ = 0;
   double ground_speed_sigma_mps_;

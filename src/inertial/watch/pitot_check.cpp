@@ -57,8 +57,11 @@ void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
   }
 
   follow(*reading, felt);
-  doubt_mps_ = std::max(std::abs(unfelt_mps_) - limit_mps() / 2, 0.0);
-  if (!is_stuck && std::abs(unfelt_mps_) < std::max(limit_mps(), std::abs(*reading - cruise_mps_) / 2)) {
+  hard_mps_ += felt.dt_s * (options_.hard_share * std::max(felt.acceleration_mps2 - options_.gentle_mps2, 0.0) -
+                            hard_mps_ / (options_.hard_memory_s + felt.dt_s));
+  const double sure_mps = std::abs(unfelt_mps_) - hard_mps_;
+  doubt_mps_ = std::max(sure_mps - limit_mps() / 2, 0.0);
+  if (!is_stuck && sure_mps < std::max(limit_mps(), std::abs(*reading - cruise_mps_) / 2)) {
     return doubted_since_.reset();
   }
   doubt_mps_ = std::min(doubt_mps_, limit_mps() / 2);

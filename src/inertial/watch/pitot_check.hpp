@@ -17,6 +17,10 @@ struct PitotCheckOptions {
   double unfelt_memory_s = 150;
   /// With no measured velocity, a smaller acceleration may be no more than two degrees of tilt.
   double least_felt_mps2 = 0.3;
+  /// In a harder manoeuvre this share of the rest may be taken for a change of speed, for so long.
+  double gentle_mps2 = 5;
+  double hard_share = 0.04;
+  double hard_memory_s = 15;
   /// An unfelt change is a fault beyond both of these, which no gust reaches and keeps;
   double faulty_share = 0.22;
   double faulty_mps = 5;
@@ -30,7 +34,8 @@ struct PitotCheckOptions {
 /// What the filter says of the motion through the air, over one step.
 struct FeltMotion {
   double dt_s = 0;
-  double gain_mps = 0;  ///< Along the path.
+  double gain_mps = 0;           ///< Along the path.
+  double acceleration_mps2 = 0;  ///< In any direction.
   double airspeed_mps = 0;
   bool is_measured = false;
 };
@@ -72,6 +77,7 @@ class PitotCheck {
   double cruise_span_s_;
   double acceleration_mps2_ = 0;
   double unfelt_mps_ = 0;
+  double hard_mps_ = 0;
   double doubt_mps_ = 0;
   std::optional<Time> doubted_since_;
   Time disagreed_at_{};

@@ -34,6 +34,7 @@ class Stillness {
   [[nodiscard]] double rate_scatter_radps() const { return std::sqrt(variances_.head<3>().sum()); }
   [[nodiscard]] double force_scatter_mps2() const { return std::sqrt(variances_.tail<3>().sum()); }
   [[nodiscard]] Eigen::Vector3d mean_rate_b() const { return mean_.head<3>(); }
+  [[nodiscard]] Eigen::Vector3d mean_force_b() const { return mean_.tail<3>(); }
 
  private:
   static constexpr std::size_t kBlocks = 10;

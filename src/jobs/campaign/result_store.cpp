@@ -75,10 +75,29 @@ FlightResult result_of(const ResultJson& json, System system) {
     const auto at = [&](std::size_t column) { return row.at(column).get<double>(); };
     result.history.push_back({at(0), {at(1), at(2), at(3)}, optional_of(row.at(4)), {at(5), at(6)}, {at(7), at(8)}});
   }
+  result.build = json.value("build", "");
+  result.false_warnings = json.value("false_warnings", std::vector<std::string>());
+  result.flight_epochs = json.value("flight_epochs", std::uint64_t{0});
+  result.misleading_epochs = json.value("misleading_epochs", std::uint64_t{0});
+  for (const ResultJson& fault : json.value("faults", ResultJson::array())) {
+    result.faults.push_back({fault.at("kind"), fault.at("from_s"), fault.at("size"),
+                             optional_of(fault.at("detected_after_s")), fault.at("named")});
+  }
   return result;
 }
 
 }  // namespace
+
+const std::string& build_digest() {
+  static const std::string digest = []() -> std::string {
+    try {
+      return content_digest("/proc/self/exe");
+    } catch (const InputError&) {
+      return "";
+    }
+  }();
+  return digest;
+}
 
 std::string fingerprint_of(Scenario scenario) {
   scenario.name.clear();
@@ -91,8 +110,17 @@ std::string fingerprint_of(Scenario scenario) {
 std::string to_json(const FlightResult& result, const std::string& fingerprint) {
   ResultJson history = ResultJson::array();
   for (const HistoryPoint& point : result.history) history.push_back(history_row(point));
+  ResultJson faults = ResultJson::array();
+  for (const FaultOutcome& fault : result.faults) {
+    faults.push_back({{"kind", fault.kind},
+                      {"from_s", fault.from_s},
+                      {"size", fault.size},
+                      {"detected_after_s", or_null(fault.detected_after_s)},
+                      {"named", fault.is_named}});
+  }
   const ResultJson json = {{"version", kCampaignVersion},
                            {"fingerprint", fingerprint},
+                           {"build", result.build},
                            {"system", to_string(result.system)},
                            {"seed", result.seed},
                            {"failure", result.failure},
@@ -107,6 +135,10 @@ std::string to_json(const FlightResult& result, const std::string& fingerprint) 
                            {"frames", result.frames},
                            {"navigation_cpu_s", result.navigation_cpu_s},
                            {"render_cpu_s", result.render_cpu_s},
+                           {"flight_epochs", result.flight_epochs},
+                           {"misleading_epochs", result.misleading_epochs},
+                           {"faults", std::move(faults)},
+                           {"false_warnings", result.false_warnings},
                            {"history", std::move(history)}};
   return json.dump(-1, ' ', false, ResultJson::error_handler_t::replace) + "\n";
 }

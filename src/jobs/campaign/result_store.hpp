@@ -11,6 +11,9 @@ namespace godwit {
 /// Tells apart whatever can change a result: the settings, the content of the ground files and Godwit's version.
 [[nodiscard]] std::string fingerprint_of(Scenario scenario);
 
+/// Of the running program's own file, since builds of one version may fly differently.
+[[nodiscard]] const std::string& build_digest();
+
 /// One line of JSON.
 [[nodiscard]] std::string to_json(const FlightResult& result, const std::string& fingerprint);
 

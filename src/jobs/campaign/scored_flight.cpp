@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "jobs/campaign/result_store.hpp"
+#include "scoring/fault_statistics.hpp"
 #include "scoring/pose_error.hpp"
 #include "simulation/flight.hpp"
 
@@ -12,6 +14,7 @@ namespace godwit {
 namespace {
 
 constexpr double kMostHistoryPoints = 400;
+constexpr Time kRestart = std::chrono::seconds(1);
 
 class FlightScorer final : public FlightObserver {
  public:
@@ -39,16 +42,23 @@ class FlightScorer final : public FlightObserver {
     const bool is_denied = time_s > time_.gnss_loss_s && time_s < time_.gnss_return_s;
     const bool is_kept = truth.time >= next_history_;
     if (is_kept) next_history_ += history_step_;
-    if (!is_denied && !is_kept) return;
 
     for (std::size_t i = 0; i < results.size(); ++i) {
       FlightResult& result = results[i];
       const std::optional<Estimate>& estimate = epoch.estimates[i];
+      // In a pause of the IMU the estimate is old, and says so. A new start takes a moment.
+      const bool is_fresh = estimate && estimate->time == truth.time;
+      if (estimate && !is_fresh) paused_at_ = truth.time;
+      if (!is_fresh && paused_at_ && truth.time - *paused_at_ < kRestart) continue;
       const FlightErrors errors = estimate ? errors_of(*estimate, truth.body) : FlightErrors{};
       if (!estimate || !std::isfinite(errors.attitude_deg + errors.vertical_m + errors.horizontal_m +
                                       estimate->radius95_m.value_or(0))) {
         if (is_denied && result.failure.empty()) result.failure = fmt::format("no estimate at {:.1f} s", time_s);
         continue;
+      }
+      if (estimate->radius95_m) {
+        ++result.flight_epochs;
+        if (is_misleading(errors.horizontal_m, *estimate->radius95_m)) ++result.misleading_epochs;
       }
       if (is_kept) {
         result.history.push_back({time_s, errors, estimate->radius95_m, plan_of(*start_, truth.body.position),
@@ -86,6 +96,7 @@ class FlightScorer final : public FlightObserver {
   const std::function<void(double)>& on_progress_;
   std::optional<SiteFrame> start_;
   Time next_history_{};
+  std::optional<Time> paused_at_;
   double flown_at_zero_m_ = 0;
   double flown_at_loss_m_ = 0;
 };
@@ -100,7 +111,9 @@ std::vector<FlightResult> fly_and_score(const Scenario& scenario, const FlightJo
     FlightResult& result = scorer.results[i];
     if (result.failure.empty()) result.failure = outcome.failure;
     if (result.failure.empty() && !(result.distance_from_loss_m > 0)) result.failure = "the flight had no outage";
-    if (pilot_for(result.system, scenario) == result.system) result.home_miss_m = outcome.home_miss_m;
+    if (steers(result.system, scenario)) result.home_miss_m = outcome.home_miss_m;
+    result.build = build_digest();
+    score_diagnoses(outcome.field_faults, outcome.systems[i].diagnoses, result);
     result.navigation_cpu_s = outcome.systems[i].navigation_cpu_s;
     if (uses_camera(result.system)) {
       result.frames = outcome.frames;

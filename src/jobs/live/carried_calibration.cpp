@@ -41,7 +41,7 @@ void CalibrationCarrier::offer(const Navigator& navigator, const Estimate& estim
   constexpr Time kSaveStep = std::chrono::seconds(30);
   constexpr double kSlowestMps = 3;
   const SensorState camera = navigator.health().camera.state;
-  if (estimate.aiding != Aiding::kGnss || estimate.velocity_n.norm() < kSlowestMps ||
+  if (navigator.health().has_diverged || estimate.aiding != Aiding::kGnss || estimate.velocity_n.norm() < kSlowestMps ||
       (camera != SensorState::kGood && camera != SensorState::kAbsent)) {
     learning_since_.reset();
     return;

@@ -170,6 +170,10 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   facts.calibration_sigmas = feed.navigator().calibration_sigmas();
   for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
   facts.warnings = notes.warnings();
+  if (facts.health.has_diverged) {
+    const std::string divergence = feed.navigator().warnings().front();
+    std::ranges::stable_partition(facts.warnings, [&](const std::string& warning) { return warning == divergence; });
+  }
   facts.camera_offset = flight.camera_offset;
   facts.camera_clock = flight.camera_clock;
   output.finish(facts);

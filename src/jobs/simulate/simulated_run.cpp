@@ -72,7 +72,7 @@ class RunWriter final : public FlightObserver {
   void on_epoch(const Epoch& epoch) override {
     const Truth& truth = epoch.truth;
     if (recording) recording->add(truth);
-    if (const std::optional<Estimate>& estimate = epoch.estimates.front()) {
+    if (const std::optional<Estimate>& estimate = epoch.estimates.front(); estimate && estimate->time == truth.time) {
       output.add(*estimate, epoch.healths.front(), TruePose{truth.time, truth.body.position, truth.body.R_n_b});
     }
     const Timeline& time = options_.scenario.time;
@@ -106,9 +106,12 @@ SimulatedRun simulate(const SimulationOptions& options, const std::function<void
                  .true_calibration = outcome.true_calibration,
                  .health = outcome.systems.front().health,
                  .navigation_cpu_s = outcome.systems.front().navigation_cpu_s,
-                 .render_cpu_s = outcome.render_cpu_s,
-                 .warnings = outcome.systems.front().warnings};
-  if (pilot_for(options.system, options.scenario) == options.system) facts.home_miss_m = outcome.home_miss_m;
+                 .render_cpu_s = outcome.render_cpu_s};
+  for (const Diagnosis& diagnosis : outcome.systems.front().diagnoses) facts.warnings.push_back(diagnosis.text);
+  for (const FieldFault& fault : outcome.field_faults) {
+    facts.title += fmt::format(", {} at {:.0f} s", to_string(fault.kind), fault.during.from_s);
+  }
+  if (steers(options.system, options.scenario)) facts.home_miss_m = outcome.home_miss_m;
   if (!outcome.failure.empty()) facts.warnings.push_back("The flight failed: " + outcome.failure + ".");
   if (writer.recording) writer.recording->commit();
   writer.output.finish(facts);

@@ -115,7 +115,8 @@ class StandIn final : public FlightObserver {
     }
     if (airspeeds_.is_due(stamp))
       stream(MAVLINK_MSG_ID_AIRSPEED, mavlink_msg_airspeed_encode_status, airspeed_fields(readings));
-    stream(MAVLINK_MSG_ID_HIGHRES_IMU, mavlink_msg_highres_imu_encode_status, highres_imu_fields(readings, stamp));
+    if (readings.has_imu)
+      stream(MAVLINK_MSG_ID_HIGHRES_IMU, mavlink_msg_highres_imu_encode_status, highres_imu_fields(readings, stamp));
     if (frames_ && readings.frame) frames_->send(*readings.frame, stamp_of(readings.frame->time));
   }
 

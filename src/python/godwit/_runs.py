@@ -57,7 +57,9 @@ def _run(command: str, subject: StrPath | None, out: StrPath, **options: StrPath
     switches = [f"--{name}" for name, value in options.items() if value is True]
     words = [os.fspath(PROGRAM), command, *switches, *flags, "--", os.fspath(subject or "")]
     result = subprocess.run(words, stderr=subprocess.PIPE, encoding="utf-8", errors="replace", check=False)
-    if result.returncode != 0:
+    # A campaign counts its failed flights in its summary, and has then ended with no error of its own.
+    has_counted_them = command == "campaign" and result.returncode == 1 and "\nThe report is " in result.stderr
+    if result.returncode != 0 and not has_counted_them:
         message = ("\n" + result.stderr).split("\ngodwit: ", 1)[-1].strip()
         raise InputError(message) if result.returncode == 2 else RuntimeError(message or f"status {result.returncode}")
     summary: dict[str, Any] = json.loads(Path(out, "summary.json").read_text(encoding="utf-8"))
@@ -105,6 +107,7 @@ def simulate(
     dem: StrPath | None = None,
     map: StrPath | bool = False,
     rig: str | None = None,
+    faults: str | None = None,
 ) -> Run:
     """Flies one mission, as `godwit simulate` does. Raises RuntimeError if the flight fails.
 
@@ -112,7 +115,17 @@ def simulate(
     """
     with _as_file(scenario) as file:
         summary = _run(
-            "simulate", file, out, system=system, seed=seed, record=record, ground=ground, dem=dem, map=map, rig=rig
+            "simulate",
+            file,
+            out,
+            system=system,
+            seed=seed,
+            record=record,
+            ground=ground,
+            dem=dem,
+            map=map,
+            rig=rig,
+            faults=faults,
         )
     return _read_run(summary, out)
 
@@ -128,6 +141,7 @@ def campaign(
     dem: StrPath | None = None,
     map: StrPath | bool = False,
     rig: str | None = None,
+    faults: str | None = None,
 ) -> Campaign:
     """Flies many seeds, or resumes them, as `godwit campaign` does."""
     names, numbers = (
@@ -135,6 +149,16 @@ def campaign(
     )
     with _as_file(scenario) as file:
         summary = _run(
-            "campaign", file, out, systems=names, seeds=numbers, jobs=jobs, ground=ground, dem=dem, map=map, rig=rig
+            "campaign",
+            file,
+            out,
+            systems=names,
+            seeds=numbers,
+            jobs=jobs,
+            ground=ground,
+            dem=dem,
+            map=map,
+            rig=rig,
+            faults=faults,
         )
     return Campaign(summary, Path(out, "report.html"))

@@ -82,7 +82,7 @@ void Aircraft::observe(const Controls& controls) {
     body.R_n_b = renormalised(body.R_n_b);
   }
   const Weather offsets = weather_.offsets(time_s);
-  truth_.wind_n = weather_.wind_n(time_s);
+  truth_.wind_n = weather_.wind_n(time_s) + added_wind_n_;
   truth_.pressure_altitude_m = pressure_altitude_m_in(offsets, body.position.alt_m);
   truth_.air.pressure_pa = pressure_pa_at(truth_.pressure_altitude_m);
   truth_.air.temperature_k = standard_temperature_k(truth_.pressure_altitude_m) + offsets.temperature_offset_k;

@@ -29,6 +29,8 @@ class Aircraft {
 
   /// Flies for one kSensorStep.
   void advance(const Controls& controls);
+  /// On top of the day's.
+  void set_added_wind(const Eigen::Vector3d& wind_n) { added_wind_n_ = wind_n; }
 
   [[nodiscard]] const Truth& truth() const { return truth_; }
   /// The magnetic model minus the real field.
@@ -43,6 +45,7 @@ class Aircraft {
   MagneticModel magnetic_model_;
   Eigen::Vector3d field_deviation_n_nt_;
   Eigen::Vector3d gravity_deviation_n_;
+  Eigen::Vector3d added_wind_n_ = Eigen::Vector3d::Zero();
   Truth truth_;
   Time next_field_time_;
 };

@@ -150,6 +150,7 @@ struct Faults {
   double false_gnss_step_m = 0;
   double compass_turn_deg = 0;
   double compass_throttle_nt = 0;
+  std::string drawn = "none";
 };
 
 /// The flaws of a home-built rig. Navigation is told of none.

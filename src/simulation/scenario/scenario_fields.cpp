@@ -136,7 +136,8 @@ ScenarioFields fault_fields(Faults& f) {
           {"false_gnss_slide_mps", NumberField{&f.false_gnss_slide_mps, 0, 100}},
           {"false_gnss_step_m", NumberField{&f.false_gnss_step_m, 0, 10'000}},
           {"compass_turn_deg", NumberField{&f.compass_turn_deg, -180, 180}},
-          {"compass_throttle_nt", NumberField{&f.compass_throttle_nt, 0, 100'000}, "at full throttle"}};
+          {"compass_throttle_nt", NumberField{&f.compass_throttle_nt, 0, 100'000}, "at full throttle"},
+          {"drawn", &f.drawn, "none, random or some kinds, of which each flight gets one or two"}};
 }
 
 ScenarioFields rig_fields(RigFlaws& r) {

@@ -6,12 +6,13 @@
 
 #include "files/config_node.hpp"
 #include "files/text.hpp"
+#include "simulation/faults/field_faults.hpp"
 #include "simulation/scenario/scenario_fields.hpp"
 
 namespace godwit {
 namespace {
 
-constexpr std::string_view kBuiltInNames = "recovery, turns, home or field";
+constexpr std::string_view kBuiltInNames = "recovery, turns, home, field or faults";
 
 double read_limit(const ConfigNode& node) {
   const std::string text = lower_case(node.as_string());
@@ -116,6 +117,11 @@ void check_consistency(const Scenario& scenario, const ConfigNode& root) {
   if (time.gnss_return_s <= time.gnss_loss_s) {
     throw error("time", "GNSS returns before it is lost; put gnss_return_s after gnss_loss_s");
   }
+  try {
+    std::ignore = parse_fault_kinds(scenario.faults.drawn);
+  } catch (const InputError& unknown) {
+    throw error("faults", unknown.what());
+  }
   // Past its fold, a distortion polynomial maps two rays to one pixel.
   const CameraSettings& camera = scenario.camera;
   const double corner = (std::hypot(camera.width_px, camera.height_px) / 2 + 100) / camera.focal_px;
@@ -158,7 +164,7 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     scenario.time.end_s = 7200;
     scenario.mission.changes_speed_and_altitude = false;
     scenario.mission.home_distance_m = 30'000;
-  } else if (scenario.name == "field") {
+  } else if (scenario.name == "field" || scenario.name == "faults") {
     scenario.time = {.start_s = 0, .gnss_loss_s = 120, .end_s = 1160};
     scenario.mission.height_m = 120;
     scenario.mission.turns = 3;
@@ -173,6 +179,12 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     scenario.rig = RigFlaws::ordinary();
   } else if (scenario.name != "recovery") {
     return std::nullopt;
+  }
+  if (scenario.name == "faults") {
+    scenario.time = {.start_s = 0, .gnss_loss_s = 80, .end_s = 200};
+    scenario.mission.height_m = 200;
+    scenario.camera = {.width_px = 512, .height_px = 384, .focal_px = 350, .k1 = -0.25, .k2 = 0.07};
+    scenario.faults.drawn = "random";
   }
   return scenario;
 }

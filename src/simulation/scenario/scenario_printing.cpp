@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "simulation/scenario/scenario_fields.hpp"
@@ -78,9 +79,13 @@ std::string to_yaml(Scenario scenario, bool with_comments) {
   }
   yaml += fmt::format("version: {}\n", kScenarioVersion);
   ScenarioFields fields = fields_of(scenario);
-  // A campaign's fingerprint is made from this text, and the first release's had no rig.
+  // A campaign's fingerprint is made from this text, and the first release's had no rig and no drawn faults.
   if (!with_comments && scenario.rig == RigFlaws{}) {
     std::erase_if(fields, [](const ScenarioField& field) { return field.key == "rig"; });
+  }
+  if (!with_comments && scenario.faults.drawn == Faults{}.drawn) {
+    auto& faults = std::get<ScenarioFields>(std::ranges::find(fields, "faults", &ScenarioField::key)->value);
+    std::erase_if(faults, [](const ScenarioField& field) { return field.key == "drawn"; });
   }
   print_fields(fields, 0, with_comments, yaml);
   return yaml;

@@ -48,6 +48,10 @@ Outcome Compass::add(const MagSample& sample, Context& context) {
   if (!check.admit(sample, field_n_nt, context.filter().motion(), context.history, context.watch.faults)) {
     return check.is_stuck() ? Outcome::kRejected : Outcome::kUsed;
   }
+  if (context.watch.flight.is_untouched() &&
+      (mismatch_nt_ > 0 || context.filter().heading_variance() < square(options_.resting_sigma_rad))) {
+    return Outcome::kUsed;
+  }
   context.bank.for_each([&](Solution& solution) {
     const Motion then = solution.motion_at(context.history, sample.time);
     // While the attitude is rough, so is the linear model, and the bias must not learn from that.

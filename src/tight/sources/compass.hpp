@@ -14,6 +14,9 @@ struct CompassOptions {
   double deviation_walk = 1.5;
   /// The bias moves with the throttle by about this much, so it is never known better.
   double throttle_nt = 400;
+  /// At rest it gives the first heading and no more, as the filter would only learn its own linearisation. One that
+  /// came too late for the start is used down to this sigma.
+  double resting_sigma_rad = 0.4;
   /// In nT. Innovations beyond the first show that the bias or the gain has changed, and are added to their variances
   /// over so many seconds. Beyond the second the user is told.
   double changed_nt = 1000;

@@ -16,6 +16,10 @@ struct ImuFaultsOptions {
   double notable_accel_mps2 = 0.7;
   /// A bias is known, and its drift counts, once its sigma is this share of those.
   double settled_share = 0.2;
+  /// Beyond this rate and this acceleration, scale errors pull the biases as a walk of this share of the rest would.
+  double gentle_radps = 0.3;
+  double gentle_mps2 = 5;
+  double hard_walk_share = 0.01;
 };
 
 /// Loosens the filter while the IMU clips or vibrates, or while its biases drift faster than stated.
@@ -36,6 +40,10 @@ class ImuFaults final : public Source {
   void on_tick(const Tick& tick, Context& context) override {
     const ImuDoubt doubt = context.watch.imu.take_doubt();
     untested_s_ += tick.dt_s;
+    const Motion& motion = context.filter().motion();
+    hardness_ = (hardness_ * std::exp(-tick.dt_s / options_.gyro.memory_s))
+                    .max(Eigen::Array2d(motion.rate_b.norm() - options_.gentle_radps,
+                                        motion.acceleration_n.norm() - options_.gentle_mps2));
     context.bank.for_each([&](Solution& solution) {
       Msckf& filter = solution.filter();
       for (int axis = 0; axis < 3; ++axis) {
@@ -62,8 +70,9 @@ class ImuFaults final : public Source {
       const bool is_gyro = i < 3;
       const int index = kGyroBias + i;
       const double value = is_gyro ? filter.state().gyro_bias_b[i] : filter.state().accel_bias_b[i - 3];
+      const double hard_walk = options_.hard_walk_share * (is_gyro ? hardness_[0] / 10 : hardness_[1]);
       const double lacking = solution.record<ImuFaults>().biases[i].lacking_variance(
-          value, square(filter.sigma(index)), filter.model(index).random_walk, untested_s_);
+          value, square(filter.sigma(index)), filter.model(index).random_walk + hard_walk, untested_s_);
       filter.inflate_one(index, lacking);
       if (faults == nullptr) continue;
       const double notable = is_gyro ? options_.notable_gyro_radps : options_.notable_accel_mps2;
@@ -77,6 +86,7 @@ class ImuFaults final : public Source {
 
   ImuFaultsOptions options_;
   double untested_s_ = 0;
+  Eigen::Array2d hardness_ = Eigen::Array2d::Zero();
   std::array<std::optional<double>, 6> settled_;
 };
 

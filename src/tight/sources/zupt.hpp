@@ -16,8 +16,8 @@ struct ZuptOptions {
   /// aircraft is no rocket, which keeps pitch and bank from running away.
   double adrift_sigma_mps = 15;
   double rocket_sigma_mps = 40;
-  /// Of the mean rate over a second at rest.
-  double resting_rate_radps = 1e-3;
+  /// Of the mean rate over a second at rest, beyond what its own scatter tells.
+  double resting_rate_radps = 2e-4;
 };
 
 /// Zero-velocity updates (ZUPT), as firm as the phase of flight allows. At rest the gyro's bias is read off as well.
@@ -30,8 +30,12 @@ class Zupt final : public Source {
     void fuse(Msckf& filter) {
       const double dt_s = to_seconds(filter.motion().time - std::exchange(last_time, filter.motion().time));
       if (dt_s <= 0 || density == 0) return;
+      const Eigen::Vector3d& velocity_e = filter.state().velocity_e;
       for (int axis = 0; axis < 3; ++axis) {
-        filter.observe(Msckf::Row::Unit(kVelocity + axis), -filter.state().velocity_e[axis], density / dt_s);
+        // It is the body's own velocity that is zero, which says nothing of the heading.
+        Msckf::Row h = Msckf::Row::Unit(kVelocity + axis);
+        h.segment<3>(kAttitude) = skew(velocity_e).row(axis);
+        filter.observe(h, -velocity_e[axis], density / dt_s);
       }
     }
   };
@@ -42,16 +46,21 @@ class Zupt final : public Source {
 
   void on_tick(const Tick& tick, Context& context) override {
     const FlightPhase& flight = context.watch.flight;
-    const bool has_stopped = is_on_the_ground(tick.phase) && !is_on_the_ground(tick.earlier_phase);
-    const bool is_resting = is_on_the_ground(tick.phase) && tick.phase != Phase::kCarried && flight.still_s() > 1;
+    const bool has_landed =
+        is_on_the_ground(tick.phase) && !is_on_the_ground(tick.earlier_phase) && !tick.is_velocity_measured;
+    const bool has_stopped = is_at_rest(tick.phase) && !is_at_rest(tick.earlier_phase);
+    const bool is_resting = is_at_rest(tick.phase) && flight.still_s() > 1;
     rested_s_ = is_resting ? rested_s_ + tick.dt_s : 0;
     context.bank.for_each([&](Solution& solution) {
-      if (has_stopped && !tick.is_velocity_measured) stop(solution);
-      if (rested_s_ > 1) read_gyro_bias(flight.stillness().mean_rate_b(), solution);
+      // Whatever speed is left is an error that the covariance may not know of.
+      const Msckf& filter = solution.filter();
+      const bool is_off = filter.state().velocity_e.norm() > 2 * filter.sigmas<3>(kVelocity).norm();
+      if (has_landed || (has_stopped && is_off)) stop(flight.ground_speed_sigma_mps(), solution);
+      if (rested_s_ > 1) read_gyro_bias(flight.stillness(), solution);
       solution.record<Zupt>().density = density(tick, flight, solution.filter());
     });
     if (rested_s_ > 1) rested_s_ = 0;
-    if (has_stopped && !tick.is_velocity_measured) broadcast(context.sources, &Source::on_jump);
+    if (has_landed) broadcast(context.sources, &Source::on_jump);
   }
 
  private:
@@ -70,23 +79,25 @@ class Zupt final : public Source {
 
   /// The speed that is left is mostly the wind's error. It would also move the position, by a guess at how long that
   /// has lasted, while the aircraft lies still.
-  static void stop(Solution& solution) {
+  static void stop(double sigma_mps, Solution& solution) {
     solution.fuse_pending();
     Msckf& filter = solution.filter();
     State x = filter.state();
     x.velocity_e.setZero();
     filter.replace(x);
-    for (int axis = 0; axis < 3; ++axis) filter.reinitialise(kVelocity + axis, 0.01);
+    for (int axis = 0; axis < 3; ++axis) filter.reinitialise(kVelocity + axis, 0.01 + square(sigma_mps));
     filter.detach(kPosition, 3);
   }
 
-  void read_gyro_bias(const Eigen::Vector3d& mean_rate_b, Solution& solution) const {
+  void read_gyro_bias(const Stillness& stillness, Solution& solution) const {
     solution.fuse_pending();
     Msckf& filter = solution.filter();
     const State& x = filter.state();
-    const Eigen::Vector3d rate_b = mean_rate_b - x.gyro_bias_b - kEarthRateRadps * x.T_e_b.R.row(2).transpose();
+    const Eigen::Vector3d rate_b =
+        stillness.mean_rate_b() - x.gyro_bias_b - kEarthRateRadps * x.T_e_b.R.row(2).transpose();
     for (int axis = 0; axis < 3; ++axis) {
-      filter.observe(Msckf::Row::Unit(kGyroBias + axis), rate_b[axis], square(options_.resting_rate_radps));
+      filter.observe(Msckf::Row::Unit(kGyroBias + axis), rate_b[axis],
+                     square(options_.resting_rate_radps) + square(stillness.rate_scatter_radps() / 2));
     }
     filter.inject_error();
   }

@@ -49,11 +49,18 @@ void Gnss::start(Solution& solution) const {
   filter.tie_position_to(GnssFusion::kOffset, by_gnss);
 }
 
-Outcome Gnss::add(const GnssSample& sample, Context& context) {
+Outcome Gnss::add(GnssSample sample, Context& context) {
+  // At rest a receiver's velocity is its own noise, which just after its start is metres a second.
+  const FlightPhase& flight = context.watch.flight;
+  if (flight.is_untouched() && sample.velocity_ne &&
+      sample.velocity_ne->norm() < FlightPhaseOptions{}.false_speed_mps) {
+    sample.velocity_ne.reset();
+    sample.velocity_down_mps.reset();
+  }
   FaultLog& faults = context.watch.faults;
   const std::uint32_t resets = monitor_.resets();
   const VisionSupport vision = vision_support(context);
-  const bool is_flying = !is_on_the_ground(context.watch.flight.phase());
+  const bool is_flying = !is_on_the_ground(flight.phase());
   heading_.loosen(sample.time, context.bank.main().filter());
   const GnssMonitor::Verdict verdict =
       monitor_.judge(sample, {context.history, vision, is_flying, faults}, context.bank);
@@ -67,12 +74,13 @@ Outcome Gnss::add(const GnssSample& sample, Context& context) {
     last_known_e_ = context.filter().state().T_e_b.t;
     monitor_.reach().begin(Wind::steady_n(context.filter().state()).head<2>());
   }
-  const bool may_go_by_course = verdict.outcome == Outcome::kUsed && vision == VisionSupport::kNone &&
-                                context.watch.flight.airspeed_mps().has_value();
+  const bool may_go_by_course =
+      verdict.outcome == Outcome::kUsed && vision == VisionSupport::kNone && flight.airspeed_mps().has_value();
   if (!monitor_.is_known_false() && heading_.add(sample, may_go_by_course, context)) {
     monitor_.pardon(sample.time, faults);
     ++heading_resets_;
   }
+  if (vision == VisionSupport::kNone) heading_.keep_open(context);
   return verdict.outcome;
 }
 
@@ -91,7 +99,7 @@ void Gnss::on_tick(const Tick& tick, Context& context) {
   const Eigen::Vector2d wind_ne = Wind::steady_n(context.filter().state()).head<2>();
   const MapFixes* map = context.find<MapFixes>();
   if (map != nullptr && map->is_live(now)) return monitor_.reach().begin(wind_ne);
-  const bool is_held = (tick.is_velocity_measured || (is_on_the_ground(tick.phase) && tick.phase != Phase::kCarried)) &&
+  const bool is_held = (tick.is_velocity_measured || is_at_rest(tick.phase)) &&
                        !faults.has_blamed(Suspect::kFilter, now - std::chrono::seconds(1));
   monitor_.reach().advance(tick.dt_s, context.filter().motion().velocity_n.norm(), wind_ne, is_held);
 }

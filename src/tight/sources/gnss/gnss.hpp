@@ -25,7 +25,7 @@ class Gnss final : public Source {
 
   void declare(Prior& prior) const override;
   void start(Solution& solution) const override;
-  Outcome add(const GnssSample& sample, Context& context);
+  Outcome add(GnssSample sample, Context& context);
   void before_imu(const ImuSample& sample, Context& context) override;
   void on_tick(const Tick& tick, Context& context) override;
 

@@ -59,6 +59,13 @@ bool HeadingFinder::add(const GnssSample& fix, bool may_go_by_course, Context& c
   return true;
 }
 
+void HeadingFinder::keep_open(Context& context) const {
+  if (is_proven_ || is_given_ || context.watch.compass.is_working() || context.watch.flight.has_flown()) return;
+  Msckf& filter = context.bank.main().filter();
+  const double lacking = square(options_.unknown_sigma_rad) - filter.heading_variance();
+  if (lacking > 0) filter.inflate_heading(lacking, filter.state().T_e_b.t);
+}
+
 void HeadingFinder::reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const {
   context.bank.drop_subfilters();
   Msckf& filter = context.bank.main().filter();

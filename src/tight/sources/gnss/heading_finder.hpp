@@ -19,6 +19,7 @@ struct HeadingFinderOptions {
   double gross_error_rad = 0.3;
   /// A heading whose sigma has grown past this is open again.
   double open_sigma_rad = 0.2;
+  double unknown_sigma_rad = 1.5;
   /// How long an acceleration keeps its direction, and with it the error that an open heading makes of it.
   double manoeuvre_s = 2;
 };
@@ -27,7 +28,11 @@ struct HeadingFinderOptions {
 class HeadingFinder {
  public:
   explicit HeadingFinder(const Start& start, HeadingFinderOptions options = {})
-      : options_(std::move(options)), course_(options_.course), last_(start.imu), first_(start.alignment) {}
+      : options_(std::move(options)),
+        course_(options_.course),
+        last_(start.imu),
+        first_(start.alignment),
+        is_given_(start.heading_sigma_rad < options_.open_sigma_rad) {}
 
   void add(const ImuSample& sample) {
     last_ = sample;
@@ -37,6 +42,8 @@ class HeadingFinder {
   void loosen(Time fix_time, Msckf& filter) const;
   /// Call after, unless it is known to be false. True if the main solution was reset.
   [[nodiscard]] bool add(const GnssSample& fix, bool may_go_by_course, Context& context);
+  /// Call after that. Short of flight, what a linear filter learns of a heading that may be any is its own invention.
+  void keep_open(Context& context) const;
   void end_search() { bank_.reset(); }
 
   [[nodiscard]] bool is_proven() const { return is_proven_; }
@@ -49,6 +56,7 @@ class HeadingFinder {
   HeadingCheck course_;
   ImuSample last_;
   Alignment first_;
+  bool is_given_;
   std::optional<HeadingBank> bank_;
   Time begun_{};
   Time fixed_at_{};
