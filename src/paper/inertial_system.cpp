@@ -88,7 +88,7 @@ Outcome InertialSystem::add(const BaroSample& sample) {
 Outcome InertialSystem::add(const AirspeedSample& sample) {
   const double altitude_m = filter_.state().position.alt_m;
   air_.add(sample, altitude_m);
-  watch_.flight.add_airspeed(sample.time, air_.air_data().true_airspeed_mps_of(sample, altitude_m));
+  watch_.flight.add(sample, air_.air_data().true_airspeed_mps_of(sample, altitude_m));
   return Outcome::kUsed;
 }
 

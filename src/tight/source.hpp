@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 
@@ -92,6 +93,11 @@ struct Context {
   /// The main solution's.
   [[nodiscard]] const Msckf& filter() const { return bank.main().filter(); }
   [[nodiscard]] Time now() const { return filter().motion().time; }
+
+  [[nodiscard]] int sources_at_odds() const {
+    return static_cast<int>(std::ranges::count_if(
+        sources, [this](const std::unique_ptr<Source>& source) { return source && source->is_at_odds(*this); }));
+  }
 
   /// Null if it is not wanted.
   template <typename S>

@@ -31,6 +31,7 @@ enum class Fault : std::uint8_t {
   kBaroStep,           // metres
   kBaroDisagrees,      // metres
   kCompassStuck,       // none
+  kCompassJump,        // microtesla
   kCompassDisagrees,   // microtesla
   kFrozenPicture,      // seconds
   kStabilisedPicture,  // percent

@@ -85,6 +85,10 @@ FaultText text_of(Fault fault) {
       return {Suspect::kMag,
               "The compass is faulty: it no longer turned with the gyro {t}, so heading comes from motion. Check its "
               "wiring."};
+    case Fault::kCompassJump:
+      return {Suspect::kMag,
+              "The compass is faulty or disturbed: its field jumped by {x} uT {t}, so heading rests on motion. Move it "
+              "away from power wires, servos and the payload."};
     case Fault::kCompassDisagrees:
       return {Suspect::kMag,
               "The compass is faulty or disturbed: it read {x} uT from the expected field {t}, so heading rests on "
@@ -120,8 +124,8 @@ FaultText text_of(Fault fault) {
               "camera's stamps are on the IMU's clock."};
     case Fault::kWindChange:
       return {Suspect::kWind,
-              "The wind was {x} m/s from what had been assumed when vision was taken back {t}, and the radius grew by "
-              "what that may have cost. Keep the stretches with no ground in view short."};
+              "The wind had changed by {x} m/s {t}, while the camera saw no ground, and the radius grew by what that "
+              "may have cost. Keep such stretches short."};
     case Fault::kMapElsewhere:
       return {Suspect::kMap,
               "The map matched far from where GNSS put it {t}, and was not believed. Check its georeference."};

@@ -9,7 +9,9 @@ bool CompassCheck::admit(const MagSample& sample, const Eigen::Vector3d& field_n
   repeats_.add(sample.time, sample.field_b_nt.dot(Eigen::Vector3d(1, 2, kPi)));
   const double repeated_s = repeats_.stuck_s(sample.time);
   if (repeated_s > options_.longest_repeat_s) is_stuck_ = has_ever_worked_ = true;
-  if (!mark_ || sample.time - looked_at_ >= options_.spacing) {
+  if (sample.time - now.time > options_.spacing) {
+    if (mark_) mark_->sample.time -= options_.longest_turn;  // the gyro has missed this turn
+  } else if (!mark_ || sample.time - looked_at_ >= options_.spacing) {
     looked_at_ = sample.time;
     const Eigen::Matrix3d R_d_b = history.dead_reckoned(sample.time).R;
     bool is_judged = !mark_ || sample.time - mark_->sample.time > options_.longest_turn;

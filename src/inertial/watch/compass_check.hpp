@@ -13,7 +13,7 @@ struct CompassCheckOptions {
   /// A turn is judged once it should have changed the field by this much, well above what a motor does.
   double telling_change_nt = 6000;
   /// Over a longer one the gyro's drift would count.
-  Time longest_turn = std::chrono::seconds(10);
+  Time longest_turn = std::chrono::seconds(5);
   /// No scale error leaves a working compass with so small a share of that change.
   double stuck_share = 0.2;
   double longest_repeat_s = 2;

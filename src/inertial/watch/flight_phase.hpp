@@ -59,7 +59,7 @@ class FlightPhase {
 
   /// True ten times a second, when decide() is due.
   [[nodiscard]] bool add(const ImuSample& sample, const Motion& motion);
-  void add_airspeed(Time time, double true_airspeed_mps) { pitot_.add(time, true_airspeed_mps); }
+  void add(const AirspeedSample& sample, double true_airspeed_mps) { pitot_.add(sample, true_airspeed_mps); }
   void decide(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults);
 
   [[nodiscard]] Phase phase() const { return phase_; }

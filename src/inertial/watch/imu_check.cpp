@@ -46,11 +46,19 @@ void ImuCheck::add(const ImuSample& sample, bool is_cruising, FaultLog& faults) 
   last_ = sample;
 }
 
+double ImuCheck::risen_mps2() const {
+  const bool has_risen =
+      cruised_s_ > options_.usual_memory_s && level_[1] > square(options_.risen_factor) * long_level_m2ps4_;
+  const double added_mps2 = has_risen ? std::sqrt(level_[1] - long_level_m2ps4_) : 0;
+  return added_mps2 > options_.loud_mps2 / 2 ? added_mps2 : 0;
+}
+
 void ImuCheck::check_vibration(const ImuSample& sample, double dt_s, bool is_cruising, FaultLog& faults) {
   const Eigen::Array2d change((sample.rate_b - last_.rate_b).squaredNorm(),
                               (sample.specific_force_b - last_.specific_force_b).squaredNorm());
   level_ += (change / 6 - level_) * dt_s / (dt_s + options_.level_memory_s);
   cruised_s_ = is_cruising ? cruised_s_ + dt_s : 0;
+  long_level_m2ps4_ += (level_[1] - long_level_m2ps4_) * dt_s / (dt_s + std::min(cruised_s_, options_.long_memory_s));
   const double factor = loud_s_ > options_.loud_s ? options_.loud_factor / 1.5 : options_.loud_factor;
   const bool is_loud = cruised_s_ > options_.usual_memory_s &&
                        level_[1] > std::max(square(factor) * usual_[1], square(options_.loud_mps2));

@@ -20,6 +20,9 @@ struct ImuCheckOptions {
   double loud_factor = 2.5;
   double loud_mps2 = 0.7;
   double loud_s = 1;
+  /// A smaller rise, against the level of a longer time, only makes the IMU the first suspect.
+  double risen_factor = 1.25;
+  double long_memory_s = 60;
   /// Sigma of the offset that it may alias into, as a share of its level.
   double aliased_share = 0.5;
 };
@@ -40,6 +43,8 @@ class ImuCheck {
   void add(const ImuSample& sample, bool is_cruising, FaultLog& faults);
   /// What has gathered since the last call.
   [[nodiscard]] ImuDoubt take_doubt() { return std::exchange(doubt_, {}); }
+  /// The sigma of the vibration that has lately been added. Zero unless it has clearly risen.
+  [[nodiscard]] double risen_mps2() const;
 
  private:
   /// A sensor that clips gives its most extreme value again and again.
@@ -66,6 +71,7 @@ class ImuCheck {
   // The variances of one axis of the rate and of the force.
   Eigen::Array2d level_ = Eigen::Array2d::Zero();
   Eigen::Array2d usual_ = Eigen::Array2d::Zero();
+  double long_level_m2ps4_ = 0;
   double cruised_s_ = 0;
   double loud_s_ = 0;
   double aliased_m2ps4_ = 0;

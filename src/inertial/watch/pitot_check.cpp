@@ -10,11 +10,12 @@ namespace godwit {
 PitotCheck::PitotCheck(double cruise_mps, const PitotCheckOptions& options)
     : options_(options), cruise_mps_(cruise_mps), cruise_span_s_(cruise_mps > 0 ? options.cruise_memory_s : 0) {}
 
-void PitotCheck::add(Time time, double airspeed_mps) {
+void PitotCheck::add(const AirspeedSample& sample, double true_airspeed_mps) {
+  const Time time = sample.time;
   const double dt_s = to_seconds(time - time_.value_or(time));
-  reading_mps_ += (airspeed_mps - reading_mps_) * (time_ ? dt_s / (dt_s + options_.smoothing_s) : 1);
+  reading_mps_ += (true_airspeed_mps - reading_mps_) * (time_ ? dt_s / (dt_s + options_.smoothing_s) : 1);
   time_ = time;
-  repeats_.add(time, airspeed_mps);
+  repeats_.add(time, sample.airspeed_mps);
 }
 
 std::optional<double> PitotCheck::reading_mps(Time now) const {

@@ -46,7 +46,7 @@ class PitotCheck {
  public:
   explicit PitotCheck(double cruise_mps, const PitotCheckOptions& options = {});
 
-  void add(Time time, double airspeed_mps);
+  void add(const AirspeedSample& sample, double true_airspeed_mps);
   /// Call several times a second while the aircraft flies as a wing.
   void judge(Time now, const FeltMotion& felt, FaultLog& faults);
   /// Call in its place while it does not.

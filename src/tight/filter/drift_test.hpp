@@ -9,16 +9,20 @@
 namespace godwit::tight {
 
 struct DriftTestOptions {
-  double memory_s = 30;
+  /// The most that one alarm adds, as a sigma in the state's own unit.
+  double most_error = 0;
+  double memory_s = 20;
   /// In squared sigmas. Errors that the models lack pull a state further than white ones would.
-  double gate_chi2 = 20;
+  double gate_chi2 = 25;
+  /// False for a state that changes in one go.
+  bool keeps_drifting = true;
 };
 
 /// Tells when a state wanders faster than its model allows. A true model's corrections are white, and their variances
 /// add up to what the state's own has lost. Corrections that keep their sign add up to more.
 class DriftTest {
  public:
-  explicit DriftTest(const DriftTestOptions& options = {}) : options_(options) {}
+  explicit DriftTest(const DriftTestOptions& options) : options_(options) {}
 
   /// Gives the variance that the state lacks over this step, and counts on its being added.
   [[nodiscard]] double lacking_variance(double value, double variance, double random_walk, double dt_s) {
@@ -26,27 +30,38 @@ class DriftTest {
     const double kept = std::exp(-dt_s / options_.memory_s);
     if (last_value_ && variance < 2 * (last_variance_ + walked)) {
       sum_ = kept * sum_ + value - *last_value_;
-      resolved_ = std::max(square(kept) * resolved_ + std::max(last_variance_ + walked - variance, 0.0) - added_, 0.0);
+      resolved_ = square(kept) * resolved_ + std::max(last_variance_ + walked - variance, 0.0);
     } else {
       sum_ = 0;  // the state was set anew
     }
-    const double usual = std::max(resolved_, square(random_walk) * options_.memory_s / 2);
-    added_ = std::max(square(sum_) - options_.gate_chi2 * usual, 0.0) * dt_s / options_.memory_s;
+    // What has drifted once goes on for a while.
+    drift_density_ *= std::sqrt(kept);
+    double lacking = drift_density_ * dt_s;
+    const double usual = std::max(resolved_, square(random_walk) * options_.memory_s / 50);
+    has_alarmed_ = square(sum_) > options_.gate_chi2 * usual;
+    if (has_alarmed_) {
+      // The corrections so far are the share of the error that the filter's gain has let in.
+      const double error = std::min(std::abs(sum_) * std::max(variance / usual, 1.0), options_.most_error);
+      lacking += square(error);
+      if (options_.keeps_drifting) drift_density_ = std::max(drift_density_, square(error) / options_.memory_s);
+      sum_ = 0;
+    }
     last_value_ = value;
-    last_variance_ = variance + added_;
-    return added_;
+    last_variance_ = variance + lacking;
+    return lacking;
   }
 
-  /// How fast the state has lately moved, in a second.
-  [[nodiscard]] double rate() const { return sum_ / options_.memory_s; }
+  /// In the last step.
+  [[nodiscard]] bool has_alarmed() const { return has_alarmed_; }
 
  private:
   DriftTestOptions options_;
   std::optional<double> last_value_;
   double last_variance_ = 0;
-  double added_ = 0;
   double sum_ = 0;
   double resolved_ = 0;
+  double drift_density_ = 0;
+  bool has_alarmed_ = false;
 };
 
 }  // namespace godwit::tight

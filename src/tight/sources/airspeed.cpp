@@ -52,7 +52,7 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
   const double speed_mps = context.air.true_airspeed_mps_of(sample, altitude_m);
   const double dt_s = std::clamp(to_seconds(sample.time - std::exchange(last_sample_, sample.time)), 1e-3, 1.0);
   FlightPhase& flight = context.watch.flight;
-  flight.add_airspeed(sample.time, speed_mps);
+  flight.add(sample, speed_mps);
   if (flight.pitot().is_doubted()) return Outcome::kRejected;
   if (flight.phase() != Phase::kWingBorne || speed_mps < flight.pitot().slowest_mps()) return Outcome::kWaiting;
 

@@ -69,8 +69,14 @@ void Compass::on_tick(const Tick& tick, Context& context) {
   const double own_nt = context.bank.main().record<Compass>().excess_sigma(now);
   const double bias_nt = context.filter().state().block(kBias).norm() - 3 * context.filter().sigmas<3>(kBias).norm();
   if (own_nt > options_.notable_nt || bias_nt > 3 * options_.notable_nt) {
-    context.watch.faults.note(Fault::kCompassDisagrees, now, std::max(std::numbers::sqrt3 * own_nt, bias_nt) / 1e3);
-    doubt_heading(options_.disturbed_heading_sigma_rad, context);
+    // No error of the attitude comes so suddenly.
+    const bool is_sudden = calm_s_ > options_.relearning_s && now - calm_at_ < std::chrono::seconds(3);
+    context.watch.faults.note(is_sudden ? Fault::kCompassJump : Fault::kCompassDisagrees, now,
+                              std::max(std::numbers::sqrt3 * own_nt, bias_nt) / 1e3);
+    if (calm_s_ < options_.relearning_s) doubt_heading(options_.disturbed_heading_sigma_rad, context);
+  } else if (own_nt < options_.changed_nt && check.has_ever_worked()) {
+    calm_s_ += tick.dt_s;
+    calm_at_ = now;
   }
   context.bank.for_each([&](Solution& solution) {
     const double excess_nt = solution.record<Compass>().excess_sigma(now);

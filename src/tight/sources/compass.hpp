@@ -63,6 +63,8 @@ class Compass final : public Source {
   double mismatch_nt_;
   bool is_aligned_elsewhere_;
   double heading_doubt_rad_ = 0;
+  double calm_s_ = 0;  // since it first turned with the gyro
+  Time calm_at_{};
 };
 
 }  // namespace godwit::tight

@@ -1,25 +1,30 @@
 #pragma once
 
 #include <array>
+#include <utility>
 
+#include "core/earth/atmosphere.hpp"
 #include "tight/filter/drift_test.hpp"
 #include "tight/source.hpp"
 
 namespace godwit::tight {
 
 struct ImuFaultsOptions {
-  DriftTestOptions gyro;
+  DriftTestOptions gyro{.most_error = radians(0.3)};
   /// An offset from vibration comes at once.
-  DriftTestOptions accel{.memory_s = 10};
+  DriftTestOptions accel{.most_error = 0.6, .memory_s = 10};
   /// The user is told of a bias that has moved further than scale errors in hard flying can push it.
-  double notable_gyro_radps = radians(0.35);
-  double notable_accel_mps2 = 0.7;
+  double notable_gyro_radps = radians(0.25);
+  double notable_accel_mps2 = 0.4;
   /// A bias is known, and its drift counts, once its sigma is this share of those.
-  double settled_share = 0.2;
-  /// Beyond this rate and this acceleration, scale errors pull the biases as a walk of this share of the rest would.
-  double gentle_radps = 0.3;
-  double gentle_mps2 = 5;
+  double settled_share = 0.25;
+  /// Beyond this rate and this extra load over a second, scale errors pull the biases as a walk of this share of the
+  /// rest would.
+  double gentle_radps = 0.45;
+  double gentle_mps2 = 4;
   double hard_walk_share = 0.01;
+  /// How long an offset has acted before another sensor shows it.
+  double unnoticed_s = 2;
 };
 
 /// Loosens the filter while the IMU clips or vibrates, or while its biases drift faster than stated.
@@ -38,12 +43,16 @@ class ImuFaults final : public Source {
   }
 
   void on_tick(const Tick& tick, Context& context) override {
-    const ImuDoubt doubt = context.watch.imu.take_doubt();
+    ImuDoubt doubt = context.watch.imu.take_doubt();
+    suspect_vibration(context, doubt);
     untested_s_ += tick.dt_s;
-    const Motion& motion = context.filter().motion();
-    hardness_ = (hardness_ * std::exp(-tick.dt_s / options_.gyro.memory_s))
-                    .max(Eigen::Array2d(motion.rate_b.norm() - options_.gentle_radps,
-                                        motion.acceleration_n.norm() - options_.gentle_mps2));
+    const Stillness& second = context.watch.flight.stillness();
+    const double load_mps2 = std::abs(second.mean_force_b().norm() - kStandardGravityMps2);
+    hardness_ *= std::exp(-tick.dt_s / options_.gyro.memory_s);
+    if (second.is_known()) {
+      hardness_ = hardness_.max(
+          Eigen::Array2d(second.mean_rate_b().norm() - options_.gentle_radps, load_mps2 - options_.gentle_mps2));
+    }
     context.bank.for_each([&](Solution& solution) {
       Msckf& filter = solution.filter();
       for (int axis = 0; axis < 3; ++axis) {
@@ -64,6 +73,21 @@ class ImuFaults final : public Source {
   }
 
  private:
+  /// Vibration comes and goes with the throttle. It is blamed when another sensor falls out with the estimate just
+  /// then.
+  void suspect_vibration(Context& context, ImuDoubt& doubt) {
+    const double risen_mps2 = context.watch.imu.risen_mps2();
+    if (risen_mps2 > 0) risen_at_ = context.now();
+    const bool has_ended = suspected_m2ps4_ > 0 && context.now() - risen_at_ > std::chrono::seconds(2);
+    if (has_ended) doubt.accel_bias_m2ps4 += std::exchange(suspected_m2ps4_, 0);  // the offset goes as it came
+    if (risen_mps2 == 0 || suspected_m2ps4_ > 0 || context.sources_at_odds() == 0) return;
+    suspected_m2ps4_ = square(std::min(risen_mps2, 1.0));
+    doubt.accel_bias_m2ps4 += suspected_m2ps4_;
+    doubt.velocity_m2ps2 += suspected_m2ps4_ * square(options_.unnoticed_s);
+    context.watch.faults.note(Fault::kImuVibration, context.now(), risen_mps2);
+    broadcast(context.sources, &Source::on_jump);
+  }
+
   void test_biases(Solution& solution, FaultLog* faults) {
     Msckf& filter = solution.filter();
     for (int i = 0; i < 6; ++i) {
@@ -71,14 +95,19 @@ class ImuFaults final : public Source {
       const int index = kGyroBias + i;
       const double value = is_gyro ? filter.state().gyro_bias_b[i] : filter.state().accel_bias_b[i - 3];
       const double hard_walk = options_.hard_walk_share * (is_gyro ? hardness_[0] / 10 : hardness_[1]);
-      const double lacking = solution.record<ImuFaults>().biases[i].lacking_variance(
-          value, square(filter.sigma(index)), filter.model(index).random_walk + hard_walk, untested_s_);
+      DriftTest& test = solution.record<ImuFaults>().biases[i];
+      const double lacking = test.lacking_variance(value, square(filter.sigma(index)),
+                                                   filter.model(index).random_walk + hard_walk, untested_s_);
       filter.inflate_one(index, lacking);
-      if (faults == nullptr) continue;
+      // What moves one axis moves the others, where it may be slower to show.
+      for (int other = 1; other < 3 && test.has_alarmed(); ++other) {
+        filter.inflate_one(index - i % 3 + (i + other) % 3, lacking / 4);
+      }
+      if (faults == nullptr || hardness_[1] > options_.gentle_mps2 / 4) continue;
       const double notable = is_gyro ? options_.notable_gyro_radps : options_.notable_accel_mps2;
       if (!settled_[i] && filter.sigma(index) < options_.settled_share * notable) settled_[i] = value;
       const double moved = std::abs(value - settled_[i].value_or(value));
-      if (lacking == 0 || moved < notable + 2 * filter.sigma(index)) continue;
+      if (lacking == 0 || moved < notable) continue;
       faults->note(is_gyro ? Fault::kGyroDrift : Fault::kAccelDrift, filter.motion().time,
                    is_gyro ? degrees(moved) : moved);
     }
@@ -86,6 +115,8 @@ class ImuFaults final : public Source {
 
   ImuFaultsOptions options_;
   double untested_s_ = 0;
+  Time risen_at_{};
+  double suspected_m2ps4_ = 0;
   Eigen::Array2d hardness_ = Eigen::Array2d::Zero();
   std::array<std::optional<double>, 6> settled_;
 };

@@ -32,8 +32,7 @@ class Watchdog final : public Source {
       : options_(options), sound_position_(setup.start.position), sound_time_(setup.start.imu.time) {}
 
   void on_tick(const Tick& tick, Context& context) override {
-    const auto at_odds = std::ranges::count_if(
-        context.sources, [&](const std::unique_ptr<Source>& source) { return source && source->is_at_odds(context); });
+    const int at_odds = context.sources_at_odds();
     doubted_s_ = at_odds >= options_.doubting_sensors ? doubted_s_ + tick.dt_s : std::max(doubted_s_ - tick.dt_s, 0.0);
     doubted_s_ = std::min(doubted_s_, 2 * options_.doubting_s);
     lost_s_ = at_odds >= options_.diverged_sensors ? lost_s_ + tick.dt_s : std::max(lost_s_ - tick.dt_s, 0.0);
@@ -46,7 +45,7 @@ class Watchdog final : public Source {
       context.watch.faults.note(Fault::kDiverged, context.now());
       context.wants_restart = has_diverged_ = true;
     } else if (doubted_s_ > options_.doubting_s) {
-      context.watch.faults.note(Fault::kInconsistent, context.now(), static_cast<double>(at_odds));
+      context.watch.faults.note(Fault::kInconsistent, context.now(), at_odds);
       loosen(tick, context);
     } else if (doubted_s_ == 0) {
       doubt_.end();

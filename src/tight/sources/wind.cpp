@@ -32,17 +32,32 @@ void Wind::on_tick(const Tick& tick, Context& context) {
   }
   follow_shear(tick, context);
   untested_s_ += tick.dt_s;
-  if (untested_s_ < 1) return;
+  if (tick.is_velocity_measured) was_opened_blind_ = false;
+  if (untested_s_ > 1) test_drift(!tick.is_velocity_measured, context);
+}
+
+void Wind::test_drift(bool is_blind, Context& context) {
+  const double dt_s = std::exchange(untested_s_, 0);
+  // A new wind neither shakes the IMU nor sets another sensor at odds.
+  const bool suspects_imu = context.watch.faults.has_blamed(Suspect::kImu, context.now() - std::chrono::seconds(10)) ||
+                            context.watch.imu.risen_mps2() > 0 || context.sources_at_odds() > 0;
+  const bool may_open = !was_opened_blind_ && !(is_blind && suspects_imu);
   context.bank.for_each([&](Solution& solution) {
     Msckf& filter = solution.filter();
+    double lacking = 0;
     for (int axis = 0; axis < 2; ++axis) {
       DriftTest& test = solution.record<Wind>().drift[axis];
       const int index = kSteady + axis;
-      filter.inflate_one(index, test.lacking_variance(filter.state().additive[index], square(filter.sigma(index)),
-                                                      options_.random_walk, untested_s_));
+      lacking += test.lacking_variance(filter.state().additive[index], square(filter.sigma(index)),
+                                       options_.random_walk, dt_s);
     }
+    if (lacking == 0) return;
+    for (int axis = 0; axis < 2; ++axis) {
+      if (may_open) filter.inflate_one(kSteady + axis, lacking);
+      if (is_blind) filter.inflate_one(kAccelBias + axis, square(options_.blind_offset_mps2));
+    }
+    was_opened_blind_ = is_blind;
   });
-  untested_s_ = 0;
 }
 
 // The IMU alone would put its own errors in a climb down to the wind. So with no velocity measured, shear only widens

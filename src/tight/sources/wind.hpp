@@ -21,7 +21,10 @@ struct WindOptions {
   /// The wind grows with height, by this sigma over the first so many metres above the take-off.
   double shear_sigma_mps = 1.5;
   double shear_height_m = 100;
-  DriftTestOptions drift{.gate_chi2 = 30};
+  DriftTestOptions drift{.most_error = 3, .keeps_drifting = false};
+  /// With no velocity measured, an offset of the accelerometer passes for a wind that keeps on changing. So each alarm
+  /// opens that as well, by this sigma, and only the first opens the wind.
+  double blind_offset_mps2 = 0.15;
 };
 
 /// The air's own motion, north and east. It takes no samples: airspeed observes it.
@@ -51,6 +54,7 @@ class Wind final : public Source {
   void hand_over(const Context& context, double gap_s, Handover& handover) const override;
 
  private:
+  void test_drift(bool is_blind, Context& context);
   void follow_shear(const Tick& tick, Context& context);
 
   WindOptions options_;
@@ -59,6 +63,7 @@ class Wind final : public Source {
   double highest_m_ = 0;
   double shear_top_m_ = 0;
   double unseen_shear_m2ps2_ = 0;
+  bool was_opened_blind_ = false;
   PlaceDoubt doubt_;
 };
 

@@ -11,7 +11,7 @@ struct CameraClockOptions {
   double delay_walk = 1e-5;
   /// A delay that is pulled one way further than this walk explains has a rate that no crystal has.
   double tested_walk = 2e-4;
-  DriftTestOptions drift{.memory_s = 20, .gate_chi2 = 12};
+  DriftTestOptions drift{.most_error = 0.02, .gate_chi2 = 12};
   /// Seconds in a second. A frame rate of 29.97 taken for 30 is off by four times as much.
   double notable_drift = 2.5e-4;
 };

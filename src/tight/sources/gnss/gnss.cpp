@@ -63,7 +63,7 @@ Outcome Gnss::add(GnssSample sample, Context& context) {
   const bool is_flying = !is_on_the_ground(flight.phase());
   heading_.loosen(sample.time, context.bank.main().filter());
   const GnssMonitor::Verdict verdict =
-      monitor_.judge(sample, {context.history, vision, is_flying, faults}, context.bank);
+      monitor_.judge(sample, {context.history, vision, is_flying, heading_.is_proven(), faults}, context.bank);
   if (monitor_.resets() != resets) context.output.release();
   context.wants_restart = context.wants_restart || monitor_.has_new_origin();
   if (verdict.jump_n) {

@@ -110,8 +110,11 @@ Outcome GnssMonitor::while_trusted(const GnssSample& fix, const GnssInnovation& 
     fusion_.fuse(innovation, arrivals_.interval_s(), has_vision, bank.main());
     used_.mark(fix.time);
     refused_ = 0;
+    disputed_m_ = 0;
     return Outcome::kUsed;
   }
+  const double apart_m = innovation.value.head<2>().norm();
+  if (began_suddenly_ && origin_.admits_rival(apart_m, scene.is_flying)) disputed_m_ = apart_m;
   if (++refused_ >= options_.refusals_to_stop && !used_.is_live(fix.time)) {
     if (bank.subfilter() != nullptr || began_suddenly_) {
       blame(fix.time, innovation, scene);
@@ -179,7 +182,7 @@ void GnssMonitor::exclude(Time time, SolutionBank& bank) {
 
 void GnssMonitor::begin_probation(Time time) {
   if (standing_ == Standing::kTrusted) standing_ = Standing::kOnProbation;
-  smooth_since_ = agreed_since_ = time;
+  smooth_since_ = agreed_since_ = moved_alike_at_ = time;
   probation_mean_n_.setZero();
   last_innovation_.reset();
 }
@@ -215,6 +218,14 @@ GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovatio
   agrees_ = !is_known_false_ && innovation.position_chi2(options_.slack_m) < options_.agreement_chi2 &&
             velocity_chi2 < options_.agreement_chi2;
   if (!agrees_) agreed_since_ = time;
+  if (velocity_chi2 < options_.gate_chi2 || scene.vision != VisionSupport::kFull || !scene.has_heading)
+    moved_alike_at_ = time;
+  if (standing_ != Standing::kExcluded && !is_rival_ && to_seconds(time - moved_alike_at_) > options_.longest_slide_s) {
+    if (!is_known_false_) scene.faults.note(Fault::kGnssDrift, time, innovation.value.head<2>().norm());
+    standing_ = Standing::kExcluded;
+    excluded_at_ = time;
+    ++exclusions_;
+  }
   if (is_known_false_ ||
       (!is_rival_ && !may_overrule(innovation, velocity_chi2 < options_.gate_chi2, has_vision, main.filter()))) {
     smooth_since_ = time;

@@ -56,6 +56,8 @@ struct GnssMonitorOptions {
   /// Steady fixes that never agree overrule the estimate after this. With vision the estimate is seldom what is wrong.
   double patience_with_vision_s = 30;
   double most_blind_patience_s = 15;
+  /// Returning fixes that move as vision does not for so long are caught out.
+  double longest_slide_s = 5;
   /// Fixes that were caught out may still overrule it, if they move as it does and lie within so many radii.
   double excluded_radii = 4;
   /// A fault of the IMU so shortly before, or at any time after, may be what made them look false.
@@ -77,6 +79,7 @@ class GnssMonitor {
     const MotionHistory& history;
     VisionSupport vision;
     bool is_flying;
+    bool has_heading;
     FaultLog& faults;
   };
 
@@ -147,6 +150,7 @@ class GnssMonitor {
   double separated_s_ = 0;
   Time smooth_since_{};
   Time agreed_since_{};
+  Time moved_alike_at_{};
   Eigen::Vector3d probation_mean_n_ = Eigen::Vector3d::Zero();
   std::uint32_t resets_ = 0;
   std::uint32_t exclusions_ = 0;

@@ -18,8 +18,9 @@ struct VisionReturnOptions {
   double short_patience_s = 2;
   double long_patience_s = 90;
   /// The new wind is known this long after vision is back. A smaller change than the next is the gusts'.
-  double settling_s = 10;
+  double settling_s = 15;
   double usual_change_mps = 2;
+  double notable_change_mps = 3;
 };
 
 /// Sees that a wind which changed while the camera was blind does not have the tracks refused for good, and counts what
@@ -42,6 +43,9 @@ class VisionReturn final : public CameraSource {
       wait(tick.dt_s, context);
     }
     if (blind_s_ == 0) wind_n_ = Wind::steady_n(context.filter().state());
+    if (change_mps(context) > options_.notable_change_mps) {
+      context.watch.faults.note(Fault::kWindChange, context.now(), change_mps(context));
+    }
   }
 
  private:
@@ -61,15 +65,16 @@ class VisionReturn final : public CameraSource {
     broadcast(context.sources, &Source::on_jump);
   }
 
+  /// Since the camera went blind.
+  [[nodiscard]] double change_mps(const Context& context) const {
+    if (!has_known_wind_ || blind_s_ < options_.blind_s) return 0;
+    return (Wind::steady_n(context.filter().state()) - wind_n_).norm();
+  }
+
   void settle(Context& context) {
-    const double change_mps = (Wind::steady_n(context.filter().state()) - wind_n_).norm();
-    if (has_known_wind_ && blind_s_ > options_.blind_s && change_mps > options_.usual_change_mps) {
-      // Nothing tells when in the blind stretch it came.
-      context.bank.main().filter().inflate_place(square((change_mps - options_.usual_change_mps / 2) * blind_s_ / 3));
-      if (change_mps > 1.5 * options_.usual_change_mps) {
-        context.watch.faults.note(Fault::kWindChange, context.now(), change_mps);
-      }
-    }
+    // Nothing tells when in the blind stretch it came.
+    const double unusual_mps = std::max(change_mps(context) - options_.usual_change_mps, 0.0);
+    if (unusual_mps > 0) context.bank.main().filter().inflate_place(square(unusual_mps * blind_s_ / 3));
     has_known_wind_ = has_known_wind_ || seen_s_ > options_.settling_s;
     blind_s_ = 0;
   }
