@@ -2,6 +2,7 @@
 
 import pytest
 from support.program import Replay, shared
+from support.real_outages import fly_from, with_compass
 from support.scoring import score
 
 
@@ -20,6 +21,24 @@ def test_real_logs_without_a_camera(name, span, ins_m, tight_m, tmp_path):
     assert fly(name, "ins", tmp_path / "ins", *span)["final_m"] < ins_m
     tight = fly(name, "tight", tmp_path / "tight", *span)
     assert tight["final_m"] < min(tight_m, tight["final_radius95_m"])
+
+
+@pytest.mark.parametrize(
+    ("name", "compass", "start_s", "worst_m"),
+    [
+        ("x8_aerobatic", "sound", 100, 600),
+        ("x8_aerobatic", "sound", 240, 600),
+        ("x8_aerobatic", "removed", 300, 300),
+        ("x8_aerobatic", "scaled-1", 300, 300),
+        ("px4_circuits", "stuck", 40, 100),
+    ],
+)
+def test_real_logs_from_the_ground_and_with_a_bad_compass(name, compass, start_s, worst_m, tmp_path):
+    log = with_compass(name, compass, tmp_path / "log")
+    final_m, _, inside, drift_m, warnings = fly_from(name, log, start_s, "tight", tmp_path / "out")
+    assert final_m < worst_m and inside > 0.9 and drift_m < 5
+    assert "GNSS" not in warnings and "IMU" not in warnings and "airspeed" not in warnings
+    assert ("compass is faulty" in warnings) == (compass not in ("sound", "removed"))
 
 
 @pytest.mark.parametrize(("system", "worst_m"), [("vns", 27), ("ia-vns", 27), ("vins", 27), ("tight", 10)])

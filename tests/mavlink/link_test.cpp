@@ -3,6 +3,7 @@
 #include <random>
 
 #include "mavlink/clocks.hpp"
+#include "mavlink/sensor_decoder.hpp"
 #include "mavlink/transport/codec.hpp"
 #include "mavlink/transport/link_address.hpp"
 #include "support/scratch.hpp"
@@ -26,6 +27,31 @@ TEST(LinkAddress, ReadsBothSpellings) {
   for (const char* url : {"", "udp://", "udp://:0", "udp://:70000", "serial:", "14540"})
     EXPECT_NE(test::refusal([&] { return parse_link_address(url); }), "no error") << url;
 }
+
+#ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
+TEST(SensorDecoder, TheFirstReceiversVerdictMarksItsFixesUntilItIsStale) {
+  MavlinkCodec codec(1, 1, std::nullopt);
+  SensorDecoder decoder;
+  std::vector<bool> flags;
+  for (std::uint64_t time_us = 1'000'000; time_us < 9'000'000; time_us += 10'000) {
+    const auto send = [&](auto encode, const auto& fields) {
+      const auto instant = decoder.decode(codec.parse(codec.pack(encode, fields)).at(0),
+                                          std::chrono::microseconds(time_us), Firmware::kPx4);
+      if (instant && instant->gnss) flags.push_back(instant->gnss->is_spoofed);
+    };
+    if (time_us == 1'500'000 || time_us == 2'500'000) {
+      send(mavlink_msg_gnss_integrity_encode_status,
+           mavlink_gnss_integrity_t{.id = static_cast<std::uint8_t>(time_us == 1'500'000),
+                                    .spoofing_state = GPS_SPOOFING_STATE_DETECTED});
+    }
+    if (time_us % 1'000'000 == 0) {
+      send(mavlink_msg_gps_raw_int_encode_status, mavlink_gps_raw_int_t{.time_usec = time_us, .lat = 1, .fix_type = 3});
+    }
+    send(mavlink_msg_highres_imu_encode_status, mavlink_highres_imu_t{.time_usec = time_us});
+  }
+  EXPECT_EQ(flags, (std::vector<bool>{false, false, true, true, true, true, true, false}));
+}
+#endif
 
 TEST(MavlinkCodec, LosesNoMessageToJunkHoweverTheBytesAreCut) {
   MavlinkCodec sender(1, 1, std::nullopt);

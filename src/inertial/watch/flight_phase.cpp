@@ -78,12 +78,7 @@ void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, Faul
   }
 
   if (phase_ == Phase::kWingBorne) {
-    const Eigen::Vector3d air_n = (motion.velocity_n + velocity_n_) / 2 - evidence.wind_n;
-    const Eigen::Vector3d gain_n = evidence.is_velocity_measured ? motion.velocity_n - velocity_n_ : gain_n_;
-    pitot_.judge(
-        now_,
-        {dt_s, air_n.normalized().dot(gain_n), acceleration_n_.norm(), air_n.norm(), evidence.is_velocity_measured},
-        faults);
+    judge_pitot(dt_s, motion, evidence, faults);
     if (stillness_.is_known()) {
       flown_s_ += dt_s;
       flight_scatter_radps_ +=
@@ -95,6 +90,18 @@ void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, Faul
   gain_n_.setZero();
   velocity_n_ = motion.velocity_n;
   follow_level(evidence.pressure_altitude_m, dt_s);
+}
+
+void FlightPhase::judge_pitot(double dt_s, const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
+  const Eigen::Vector3d air_n = (motion.velocity_n + velocity_n_) / 2 - evidence.wind_n;
+  // With the heading in doubt, or across a reset, only what the IMU feels along the nose is of use.
+  const Eigen::Vector3d change_n = motion.velocity_n - velocity_n_;
+  const bool is_measured =
+      evidence.is_velocity_measured && !evidence.is_heading_open && (change_n - gain_n_).norm() < options_.walking_mps;
+  const Eigen::Vector3d way_n = evidence.is_heading_open ? motion.R_n_b.col(0) : air_n.normalized();
+  pitot_.judge(now_,
+               {dt_s, way_n.dot(is_measured ? change_n : gain_n_), acceleration_n_.norm(), air_n.norm(), is_measured},
+               faults);
 }
 
 void FlightPhase::follow_level(const std::optional<double>& level_m, double dt_s) {

@@ -47,6 +47,7 @@ struct PhaseEvidence {
   std::optional<double> pressure_altitude_m;
   bool is_velocity_measured = false;  ///< By GNSS or vision.
   double speed_sigma_mps = 0;
+  bool is_heading_open = false;
 };
 
 [[nodiscard]] constexpr bool is_at_rest(Phase phase) { return phase == Phase::kStanding || phase == Phase::kLanded; }
@@ -77,6 +78,7 @@ class FlightPhase {
 
  private:
   void feel(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults);
+  void judge_pitot(double dt_s, const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults);
   void follow_level(const std::optional<double>& level_m, double dt_s);
   [[nodiscard]] Phase resting() const;
   [[nodiscard]] Phase from_the_ground(const Motion& motion, const PhaseEvidence& evidence);

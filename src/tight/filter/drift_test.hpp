@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "core/geometry/so3.hpp"
 
@@ -28,8 +27,8 @@ class DriftTest {
   [[nodiscard]] double lacking_variance(double value, double variance, double random_walk, double dt_s) {
     const double walked = square(random_walk) * dt_s;
     const double kept = std::exp(-dt_s / options_.memory_s);
-    if (last_value_ && variance < 2 * (last_variance_ + walked)) {
-      sum_ = kept * sum_ + value - *last_value_;
+    if (variance < 2 * (last_variance_ + walked)) {
+      sum_ = kept * sum_ + value - last_value_;
       resolved_ = square(kept) * resolved_ + std::max(last_variance_ + walked - variance, 0.0);
     } else {
       sum_ = 0;  // the state was set anew
@@ -56,8 +55,8 @@ class DriftTest {
 
  private:
   DriftTestOptions options_;
-  std::optional<double> last_value_;
-  double last_variance_ = 0;
+  double last_value_ = 0;
+  double last_variance_ = -INFINITY;
   double sum_ = 0;
   double resolved_ = 0;
   double drift_density_ = 0;

@@ -58,6 +58,7 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
 
   const double slow_mps = std::max(options_.slow_mps, options_.slow_share * flight.pitot().cruise_mps()) - speed_mps;
   const double slip_variance = square(options_.slow_slip * std::max(slow_mps, 0.0)) * 2 / dt_s;
+  const double swing_variance = sample.time < swung_at_ ? square(options_.crosswind_mps) * 2 / dt_s : 0;
   context.bank.for_each([&](Solution& solution) {
     const Motion then = solution.motion_at(context.history, sample.time);
     const Prediction<3, kSize> air = predict(solution.moment(then));
@@ -65,7 +66,7 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
     record.speed.add(GateValue(speed_mps), row_of(air, 0), square(airspeed_.noise_mps) + slip_variance / 4);
     // Without a vane the sideslip is taken as zero.
     record.sideslip.add(GateValue(speed_mps * std::sin(sample.beta_rad.value_or(0))), row_of(air, 1),
-                        square(speed_mps * airspeed_.flow_angle_noise_rad) + slip_variance);
+                        square(speed_mps * airspeed_.flow_angle_noise_rad) + slip_variance + swing_variance);
   });
   return context.bank.main().record<Airspeed>().speed.outcome();
 }
@@ -78,6 +79,7 @@ void Airspeed::on_tick(const Tick& tick, Context& context) {
   } else {
     doubt_.grow(pitot.doubt_mps(), tick.dt_s, context.bank);
   }
+  if (tick.earlier_phase == Phase::kLaunch) swung_at_ = context.now() + options_.swinging;
   const bool has_no_tube = tick.phase == Phase::kWingBorne && (pitot.is_faulty() || !pitot.reading_mps(context.now()));
   const bool has_just_lost_it = has_no_tube && !goes_by_cruise_;
   goes_by_cruise_ = has_no_tube;

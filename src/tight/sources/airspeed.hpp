@@ -21,6 +21,9 @@ struct AirspeedOptions {
   double slow_share = 0.75;
   double slow_mps = 11;
   double slow_slip = 0.7;
+  /// After a launch it takes this long to swing into a crosswind, which may be this strong.
+  Time swinging = std::chrono::seconds(4);
+  double crosswind_mps = 4;
   /// In m/s. With no tube the aircraft is taken to hold a cruise, from which each climb and dive departs for a while.
   GateOptions cruise_gate{.sigma = 1.5, .lasts_s = 5, .worst = 4, .hopeless = 30};
   double cruise_walk = 0.15;
@@ -73,6 +76,7 @@ class Airspeed final : public Source {
   PlaceDoubt doubt_;
   bool goes_by_cruise_ = false;
   Time last_sample_{};
+  Time swung_at_ = Time::min();
 };
 
 }  // namespace godwit::tight

@@ -5,7 +5,8 @@
 
 #include "core/earth/atmosphere.hpp"
 #include "tight/filter/drift_test.hpp"
-#include "tight/source.hpp"
+#include "tight/integrity/place_doubt.hpp"
+#include "tight/sources/gnss/gnss.hpp"
 
 namespace godwit::tight {
 
@@ -25,6 +26,10 @@ struct ImuFaultsOptions {
   double hard_walk_share = 0.01;
   /// How long an offset has acted before another sensor shows it.
   double unnoticed_s = 2;
+  /// The throttle alone may add less vibration than this.
+  double notable_rise_mps2 = 0.55;
+  /// Scale and speed rest on the IMU, and may be this wrong while it is blamed and there is no GNSS.
+  double blamed_doubt_mps = 0.7;
 };
 
 /// Loosens the filter while the IMU clips or vibrates, or while its biases drift faster than stated.
@@ -45,6 +50,12 @@ class ImuFaults final : public Source {
   void on_tick(const Tick& tick, Context& context) override {
     ImuDoubt doubt = context.watch.imu.take_doubt();
     suspect_vibration(context, doubt);
+    const bool is_blamed = context.watch.faults.has_blamed(Suspect::kImu, context.now() - std::chrono::seconds(1));
+    if (context.find<Gnss>()->is_live(context.now())) {
+      doubt_.end();
+    } else if (is_blamed || suspected_m2ps4_ > 0) {
+      doubt_.grow(options_.blamed_doubt_mps, tick.dt_s, context.bank);
+    }
     untested_s_ += tick.dt_s;
     const Stillness& second = context.watch.flight.stillness();
     const double load_mps2 = std::abs(second.mean_force_b().norm() - kStandardGravityMps2);
@@ -84,7 +95,8 @@ class ImuFaults final : public Source {
     suspected_m2ps4_ = square(std::min(risen_mps2, 1.0));
     doubt.accel_bias_m2ps4 += suspected_m2ps4_;
     doubt.velocity_m2ps2 += suspected_m2ps4_ * square(options_.unnoticed_s);
-    context.watch.faults.note(Fault::kImuVibration, context.now(), risen_mps2);
+    if (risen_mps2 > options_.notable_rise_mps2)
+      context.watch.faults.note(Fault::kImuVibration, context.now(), risen_mps2);
     broadcast(context.sources, &Source::on_jump);
   }
 
@@ -107,7 +119,7 @@ class ImuFaults final : public Source {
       const double notable = is_gyro ? options_.notable_gyro_radps : options_.notable_accel_mps2;
       if (!settled_[i] && filter.sigma(index) < options_.settled_share * notable) settled_[i] = value;
       const double moved = std::abs(value - settled_[i].value_or(value));
-      if (lacking == 0 || moved < notable) continue;
+      if ((lacking == 0 && (is_gyro || suspected_m2ps4_ == 0)) || moved < notable) continue;
       faults->note(is_gyro ? Fault::kGyroDrift : Fault::kAccelDrift, filter.motion().time,
                    is_gyro ? degrees(moved) : moved);
     }
@@ -115,6 +127,7 @@ class ImuFaults final : public Source {
 
   ImuFaultsOptions options_;
   double untested_s_ = 0;
+  PlaceDoubt doubt_;
   Time risen_at_{};
   double suspected_m2ps4_ = 0;
   Eigen::Array2d hardness_ = Eigen::Array2d::Zero();

@@ -23,7 +23,7 @@ class PhaseOfFlight final : public Source {
     const double speed_sigma_mps = filter.sigmas<3>(kVelocity).norm();
     flight.decide(filter.motion(),
                   {Wind::steady_n(filter.state()), context.air.pressure_altitude_m().at(now), tick.is_velocity_measured,
-                   speed_sigma_mps},
+                   speed_sigma_mps, context.find<Gnss>()->is_seeking_heading()},
                   context.watch.faults);
     tick.phase = flight.phase();
     broadcast(context.sources, &Source::on_tick, tick, context);

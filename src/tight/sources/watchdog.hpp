@@ -20,7 +20,10 @@ struct WatchdogOptions {
   /// If that does not help, it has diverged.
   int diverged_sensors = 3;
   double diverged_s = 15;
+  /// So it has, if it has come to believe any of these.
   double impossible_speed_mps = 400;
+  double impossible_accel_bias_mps2 = 6;
+  double impossible_gyro_bias_radps = 0.3;
   /// How far the aircraft may have got in each second that the estimate was in doubt.
   double lost_mps = 30;
 };
@@ -40,6 +43,8 @@ class Watchdog final : public Source {
     const Msckf& filter = context.filter();
     const double position_variance = filter.covariance().diagonal().segment<3>(kPosition).sum();
     const bool is_sane = filter.state().velocity_e.norm() < options_.impossible_speed_mps &&
+                         filter.state().accel_bias_b.norm() < options_.impossible_accel_bias_mps2 &&
+                         filter.state().gyro_bias_b.norm() < options_.impossible_gyro_bias_radps &&
                          std::isfinite(position_variance + filter.state().T_e_b.t.sum());
     if (!is_sane || lost_s_ > options_.diverged_s) {
       context.watch.faults.note(Fault::kDiverged, context.now());

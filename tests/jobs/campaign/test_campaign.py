@@ -117,9 +117,21 @@ def test_results_of_another_scenario_or_version_are_never_mixed_in(scenario, ine
 
 def test_a_failed_flight_is_counted(tmp_path):
     (tmp_path / "hill.yaml").write_text("mission: {height_m: 50}\nground: {rise_m: 900, rise_over_m: 1000}\n")
-    assert "ins failed on seed 2: the aircraft hit" in campaign(tmp_path / "hill.yaml", tmp_path, "ins", "1-2")
+    assert "ins failed on seed 2: the aircraft hit" in campaign(
+        tmp_path / "hill.yaml", tmp_path, "ins", "1-2", status=1
+    )
     ins = json.loads((tmp_path / "summary.json").read_text())["systems"]["ins"]
     assert (ins["runs"], ins["failed"], ins["horizontal_m"]["mean"]) == (2, 2, None)
+
+
+def test_results_of_two_builds_are_told_apart(scenario, tmp_path):
+    assert "builds" not in campaign(scenario, tmp_path, "ins", "1-2")
+    file = tmp_path / "flights/ins/2.json"
+    flight = json.loads(file.read_text())
+    assert list(json.loads((tmp_path / "summary.json").read_text())["builds"]) == [flight["build"]]
+    file.write_text(json.dumps(flight | {"build": "<b>another"}))
+    assert "mix 2 builds" in campaign(scenario, tmp_path, "ins", "1-3")
+    assert "1 by &lt;b&gt;another" in (tmp_path / "report.html").read_text()
 
 
 def test_two_mpi_ranks_give_the_same_results(scenario, inertial, tmp_path):

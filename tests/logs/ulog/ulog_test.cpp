@@ -99,6 +99,27 @@ TEST(Ulog, ParametersChooseTheAirspeedSensorAndItsDelay) {
   EXPECT_EQ(log.all<AirspeedSample>()[0].time, 400ms);
 }
 
+TEST(Ulog, TheReceiversFlagsAreReadAsEachFirmwareMeansThem) {
+  const auto flags_of = [](const std::string& more_fields, std::uint8_t jamming, std::uint8_t spoofing) {
+    const std::string format =
+        "vehicle_gps_position:uint64_t timestamp;int32_t lat;int32_t lon;int32_t alt;uint8_t fix_type;"
+        "uint8_t jamming_state;uint8_t spoofing_state;" +
+        more_fields;
+    const std::string fix =
+        packed(480'000'000, 0, 0, std::uint8_t{3}, jamming, spoofing) + (more_fields.empty() ? "" : "\1");
+    const GnssSample read =
+        read_log_bytes(ulog_head() + ulog_message('F', format) + ulog_topic(0, 1, "vehicle_gps_position") +
+                       ulog_imu(1000) + ulog_data(1, 2000, fix))
+            .all<GnssSample>()
+            .at(0);
+    return std::pair(read.is_jammed, read.is_spoofed);
+  };
+  EXPECT_EQ(flags_of("", 2, 1), std::pair(false, false));
+  EXPECT_EQ(flags_of("", 3, 2), std::pair(true, true));
+  EXPECT_EQ(flags_of("uint8_t authentication_state;", 1, 2), std::pair(false, false));
+  EXPECT_EQ(flags_of("uint8_t authentication_state;", 1, 3), std::pair(false, true));
+}
+
 TEST(Ulog, AirspeedMadeFromGnssIsNotRead) {
   const auto log = read_log_bytes(ulog_head() + ulog_topic(0, 1, "airspeed_validated") +
                                   ulog_data(1, 1000, packed(11.F, '\0')) + ulog_data(1, 2000, packed(22.F, '\1')));

@@ -14,6 +14,7 @@ struct CameraClockOptions {
   DriftTestOptions drift{.most_error = 0.02, .gate_chi2 = 12};
   /// Seconds in a second. A frame rate of 29.97 taken for 30 is off by four times as much.
   double notable_drift = 2.5e-4;
+  double known_sigma_s = 0.007;
 };
 
 /// How much later than its exposure a frame is stamped, and how fast that grows. Each clone depends on both.
@@ -49,16 +50,13 @@ class CameraClock final : public CameraSource {
     if (!tracks.is_tracking(context.now())) return;
     const Msckf& filter = context.filter();
     const double elapsed_s = tracks.elapsed_s(context.now());
-    const double drift = filter.state().additive[kDrift];
     // Only the corrections count, and not what the drift that is known has added.
     corrected_s_ += delay_s(filter.state(), tested_elapsed_s_) - tested_delay_s_;
     tested_elapsed_s_ = elapsed_s;
     tested_delay_s_ = delay_s(filter.state(), elapsed_s);
-    const double lacking = test_.lacking_variance(corrected_s_, filter.covariance_of(delay_jacobian(elapsed_s)).value(),
-                                                  options_.tested_walk, dt_s);
-    if (std::abs(drift - camera().clock_drift) > options_.notable_drift + 3 * filter.sigma(kDrift)) {
-      context.watch.faults.note(Fault::kCameraClockDrift, context.now(), 1e6 * (drift - camera().clock_drift));
-    }
+    const double sigma_s = std::sqrt(filter.covariance_of(delay_jacobian(elapsed_s)).value());
+    const double lacking = test_.lacking_variance(corrected_s_, square(sigma_s), options_.tested_walk, dt_s);
+    check_rate(elapsed_s, sigma_s, context);
     if (lacking == 0) return;
     context.bank.for_each([&](Solution& solution) {
       solution.filter().inflate_one(kDelay, lacking);
@@ -76,12 +74,33 @@ class CameraClock final : public CameraSource {
   }
 
  private:
+  struct Mark {
+    double elapsed_s = 0;
+    double delay_s = 0;
+  };
+
+  void check_rate(double elapsed_s, double sigma_s, Context& context) {
+    // The delay has been set anew, or is not yet known.
+    if (sigma_s > options_.known_sigma_s) return marks_.fill(std::nullopt);
+    if (!marks_[1] || elapsed_s - marks_[1]->elapsed_s > options_.drift.memory_s) {
+      marks_ = {marks_[1], Mark{elapsed_s, tested_delay_s_}};
+    }
+    const std::optional<Mark>& mark = marks_[0];
+    if (!mark) return;
+    const double span_s = elapsed_s - mark->elapsed_s;
+    const double moved_s = tested_delay_s_ - mark->delay_s - camera().clock_drift * span_s;
+    if (std::abs(moved_s) > options_.known_sigma_s + options_.notable_drift * span_s) {
+      context.watch.faults.note(Fault::kCameraClockDrift, context.now(), 1e6 * moved_s / span_s);
+    }
+  }
+
   CameraClockOptions options_;
   DriftTest test_{options_.drift};
   double untested_s_ = 0;
   double tested_elapsed_s_ = 0;
   double tested_delay_s_ = 0;
   double corrected_s_ = 0;
+  std::array<std::optional<Mark>, 2> marks_;
 };
 
 }  // namespace godwit::tight

@@ -36,6 +36,7 @@ class Gnss final : public Source {
 
   [[nodiscard]] bool is_live(Time now) const { return monitor_.is_live(now); }
   [[nodiscard]] bool has_proven_heading() const { return heading_.is_proven(); }
+  [[nodiscard]] bool is_seeking_heading() const { return heading_.is_searching(); }
   /// Where the last fix was used, or else the start.
   [[nodiscard]] const Eigen::Vector3d& last_known_e() const { return last_known_e_; }
 

@@ -46,6 +46,7 @@ class HeadingFinder {
   void keep_open(Context& context) const;
   void end_search() { bank_.reset(); }
 
+  [[nodiscard]] bool is_searching() const { return bank_.has_value(); }
   [[nodiscard]] bool is_proven() const { return is_proven_; }
 
  private:
