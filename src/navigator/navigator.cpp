@@ -1,5 +1,6 @@
 #include "godwit/navigator.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -26,6 +27,24 @@ constexpr Time kSuspectImuGap = std::chrono::milliseconds(250);
 constexpr Time kFurthestStamp = Time::max() / 2 - std::chrono::hours(1);
 
 bool is_in_range(Time time) { return time > -kFurthestStamp && time < kFurthestStamp; }
+
+/// What has been learned, so that a new start does not begin in doubt of it all again.
+Config with_narrowed_priors(std::pair<Config, CalibrationSigmas> learned) {
+  auto& [config, sigmas] = learned;
+  const auto narrow = [](double& prior, double sigma) {
+    if (sigma > 0) prior = std::min(prior, sigma);
+  };
+  narrow(config.mag.bias_sigma_nt, sigmas.mag_bias_b_nt.head<2>().maxCoeff());
+  narrow(config.mag.soft_iron_sigma, sigmas.soft_iron / 2);  // that of the element that is least known
+  narrow(config.airspeed.scale_sigma, sigmas.airspeed_scale);
+  narrow(config.gnss.delay_sigma_s, 2 * sigmas.gnss_delay_s);
+  if (config.camera) {
+    narrow(config.camera->mount_sigma_rad, 2 * sigmas.mount_b_rad.maxCoeff());
+    narrow(config.camera->focal_sigma, 2 * sigmas.focal);
+    narrow(config.camera->readout_sigma_s, 2 * sigmas.readout_s);
+  }
+  return config;
+}
 
 Starter starter_for(const Config& config) {
   return Starter(
@@ -164,7 +183,7 @@ class Navigator::Impl {
       earlier_resets_ += last.resets + 1;
       handover_ = estimator_->hand_over(gap_s).value_or(Handover{.position = last.position, .fix_reach_m = INFINITY});
       estimator_->warn(faults_);
-      if (gap_s > 0) config_ = calibration().first;
+      if (gap_s > 0) config_ = with_narrowed_priors(calibration());
       estimator_.reset();
     }
     if (gap_s > 0) starter_ = starter_for(config_);

@@ -27,6 +27,7 @@ Odometry::Odometry(const Lens& lens, double readout_s, const OdometryOptions& op
 Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
   frame_.build(image);
   motion_ = guess.motion;
+  is_blank_ = false;
   const Tracking result = is_started_ ? follow(guess) : start(guess);
   last_try_ = guess.time;
   return result;
@@ -62,7 +63,8 @@ Tracking Odometry::start(const FrameGuess& guess) {
   reckoning_ = ReckoningError(options_.reckoning);
   visible_.clear();
   add_seeds(guess.down_c);
-  if (scene_.points().size() < options_.fewest_seeds) scene_.clear();
+  is_blank_ = scene_.points().size() < options_.fewest_seeds;
+  if (is_blank_) scene_.clear();
   accept(guess);
   return Tracking::kStarting;
 }
@@ -91,7 +93,8 @@ Tracking Odometry::follow(const FrameGuess& guess) {
 // The scene holds the scale, so it is kept through blank frames for as long as its ground may come back into view.
 Tracking Odometry::give_up_frame(const FrameGuess& guess) {
   fit_.inliers = 0;
-  if (!has_texture()) return Tracking::kLost;
+  is_blank_ = !has_texture();
+  if (is_blank_) return Tracking::kLost;
   failing_s_ += to_seconds(guess.time - last_try_);
   if (failing_s_ < options_.longest_failing_s) return Tracking::kLost;
   ++restarts_;

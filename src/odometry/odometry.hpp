@@ -40,6 +40,8 @@ class Odometry {
   [[nodiscard]] bool has_scene() const { return is_started_; }
   /// True while it sees ground, and waits for the motion to show in it.
   [[nodiscard]] bool has_seeds() const { return scene_.newest() == scene_.first(); }
+  /// True if the last frame had too little texture to track.
+  [[nodiscard]] bool is_blank() const { return is_blank_; }
   [[nodiscard]] const CameraModel& camera() const { return camera_; }
   /// The variance of the whitened residuals at the last keyframe.
   [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
@@ -109,6 +111,7 @@ class Odometry {
   double failing_s_ = 0;
   std::uint32_t restarts_ = 0;
   bool is_started_ = false;
+  bool is_blank_ = false;
 
   // Scratch space.
   std::vector<Visible> visible_;

@@ -42,10 +42,10 @@ void InertialSystem::follow_phase() {
   // The paper's covariance leaves out the wind's error, which is a few metres a second.
   const double speed_sigma_mps =
       std::sqrt(filter_.covariance().diagonal().segment<2>(so3::kVelocity).sum()) + (is_measured ? 0 : 3);
-  watch_.flight.decide(
-      motion_of(filter_),
-      {air_.weather().wind_n(), air_.air_data().pressure_altitude_m().at(now()), is_measured, speed_sigma_mps},
-      watch_.faults);
+  watch_.flight.decide(motion_of(filter_),
+                       {air_.weather().wind_n(), air_.air_data().pressure_altitude_m().at(now()), is_measured,
+                        speed_sigma_mps, false, !is_measured && is_tracking()},
+                       watch_.faults);
   if (was_on_the_ground || !is_on_the_ground(phase()) || is_measured) return;
   so3::State x = filter_.state();
   x.velocity_n.setZero();

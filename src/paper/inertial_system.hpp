@@ -31,6 +31,7 @@ class InertialSystem : public Estimator {
 
   /// True while something other than GNSS gives the filter its position, so that it need not dead-reckon.
   [[nodiscard]] virtual bool has_virtual_fixes() const { return false; }
+  [[nodiscard]] virtual bool is_tracking() const { return false; }
 
   [[nodiscard]] bool has_gnss() const { return gnss_.is_live(filter_.time()); }
   [[nodiscard]] Phase phase() const { return watch_.flight.phase(); }

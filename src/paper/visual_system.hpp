@@ -28,6 +28,7 @@ class VisualSystem : public InertialSystem {
     Eigen::Matrix3d R_visual_inertial = Eigen::Matrix3d::Identity();
   };
 
+  [[nodiscard]] bool is_tracking() const override { return vision_.is_live(now()); }
   [[nodiscard]] Motion with_offset(Motion inertial) const;
 
   AnchoredOdometry vision_;

@@ -132,7 +132,7 @@ Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& ev
 bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence) const {
   const double speed_mps = motion.velocity_n.norm();
   const double error_mps = evidence.is_velocity_measured ? 0 : 3 * evidence.speed_sigma_mps;
-  if (still_s() == 0 || airspeed_mps().value_or(0) > options_.ground_wind_mps ||
+  if (still_s() == 0 || evidence.sees_ground_pass || airspeed_mps().value_or(0) > options_.ground_wind_mps ||
       speed_mps > std::min(options_.launch_speed_mps / 2 + error_mps, options_.worst_speed_error_mps)) {
     return false;
   }

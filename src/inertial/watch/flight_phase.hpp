@@ -48,6 +48,7 @@ struct PhaseEvidence {
   bool is_velocity_measured = false;  ///< By GNSS or vision.
   double speed_sigma_mps = 0;
   bool is_heading_open = false;
+  bool sees_ground_pass = false;  ///< For an odometry that does not correct the velocity.
 };
 
 [[nodiscard]] constexpr bool is_at_rest(Phase phase) { return phase == Phase::kStanding || phase == Phase::kLanded; }

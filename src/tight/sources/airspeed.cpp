@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tight/sources/tracks/tracks.hpp"
+
 namespace godwit::tight {
 namespace {
 
@@ -81,9 +83,14 @@ void Airspeed::on_tick(const Tick& tick, Context& context) {
   }
   if (tick.earlier_phase == Phase::kLaunch) swung_at_ = context.now() + options_.swinging;
   const bool has_no_tube = tick.phase == Phase::kWingBorne && (pitot.is_faulty() || !pitot.reading_mps(context.now()));
-  const bool has_just_lost_it = has_no_tube && !goes_by_cruise_;
-  goes_by_cruise_ = has_no_tube;
-  if (!has_no_tube) return;
+  // A cruise that no tube has vouched for is a last resort, and vision does better without it.
+  const Tracks* tracks = context.find<Tracks>();
+  if (tracks != nullptr && tracks->is_tracking(context.now())) seen_at_ = context.now();
+  const bool is_wanted =
+      has_no_tube && (pitot.cruise_mps() > 0 || !seen_at_ || context.now() - *seen_at_ > options_.blind);
+  const bool has_just_lost_it = is_wanted && !goes_by_cruise_;
+  goes_by_cruise_ = is_wanted;
+  if (!is_wanted) return;
   context.bank.for_each([&](Solution& solution) {
     if (has_just_lost_it) drop_tube(pitot, tick.is_velocity_measured, solution);
     const Prediction<3, kSize> air = predict(solution.moment(solution.filter().motion()));

@@ -27,6 +27,8 @@ struct AirspeedOptions {
   /// In m/s. With no tube the aircraft is taken to hold a cruise, from which each climb and dive departs for a while.
   GateOptions cruise_gate{.sigma = 1.5, .lasts_s = 5, .worst = 4, .hopeless = 30};
   double cruise_walk = 0.15;
+  /// With no frame tracked for so long, vision is gone.
+  Time blind = std::chrono::seconds(5);
   /// Of that cruise, when a tube has measured it and when none has.
   double known_cruise_sigma_mps = 1.5;
   double unknown_cruise_sigma_mps = 10;
@@ -76,6 +78,7 @@ class Airspeed final : public Source {
   PlaceDoubt doubt_;
   bool goes_by_cruise_ = false;
   Time last_sample_{};
+  std::optional<Time> seen_at_;
   Time swung_at_ = Time::min();
 };
 

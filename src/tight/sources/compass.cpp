@@ -78,8 +78,9 @@ void Compass::on_tick(const Tick& tick, Context& context) {
     calm_s_ += tick.dt_s;
     calm_at_ = now;
   }
+  worst_nt_ = std::max(worst_nt_ * (1 - tick.dt_s / (tick.dt_s + options_.suspicion_s)), own_nt);
   context.bank.for_each([&](Solution& solution) {
-    const double excess_nt = solution.record<Compass>().excess_sigma(now);
+    const double excess_nt = std::max(solution.record<Compass>().excess_sigma(now), worst_nt_ / 2);
     if (excess_nt < options_.changed_nt) return;
     const double added = (square(excess_nt) - square(options_.changed_nt)) * tick.dt_s / options_.relearning_s;
     for (int i = 0; i < 3; ++i) solution.filter().inflate_one(kBias + i, added);

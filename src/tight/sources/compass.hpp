@@ -22,6 +22,8 @@ struct CompassOptions {
   double changed_nt = 1000;
   double relearning_s = 4;
   double notable_nt = 3000;
+  /// What has changed it once may do so again, for about this long.
+  double suspicion_s = 60;
   /// The gain's share of such a change, as a variance.
   double gain_share = 0.1;
   /// Of a heading that only a compass has vouched for, when that compass is found stuck, and found disturbed.
@@ -63,6 +65,7 @@ class Compass final : public Source {
   double mismatch_nt_;
   bool is_aligned_elsewhere_;
   double heading_doubt_rad_ = 0;
+  double worst_nt_ = 0;
   double calm_s_ = 0;  // since it first turned with the gyro
   Time calm_at_{};
 };

@@ -30,17 +30,23 @@ class Zupt final : public Source {
     void fuse(Msckf& filter) {
       const double dt_s = to_seconds(filter.motion().time - std::exchange(last_time, filter.motion().time));
       if (dt_s <= 0 || density == 0) return;
-      const Eigen::Vector3d& velocity_e = filter.state().velocity_e;
+      const Prediction<3, kSize> velocity_b = predict(filter.state());
       for (int axis = 0; axis < 3; ++axis) {
-        // It is the body's own velocity that is zero, which says nothing of the heading.
-        Msckf::Row h = Msckf::Row::Unit(kVelocity + axis);
-        h.segment<3>(kAttitude) = skew(velocity_e).row(axis);
-        filter.observe(h, -velocity_e[axis], density / dt_s);
+        filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density / dt_s);
       }
     }
   };
 
   explicit Zupt(const Setup& /*setup*/, const ZuptOptions& options = {}) : options_(options) {}
+
+  /// The velocity in the body's own axes, which says nothing of the heading.
+  [[nodiscard]] static Prediction<3, kSize> predict(const State& x) {
+    const Eigen::Matrix3d R_b_e = x.T_e_b.R.transpose();
+    Prediction<3, kSize> velocity_b{.value = R_b_e * x.velocity_e};
+    velocity_b.jacobian.middleCols<3>(kVelocity) = R_b_e;
+    velocity_b.jacobian.middleCols<3>(kAttitude) = R_b_e * skew(x.velocity_e);
+    return velocity_b;
+  }
 
   void start(Solution& solution) const override { solution.keep<Zupt>({solution.filter().motion().time}); }
 

@@ -125,7 +125,7 @@ def test_a_failed_flight_is_counted(tmp_path):
 
 
 def test_results_of_two_builds_are_told_apart(scenario, tmp_path):
-    assert "builds" not in campaign(scenario, tmp_path, "ins", "1-2")
+    assert "warning" not in campaign(scenario, tmp_path, "ins", "1-2")
     file = tmp_path / "flights/ins/2.json"
     flight = json.loads(file.read_text())
     assert list(json.loads((tmp_path / "summary.json").read_text())["builds"]) == [flight["build"]]

@@ -6,6 +6,7 @@
 #include "tight/sources/compass.hpp"
 #include "tight/sources/map/map_fixes.hpp"
 #include "tight/sources/tracks/tracks.hpp"
+#include "tight/sources/zupt.hpp"
 
 namespace godwit::tight {
 namespace {
@@ -37,6 +38,9 @@ TEST(Sources, CompassAirAndBarometerJacobiansMatchDifferences) {
                   1e-4),
               0.02);
     EXPECT_LT(jacobian_gap(x, Airspeed::predict, 1e-4), 1e-5);
+    EXPECT_LT(jacobian_gap(
+                  x, [](const Moment& at) { return Zupt::predict(at.x); }, 1e-4),
+              1e-5);
     EXPECT_LT(jacobian_gap(
                   x, [](const Moment& at) { return Barometer::predict(at, 1000); }, 1e-3),
               1e-5);

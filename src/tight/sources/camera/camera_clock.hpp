@@ -15,6 +15,8 @@ struct CameraClockOptions {
   /// Seconds in a second. A frame rate of 29.97 taken for 30 is off by four times as much.
   double notable_drift = 2.5e-4;
   double known_sigma_s = 0.007;
+  /// Frames further apart are photographs, whose stamps are seldom so exact.
+  double slowest_video_s = 0.3;
 };
 
 /// How much later than its exposure a frame is stamped, and how fast that grows. Each clone depends on both.
@@ -47,11 +49,16 @@ class CameraClock final : public CameraSource {
     untested_s_ += tick.dt_s;
     if (untested_s_ < 1 || camera().delay_sigma_s == 0) return;
     const double dt_s = std::exchange(untested_s_, 0);
-    if (!tracks.is_tracking(context.now())) return;
+    if (!tracks.is_tracking(context.now()) || tracks.tracked().interval_s() > options_.slowest_video_s) return;
     const Msckf& filter = context.filter();
     const double elapsed_s = tracks.elapsed_s(context.now());
     // Only the corrections count, and not what the drift that is known has added.
-    corrected_s_ += delay_s(filter.state(), tested_elapsed_s_) - tested_delay_s_;
+    const double correction_s = delay_s(filter.state(), tested_elapsed_s_) - tested_delay_s_;
+    if (std::abs(correction_s) > options_.drift.most_error) {  // a search has set it anew
+      marks_.fill(std::nullopt);
+    } else {
+      corrected_s_ += correction_s;
+    }
     tested_elapsed_s_ = elapsed_s;
     tested_delay_s_ = delay_s(filter.state(), elapsed_s);
     const double sigma_s = std::sqrt(filter.covariance_of(delay_jacobian(elapsed_s)).value());
@@ -80,8 +87,7 @@ class CameraClock final : public CameraSource {
   };
 
   void check_rate(double elapsed_s, double sigma_s, Context& context) {
-    // The delay has been set anew, or is not yet known.
-    if (sigma_s > options_.known_sigma_s) return marks_.fill(std::nullopt);
+    if (sigma_s > options_.known_sigma_s) return;
     if (!marks_[1] || elapsed_s - marks_[1]->elapsed_s > options_.drift.memory_s) {
       marks_ = {marks_[1], Mark{elapsed_s, tested_delay_s_}};
     }

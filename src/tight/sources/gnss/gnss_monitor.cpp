@@ -205,7 +205,9 @@ void GnssMonitor::screen(Time time, const Eigen::Vector2d& offset_ne, bool is_sm
 bool GnssMonitor::may_overrule(const GnssInnovation& innovation, bool moves_alike, bool has_vision,
                                const Msckf& filter) const {
   if (standing_ != Standing::kExcluded) return moves_alike || !has_vision;
-  return moves_alike && innovation.value.head<2>().norm() < options_.excluded_radii * own_radius_m(filter);
+  const bool keeps_its_offset = (innovation.value.head<2>() - steady_offset_ne_).norm() < 2 * options_.slack_m;
+  return moves_alike && keeps_its_offset &&
+         innovation.value.head<2>().norm() < options_.excluded_radii * own_radius_m(filter);
 }
 
 GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovation& innovation, const Scene& scene,
@@ -229,6 +231,7 @@ GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovatio
   if (is_known_false_ ||
       (!is_rival_ && !may_overrule(innovation, velocity_chi2 < options_.gate_chi2, has_vision, main.filter()))) {
     smooth_since_ = time;
+    steady_offset_ne_ = innovation.value.head<2>();
   }
   const double smooth_s = to_seconds(time - smooth_since_);
   const double apart_m = innovation.value.head<2>().norm();

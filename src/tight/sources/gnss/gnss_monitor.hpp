@@ -149,6 +149,7 @@ class GnssMonitor {
   Eigen::Vector3d subfilter_mean_n_ = Eigen::Vector3d::Zero();  // of the velocity's innovation
   double separated_s_ = 0;
   Time smooth_since_{};
+  Eigen::Vector2d steady_offset_ne_ = Eigen::Vector2d::Zero();
   Time agreed_since_{};
   Time moved_alike_at_{};
   Eigen::Vector3d probation_mean_n_ = Eigen::Vector3d::Zero();

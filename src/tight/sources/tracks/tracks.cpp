@@ -55,6 +55,7 @@ Outcome Tracks::add(const ImageSample& sample, Context& context) {
   const Time now = context.now();
   const double dt_s = to_seconds(sample.time - last_stamp_.value_or(sample.time));
   last_stamp_ = sample.time;
+  if (!odometry_.is_blank()) textured_.mark(now);
 
   if (outcome_of(tracking) != Outcome::kUsed) {
     if (delay_search_) delay_search_->break_chain();
@@ -71,7 +72,7 @@ Outcome Tracks::add(const ImageSample& sample, Context& context) {
   tracked_.mark(now);
   if (delay_search_) search_delay(sample.time, context);
   state_.frame_tracked(now, !delay_search_);
-  watch_turns(then.time, context);
+  watch_turns(then, context);
   if (turns_.is_stabilised()) return Outcome::kRejected;
   if (tracking == Tracking::kKeyframe && state_.clones_keyframes()) {
     state_.keyframe_made(sample.time);
@@ -91,8 +92,9 @@ void Tracks::search_delay(Time stamp, Context& context) {
   if (std::abs(miss_s) >= options_.found_delay_sigma_s) shift_delay(miss_s, context);
 }
 
-void Tracks::watch_turns(Time exposure, Context& context) {
-  turns_.add(exposure, odometry_.fit().T_m_c.R * context.filter().state().R_b_c.transpose());
+void Tracks::watch_turns(const Motion& then, Context& context) {
+  turns_.add(then.time, odometry_.fit().T_m_c * Pose{context.filter().state().R_b_c.transpose()},
+             then.R_n_b.row(2).transpose() / odometry_.height());
   if (turns_.is_stabilised()) {
     context.watch.faults.note(Fault::kStabilisedPicture, context.now(), 100 * turns_.rocking_share());
     clones_.clear();
@@ -233,19 +235,24 @@ void Tracks::report(const Context& context, Health& health) const {
   health.vision_restarts = odometry_.restarts();
 }
 
+double Tracks::lateness_s(const State& x) const {
+  const double since_s = elapsed_s(last_stamp_.value_or(first_stamp_));
+  return CameraClock::delay_s(x, since_s) - camera().delay_s - camera().clock_drift * since_s;
+}
+
 void Tracks::on_tick(const Tick& /*tick*/, Context& context) {
   const auto mark = [&](std::optional<Time>& since, bool holds) {
     since = holds ? std::optional(since.value_or(context.now())) : std::nullopt;
   };
   mark(unused_since_, (state_.phase() == VisionPhase::kAcquiring && acquiring_m_ > options_.longest_start_m) ||
                           state_.refused() > state_.accepted() + options_.most_surplus_refusals);
-  const double late_s = context.filter().state().additive[CameraClock::kDelay] - camera().delay_s;
+  const double late_s = lateness_s(context.filter().state());
   mark(late_since_, std::abs(late_s) > options_.notable_delay_s);
 }
 
 void Tracks::warn(const Context& context, FaultLog& faults) const {
   if (unused_since_) faults.note(Fault::kCameraDisagrees, *unused_since_);
-  const double late_s = context.filter().state().additive[CameraClock::kDelay] - camera().delay_s;
+  const double late_s = lateness_s(context.filter().state());
   if (late_since_) faults.note(late_s > 0 ? Fault::kCameraLate : Fault::kCameraEarly, *late_since_, 1e3 * late_s);
 }
 

@@ -83,6 +83,9 @@ class Tracks final : public CameraSource {
   [[nodiscard]] bool is_live(Time now) const {
     return is_tracking(now) && state_.verdict() == Outcome::kUsed && !turns_.is_stabilised();
   }
+  /// False while frames are blank, frozen or missing.
+  [[nodiscard]] bool sees_texture(Time now) const { return textured_.is_live(now); }
+  [[nodiscard]] const Pace& tracked() const { return tracked_; }
   /// Since the first frame.
   [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - first_stamp_); }
   [[nodiscard]] const Odometry& odometry() const { return odometry_; }
@@ -90,8 +93,10 @@ class Tracks final : public CameraSource {
 
  private:
   [[nodiscard]] Time exposure_time(Time stamp, const State& x) const;
+  /// Beyond the configured delay.
+  [[nodiscard]] double lateness_s(const State& x) const;
   void search_delay(Time stamp, Context& context);
-  void watch_turns(Time exposure, Context& context);
+  void watch_turns(const Motion& then, Context& context);
   void shift_delay(double miss_s, Context& context);
   void clone_when_due(Context& context);
   void clone(const MotionHistory& history, Solution& solution) const;
@@ -117,6 +122,7 @@ class Tracks final : public CameraSource {
   DriftMargin margin_;
   LensVector lens_ = LensVector::Zero();  // the states with which the odometry works
   Pace tracked_;
+  Pace textured_{options_.timeout_s};
   Time first_stamp_{};
   Time fused_at_{};
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it

@@ -14,12 +14,13 @@ void TurnWatch::add(const Motion& now) {
   angle_b_ += rate_b * to_seconds(now.time - std::exchange(last_, now.time));
 }
 
-void TurnWatch::add(Time exposure, const Eigen::Matrix3d& R_m_b) {
+void TurnWatch::add(Time exposure, const Pose& T_m_b, const Eigen::Vector3d& down_b) {
   if (!frame_ || exposure - frame_->exposure >= options_.shortest_turn) {
     if (frame_ && exposure - frame_->exposure < options_.longest_turn && added_ - taken_ < waiting_.size()) {
-      waiting_[added_++ % waiting_.size()] = {frame_->exposure, exposure, so3_log(frame_->R_m_b.transpose() * R_m_b)};
+      const Pose step = frame_->T_m_b.inverse() * T_m_b;
+      waiting_[added_++ % waiting_.size()] = {frame_->exposure, exposure, so3_log(step.R), down_b.cross(step.t)};
     }
-    frame_ = {exposure, R_m_b};
+    frame_ = {exposure, T_m_b};
   }
   for (; taken_ < added_; ++taken_) {
     const Turn& turn = waiting_[taken_ % waiting_.size()];
@@ -46,7 +47,8 @@ void TurnWatch::score(const Turn& turn) {
   ++scored_;
 
   const double dt_s = to_seconds(turn.to - turn.from);
-  const Eigen::Vector3d seen_rate_b = turn.seen_b / dt_s;
+  // Through a lens that is ill known, the odometry takes part of each turn for a step.
+  const Eigen::Vector3d seen_rate_b = (turn.seen_b + turn.slid_b) / dt_s;
   const Eigen::Vector3d felt_rate_b = felt_b(0) / dt_s;
   if (std::exchange(rates_until_, turn.to) == turn.from) {
     const Eigen::Array2d rocking((seen_rate_b - seen_rate_b_).squaredNorm(),

@@ -38,8 +38,8 @@ class TurnWatch {
 
   /// Call at each IMU sample.
   void add(const Motion& now);
-  /// Call with each tracked frame of one scene.
-  void add(Time exposure, const Eigen::Matrix3d& R_m_b);
+  /// Call with each tracked frame of one scene. `down_b` points at the ground, and is one over its distance long.
+  void add(Time exposure, const Pose& T_m_b, const Eigen::Vector3d& down_b);
   void break_chain() { frame_.reset(); }
 
   /// By how much the delay is longer than was thought. It is given once.
@@ -57,13 +57,14 @@ class TurnWatch {
 
   struct Frame {
     Time exposure{};
-    Eigen::Matrix3d R_m_b;
+    Pose T_m_b;
   };
 
   struct Turn {
     Time from{};
     Time to{};
     Eigen::Vector3d seen_b;
+    Eigen::Vector3d slid_b;  // the turn that would move the picture as its step did
   };
 
   /// The integral of the rate. Over one turn it stands for the rotation to the second order.

@@ -9,7 +9,7 @@
 namespace godwit::tight {
 
 struct VisionReturnOptions {
-  /// After so long with no velocity measured, tracks that are refused more likely show a new wind than moving ground.
+  /// After so long with no texture in view, tracks that are refused more likely show a new wind than moving ground.
   double blind_s = 8;
   /// Sigma of the wind's change in each blind second, and at most.
   double wind_change_mps2 = 0.15;
@@ -52,14 +52,16 @@ class VisionReturn final : public CameraSource {
   void wait(double dt_s, Context& context) {
     const TrackRecord& record = context.bank.main().record<Tracks>();
     const bool is_pulling = context.find<Tracks>()->is_tracking(context.now()) && !record.disputed_e.isZero(0);
-    blind_s_ += dt_s;
+    // Texture that cannot be used is more likely cloud than a reason to doubt the wind.
+    if (!context.find<Tracks>()->sees_texture(context.now())) blind_s_ += dt_s;
     if (!is_pulling) return;
     if (refused_s_ == 0)
       patience_s_ = blind_s_ > options_.blind_s ? options_.short_patience_s : options_.long_patience_s;
     refused_s_ += dt_s;
     if (refused_s_ < patience_s_) return;
     patience_s_ += options_.long_patience_s / 3;
-    const double sigma_mps = std::min(options_.wind_change_mps2 * blind_s_, options_.most_wind_change_mps);
+    const double sigma_mps =
+        std::min(options_.wind_change_mps2 * (blind_s_ + refused_s_ / 10), options_.most_wind_change_mps);
     context.bank.main().fuse_pending();
     Wind::reopen(sigma_mps, blind_s_ / 2, context.bank.main().filter());
     broadcast(context.sources, &Source::on_jump);
