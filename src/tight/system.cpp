@@ -93,12 +93,13 @@ void TightSystem::warn(FaultLog& faults) const {
 
 std::optional<Handover> TightSystem::hand_over(double gap_s) const {
   constexpr double kUsualAccelerationMps2 = 1.5;
+  const double acceleration_mps2 = kUsualAccelerationMps2 + context_.history.carry(context_.filter().motion(), context_.now()).acceleration_n.head<2>().norm() / 2;
   const Estimate last = estimate();
   // The aircraft has flown on, or has turned. The longer the gap, the less of its step is straight ahead.
   const double speed_mps = last.velocity_n.head<2>().norm() + (is_on_the_ground(last.phase) ? 0 : kSlowestFlightMps);
-  const double sigma_m = std::min(speed_mps * gap_s / 2, kUsualAccelerationMps2 * square(gap_s) / 2);
+  const double sigma_m = std::min(speed_mps * gap_s / 2, acceleration_mps2 * square(gap_s) / 2);
   const Eigen::Vector3d step_n(last.velocity_n.x(), last.velocity_n.y(), 0);
-  const double straight_share = 1 / (1 + square(kUsualAccelerationMps2 * gap_s / (2 * speed_mps + 1)));
+  const double straight_share = 1 / (1 + square(acceleration_mps2 * gap_s / (2 * speed_mps + 1)));
   Handover handover{.position = LocalEarth(last.position).moved(straight_share * gap_s * step_n),
                     .position_sigma_m = std::hypot(sigma_m, last.radius95_m.value_or(0) / 2)};
   broadcast(context_.sources, &Source::hand_over, context_, gap_s, handover);
