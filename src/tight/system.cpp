@@ -93,7 +93,9 @@ void TightSystem::warn(FaultLog& faults) const {
 
 std::optional<Handover> TightSystem::hand_over(double gap_s) const {
   constexpr double kUsualAccelerationMps2 = 1.5;
-  const double acceleration_mps2 = kUsualAccelerationMps2 + context_.history.carry(context_.filter().motion(), context_.now()).acceleration_n.head<2>().norm() / 2;
+  const double acceleration_mps2 =
+      kUsualAccelerationMps2 +
+      context_.history.carry(context_.filter().motion(), context_.now()).acceleration_n.head<2>().norm() / 2;
   const Estimate last = estimate();
   // The aircraft has flown on, or has turned. The longer the gap, the less of its step is straight ahead.
   const double speed_mps = last.velocity_n.head<2>().norm() + (is_on_the_ground(last.phase) ? 0 : kSlowestFlightMps);

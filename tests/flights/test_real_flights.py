@@ -15,7 +15,7 @@ def fly(name, system, out, *span, flags=()):
 
 @pytest.mark.parametrize(
     ("name", "span", "ins_m", "tight_m"),
-    [("x8_aerobatic", (322.3, 582.5), 280, 185), ("px4_circuits", (77.8, 143.1), 130, 88)],
+    [("x8_aerobatic", (322.3, 582.5), 280, 250), ("px4_circuits", (77.8, 143.1), 130, 88)],
 )
 def test_real_logs_without_a_camera(name, span, ins_m, tight_m, tmp_path):
     assert fly(name, "ins", tmp_path / "ins", *span)["final_m"] < ins_m

@@ -14,9 +14,10 @@ Compass::Compass(const Setup& setup, const CompassOptions& options)
       field_(setup.field),
       field_nt_(field_.at(setup.start.position).norm()),
       mismatch_nt_(setup.start.field_mismatch_nt),
-      is_aligned_elsewhere_(setup.config.alignment && !setup.start.handover) {
+      is_aligned_elsewhere_(setup.config.alignment && !setup.start.handover),
+      has_course_(setup.start.fix_time && setup.start.velocity_n.value.norm() > kSlowestFlightMps) {
   // A first sample that cannot be the Earth's field shows that the stated sigmas are too small.
-  if (mismatch_nt_ < 2 * mag_.bias_sigma_nt + options_.changed_nt) return;
+  if (has_course_ || mismatch_nt_ < 2 * mag_.bias_sigma_nt + options_.changed_nt) return;
   mag_.bias_sigma_nt = mismatch_nt_;
   mag_.soft_iron_sigma = std::max(mag_.soft_iron_sigma, std::sqrt(options_.gain_share) * mismatch_nt_ / field_nt_);
   alignment_.mag_bias_b_nt.sigma.setConstant(mismatch_nt_);
@@ -79,6 +80,7 @@ void Compass::on_tick(const Tick& tick, Context& context) {
     calm_at_ = now;
   }
   worst_nt_ = std::max(worst_nt_ * (1 - tick.dt_s / (tick.dt_s + options_.suspicion_s)), own_nt);
+  if (worst_nt_ > options_.useless_nt && (has_course_ || context.find<Gnss>()->has_proven_heading())) return;
   context.bank.for_each([&](Solution& solution) {
     const double excess_nt = std::max(solution.record<Compass>().excess_sigma(now), worst_nt_ / 2);
     if (excess_nt < options_.changed_nt) return;

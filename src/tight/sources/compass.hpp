@@ -24,6 +24,8 @@ struct CompassOptions {
   double notable_nt = 3000;
   /// What has changed it once may do so again, for about this long.
   double suspicion_s = 60;
+  /// In nT. Where motion has given the heading, a compass that was this far out is not worth relearning.
+  double useless_nt = 4500;
   /// The gain's share of such a change, as a variance.
   double gain_share = 0.1;
   /// Of a heading that only a compass has vouched for, when that compass is found stuck, and found disturbed.
@@ -64,6 +66,7 @@ class Compass final : public Source {
   double field_nt_;
   double mismatch_nt_;
   bool is_aligned_elsewhere_;
+  bool has_course_;  // from the start, so that it can do without a bad compass
   double heading_doubt_rad_ = 0;
   double worst_nt_ = 0;
   double calm_s_ = 0;  // since it first turned with the gyro

@@ -16,7 +16,7 @@ struct ImuFaultsOptions {
   DriftTestOptions accel{.most_error = 0.6, .memory_s = 10};
   /// The user is told of a bias that has moved further than scale errors in hard flying can push it.
   double notable_gyro_radps = radians(0.25);
-  double notable_accel_mps2 = 0.4;
+  double notable_accel_mps2 = 0.45;
   /// A bias is known, and its drift counts, once its sigma is this share of those.
   double settled_share = 0.25;
   /// Beyond this rate and this extra load over a second, scale errors pull the biases as a walk of this share of the

@@ -131,7 +131,7 @@ def test_results_of_two_builds_are_told_apart(scenario, tmp_path):
     assert list(json.loads((tmp_path / "summary.json").read_text())["builds"]) == [flight["build"]]
     file.write_text(json.dumps(flight | {"build": "<b>another"}))
     assert "mix 2 builds" in campaign(scenario, tmp_path, "ins", "1-3")
-    assert "1 by &lt;b&gt;another" in (tmp_path / "report.html").read_text()
+    assert "1 by &#60;b&#62;another" in (tmp_path / "report.html").read_text()
 
 
 def test_two_mpi_ranks_give_the_same_results(scenario, inertial, tmp_path):

@@ -235,7 +235,9 @@ GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovatio
   }
   const double smooth_s = to_seconds(time - smooth_since_);
   const double apart_m = innovation.value.head<2>().norm();
-  disputed_m_ = is_rival_ || (!agrees_ && smooth_s > options_.shortest_probation_s) ? apart_m : 0;
+  const double telling_s =
+      standing_ == Standing::kExcluded ? options_.patience_with_vision_s / 2 : options_.shortest_probation_s;
+  disputed_m_ = is_rival_ || (!agrees_ && smooth_s > telling_s) ? apart_m : 0;
   if (is_rival_ && smooth_s > origin_.rival_patience_s()) {
     has_new_origin_ = true;
     scene.faults.withdraw(Fault::kGnssJump);
