@@ -99,7 +99,8 @@ void Starter::align(Start& start, const Eigen::Vector3d& model_field_n_nt) const
   }
   if (ground_speed_mps > options_.course_speed_mps) {
     const Motion by_compass{.velocity_n = velocity_n->value, .R_n_b = to_rotation(angles)};
-    if (!mag_ || gross_heading_error_rad(by_compass, flight_speed_mps(), options_.heading)) {
+    if (!mag_ || start.field_mismatch_nt > options_.useless_mismatch_nt ||
+        gross_heading_error_rad(by_compass, flight_speed_mps(), options_.heading)) {
       angles.yaw_rad = std::atan2(velocity_n->value.y(), velocity_n->value.x());
       start.heading_sigma_rad = options_.course_heading_sigma_rad;
     }

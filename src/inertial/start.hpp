@@ -39,6 +39,8 @@ struct StarterOptions {
   double compass_heading_sigma_rad = 0.4;
   double course_heading_sigma_rad = 0.5;
   double unknown_heading_sigma_rad = 1.5;
+  /// A compass that is further from the field's size says less of the heading than the course does.
+  double useless_mismatch_nt = 8000;
   /// With no fix: a position read off a map, a usual wind, and with no airspeed either a usual speed.
   double given_position_sigma_m = 10;
   double wind_sigma_mps = 5;

@@ -24,7 +24,8 @@ TEXTS = [
     ("sensor", "gyroscope_noise_density: 1e-4\n"),
     (
         "scenario",
-        "base: field\ntime: {gnss_return_s: .inf}\nmission: {leg_s: {from: 5, to: 9}, wait_s: {mean: 9, sigma: 1, min: 8}}\n"
+        "base: field\ntime: {gnss_return_s: .inf}\n"
+        "mission: {leg_s: {from: 5, to: 9}, wait_s: {mean: 9, sigma: 1, min: 8}}\n"
         "camera: {k1: -0.1}\nground: {land: town, dem: a.tif}\nfaults: {blank_frames: {from_s: 1, to_s: 2}}\n",
     ),
     ("cam0", 'Title\n"t_s";filename\r\n1,5;"a""b.png"\r\n1,6;c.png\r\n'),

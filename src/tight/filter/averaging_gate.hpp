@@ -58,7 +58,7 @@ class AveragingGate {
     const double share = dt_s / (dt_s + options_.memories * options_.lasts_s);
     excess_ = std::clamp(excess_ + share * (excess - excess_), 0.0, square(2 * options_.hopeless));
     is_stopped_ = excess_ > square(options_.hopeless) / (is_stopped_ ? 4 : 1);
-    if (is_stopped_ || is_spike) return;
+    if (is_stopped_ || is_spike || is_set_aside_) return;
     // The filter may be the one that is off, so there is a limit to how little a working sensor counts.
     const double lasting = std::clamp(excess_, square(options_.sigma), square(options_.worst));
     const double variance = white + lasting * 2 * options_.lasts_s / dt_s;
@@ -70,6 +70,8 @@ class AveragingGate {
   [[nodiscard]] double excess_sigma(Time now) const {
     return last_fused_ && now - *last_fused_ < options_.timeout ? std::sqrt(excess_) : 0;
   }
+  /// Its innovations are then still measured, and not fused.
+  void set_aside(bool is_set_aside) { is_set_aside_ = is_set_aside; }
   /// For a sensor that starts anew.
   void forget() { *this = AveragingGate(options_); }
   /// What becomes of a sample that is added now.
@@ -87,6 +89,7 @@ class AveragingGate {
   std::optional<Time> last_fused_;
   double excess_ = 0;
   bool is_stopped_ = false;
+  bool is_set_aside_ = false;
 };
 
 }  // namespace godwit::tight

@@ -17,6 +17,7 @@ Compass::Compass(const Setup& setup, const CompassOptions& options)
       is_aligned_elsewhere_(setup.config.alignment && !setup.start.handover),
       has_course_(setup.start.fix_time && setup.start.velocity_n.value.norm() > kSlowestFlightMps) {
   // A first sample that cannot be the Earth's field shows that the stated sigmas are too small.
+  if (has_course_ && mismatch_nt_ > 2 * mag_.bias_sigma_nt + options_.useless_nt) worst_nt_ = mismatch_nt_;
   if (has_course_ || mismatch_nt_ < 2 * mag_.bias_sigma_nt + options_.changed_nt) return;
   mag_.bias_sigma_nt = mismatch_nt_;
   mag_.soft_iron_sigma = std::max(mag_.soft_iron_sigma, std::sqrt(options_.gain_share) * mismatch_nt_ / field_nt_);
@@ -53,14 +54,16 @@ Outcome Compass::add(const MagSample& sample, Context& context) {
       (mismatch_nt_ > 0 || context.filter().heading_variance() < square(options_.resting_sigma_rad))) {
     return Outcome::kUsed;
   }
+  const bool is_left_out = is_useless(context);
   context.bank.for_each([&](Solution& solution) {
+    solution.record<Compass>().set_aside(is_left_out);
     const Motion then = solution.motion_at(context.history, sample.time);
     // While the attitude is rough, so is the linear model, and the bias must not learn from that.
     const double second_order_nt = field_n_nt.norm() * solution.filter().covariance().diagonal().head<3>().sum();
     solution.record<Compass>().add(sample.field_b_nt, predict(solution.moment(then), field_n_nt),
                                    square(mag_.noise_nt) + square(2 * second_order_nt));
   });
-  return context.bank.main().record<Compass>().outcome();
+  return is_left_out ? Outcome::kRejected : context.bank.main().record<Compass>().outcome();
 }
 
 void Compass::on_tick(const Tick& tick, Context& context) {
@@ -80,7 +83,7 @@ void Compass::on_tick(const Tick& tick, Context& context) {
     calm_at_ = now;
   }
   worst_nt_ = std::max(worst_nt_ * (1 - tick.dt_s / (tick.dt_s + options_.suspicion_s)), own_nt);
-  if (worst_nt_ > options_.useless_nt && (has_course_ || context.find<Gnss>()->has_proven_heading())) return;
+  if (is_useless(context)) return;
   context.bank.for_each([&](Solution& solution) {
     const double excess_nt = std::max(solution.record<Compass>().excess_sigma(now), worst_nt_ / 2);
     if (excess_nt < options_.changed_nt) return;
@@ -92,9 +95,14 @@ void Compass::on_tick(const Tick& tick, Context& context) {
   });
 }
 
+bool Compass::is_useless(const Context& context) const {
+  return worst_nt_ > options_.useless_nt && (has_course_ || context.find<Gnss>()->has_proven_heading());
+}
+
 void Compass::doubt_heading(double sigma_rad, Context& context) {
   const Gnss& gnss = *context.find<Gnss>();
-  if (is_aligned_elsewhere_ || gnss.has_proven_heading() || sigma_rad <= heading_doubt_rad_) return;
+  if (is_aligned_elsewhere_ || is_useless(context) || gnss.has_proven_heading() || sigma_rad <= heading_doubt_rad_)
+    return;
   const double variance = square(sigma_rad) - square(std::exchange(heading_doubt_rad_, sigma_rad));
   context.bank.for_each([&](Solution& solution) {
     solution.fuse_pending();
@@ -123,7 +131,8 @@ void Compass::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& 
 }
 
 bool Compass::is_at_odds(const Context& context) const {
-  return context.bank.main().record<Compass>().excess_sigma(context.now()) > options_.notable_nt;
+  return !is_useless(context) &&
+         context.bank.main().record<Compass>().excess_sigma(context.now()) > options_.notable_nt;
 }
 
 }  // namespace godwit::tight

@@ -24,7 +24,7 @@ struct CompassOptions {
   double notable_nt = 3000;
   /// What has changed it once may do so again, for about this long.
   double suspicion_s = 60;
-  /// In nT. Where motion has given the heading, a compass that was this far out is not worth relearning.
+  /// In nT. Where motion has given the heading, a compass that was this far out is left out.
   double useless_nt = 4500;
   /// The gain's share of such a change, as a variance.
   double gain_share = 0.1;
@@ -57,6 +57,7 @@ class Compass final : public Source {
   [[nodiscard]] bool is_at_odds(const Context& context) const override;
 
  private:
+  [[nodiscard]] bool is_useless(const Context& context) const;
   void doubt_heading(double sigma_rad, Context& context);
 
   CompassOptions options_;
