@@ -18,7 +18,7 @@ namespace {
 // After a longer gap nothing is left of the attitude, and navigation starts afresh.
 constexpr Time kLongestImuGap = std::chrono::seconds(10);
 // A system that can hand over what it knows loses less by a new start, and takes one sooner.
-constexpr Time kLongestBridgedGap = std::chrono::seconds(2);
+constexpr Time kLongestCoastedGap = std::chrono::seconds(2);
 // A shorter one costs next to nothing.
 constexpr Time kNotableImuGap = std::chrono::milliseconds(450);
 // A stamp further ahead is believed only when the next one follows it.
@@ -173,7 +173,7 @@ class Navigator::Impl {
   void bridge(Time from, Time to) {
     faults_.note(Fault::kImuGap, to, to_seconds(to - from));
     const bool can_hand_over = estimator_ && estimator_->hand_over(0);
-    if (to - from > (can_hand_over ? kLongestBridgedGap : kLongestImuGap)) retire_estimator(to_seconds(to - from));
+    if (to - from > (can_hand_over ? kLongestCoastedGap : kLongestImuGap)) retire_estimator(to_seconds(to - from));
   }
 
   /// After a gap the last samples are stale, and the next start waits for new ones.
