@@ -136,7 +136,12 @@ bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence
       speed_mps > std::min(options_.launch_speed_mps / 2 + error_mps, options_.worst_speed_error_mps)) {
     return false;
   }
-  if (phase_ != Phase::kWingBorne) return phase_ != Phase::kLaunch || now_ - entered_at_ > options_.longest_calm;
+  if (phase_ == Phase::kLaunch) return now_ - entered_at_ > options_.longest_calm;
+  if (phase_ == Phase::kHover) {
+    // A hover has calm seconds, but none that is far calmer than the flight.
+    return !has_flown() || now_ - moved_at_ > options_.longest_calm ||
+           stillness_.rate_scatter_radps() < options_.landed_scatter_share / 3 * flight_scatter_radps_;
+  }
   const bool has_always_been_still = still_s() + 1 > flown_s_;
   return now_ - moved_at_ > options_.longest_calm &&
          (has_always_been_still ||
