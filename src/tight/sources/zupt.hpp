@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "tight/source.hpp"
+#include "tight/sources/tracks/tracks.hpp"
 
 namespace godwit::tight {
 
@@ -12,6 +12,10 @@ struct ZuptOptions {
   /// A hover holds its place, or drifts with the wind.
   double hover_sigma_mps = 5;
   double hover_lasts_s = 20;
+  /// Only keyframes reach the filter, and a hover makes none. After this long with none, it has moved less than this
+  /// share of its height.
+  double no_keyframe_s = 4;
+  double keyframe_share = 0.05;
   /// With no source of velocity at all, the sigma passes the first of these. The second then says only that the
   /// aircraft is no rocket, which keeps pitch and bank from running away.
   double adrift_sigma_mps = 15;
@@ -50,6 +54,8 @@ class Zupt final : public Source {
 
   void start(Solution& solution) const override { solution.keep<Zupt>({solution.filter().motion().time}); }
 
+  void on_keyframe(const Context& context) override { keyframe_at_ = context.now(); }
+
   void on_tick(const Tick& tick, Context& context) override {
     const FlightPhase& flight = context.watch.flight;
     const bool has_landed =
@@ -57,19 +63,28 @@ class Zupt final : public Source {
     const bool has_stopped = is_at_rest(tick.phase) && !is_at_rest(tick.earlier_phase);
     const bool is_resting = is_at_rest(tick.phase) && flight.still_s() > 1;
     rested_s_ = is_resting ? rested_s_ + tick.dt_s : 0;
+    const double seen = tick.phase == Phase::kHover ? density_by_vision(context) : 0;
     context.bank.for_each([&](Solution& solution) {
       // Whatever speed is left is an error that the covariance may not know of.
       const Msckf& filter = solution.filter();
       const bool is_off = filter.state().velocity_e.norm() > 2 * filter.sigmas<3>(kVelocity).norm();
       if (has_landed || (has_stopped && is_off)) stop(flight.ground_speed_sigma_mps(), solution);
       if (rested_s_ > 1) read_gyro_bias(flight.stillness(), solution);
-      solution.record<Zupt>().density = density(tick, flight, solution.filter());
+      solution.record<Zupt>().density = seen > 0 ? seen : density(tick, flight, solution.filter());
     });
     if (rested_s_ > 1) rested_s_ = 0;
     if (has_landed) broadcast(context.sources, &Source::on_jump);
   }
 
  private:
+  [[nodiscard]] double density_by_vision(const Context& context) const {
+    const Tracks* tracks = context.find<Tracks>();
+    if (tracks == nullptr || !keyframe_at_ || !tracks->is_live(context.now())) return 0;
+    const double quiet_s = to_seconds(context.now() - *keyframe_at_);
+    if (quiet_s < options_.no_keyframe_s) return 0;
+    return square(std::max(options_.keyframe_share * tracks->odometry().height() / quiet_s, 0.3));
+  }
+
   [[nodiscard]] double density(const Tick& tick, const FlightPhase& flight, const Msckf& filter) const {
     if (is_on_the_ground(tick.phase)) {
       const double sigma_mps = flight.ground_speed_sigma_mps();
@@ -110,6 +125,7 @@ class Zupt final : public Source {
 
   ZuptOptions options_;
   double rested_s_ = 0;
+  std::optional<Time> keyframe_at_;
 };
 
 }  // namespace godwit::tight
