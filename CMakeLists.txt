@@ -47,13 +47,15 @@ set(GODWIT_ROWS
     "mavlink scoring"
     "reports"
     "jobs/replay jobs/calibrate jobs/inspect jobs/simulate jobs/campaign jobs/map jobs/locate jobs/live jobs/standin"
+    "jobs/check jobs/rehearse"
     "cli python")
 set(GODWIT_LIBRARY_MODULES core/geometry core/earth core/sensors core/estimator image inertial odometry matching paper
                            tight navigator)
-set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps/tiles logs mavlink jobs/live cli)
+set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps/tiles logs mavlink jobs/live jobs/check cli)
 
 include(cmake/Require.cmake)
 include(cmake/Modules.cmake)
+include(cmake/Embed.cmake)
 if(GODWIT_MERGED)
   set(CMAKE_FIND_PACKAGE_TARGETS_GLOBAL ON)
 endif()

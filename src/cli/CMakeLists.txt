@@ -3,7 +3,8 @@ set(jobs ${GODWIT_MODULES})
 list(FILTER jobs INCLUDE REGEX ^jobs/)
 godwit_module(DEPENDS maps/tiles ${jobs})
 if(GODWIT_ONBOARD_ONLY)
-  set_property(TARGET godwit_cli PROPERTY SOURCES commands.cpp link_options.cpp values.cpp commands/live_command.cpp)
+  set_property(TARGET godwit_cli PROPERTY SOURCES commands.cpp link_options.cpp values.cpp commands/live_command.cpp
+                                                  commands/check_command.cpp)
   target_compile_definitions(godwit_cli PRIVATE GODWIT_ONBOARD_ONLY)
 endif()
 

@@ -16,7 +16,9 @@ namespace godwit {
 [[nodiscard]] Command map_command();
 [[nodiscard]] Command locate_command();
 [[nodiscard]] Command live_command();
+[[nodiscard]] Command check_command();
 [[nodiscard]] Command stand_in_command();
+[[nodiscard]] Command rehearse_command();
 
 /// In the order of --help.
 [[nodiscard]] std::vector<Command> all_commands();

@@ -13,7 +13,7 @@ namespace godwit {
 
 std::vector<Option> link_options(const std::vector<Option>& own) {
   std::vector<Option> options{
-      {"--mavlink", "URL", "udp://[HOST]:PORT to listen, udpout://HOST:PORT, or serial://DEVICE[:BAUD]", true}};
+      {"--mavlink", "URL", "udp://[HOST]:PORT to listen, udpout:// or tcp://HOST:PORT, or serial://DEVICE[:BAUD]", true}};
   options.insert(options.end(), own.begin(), own.end());
   options.push_back({"--autopilot-id", "N", "The autopilot's system id; by default 1"});
   options.push_back({"--signing-key", "FILE", "64 hexadecimal digits; signs every message, and ignores unsigned ones"});
@@ -26,6 +26,25 @@ LinkOptions chosen_link(const Arguments& arguments) {
   LinkOptions link{parse_link_address(arguments.at("--mavlink")), static_cast<std::uint8_t>(system_id)};
   if (const auto file = arguments.find("--signing-key")) link.key = read_signing_key(*file);
   return link;
+}
+
+std::optional<FeedOptions> chosen_feed(const Arguments& arguments) {
+  const auto choice = choice_of(arguments, "--send", {"odometry", "gps-input", "global-position", "reset", "auto"});
+  for (const char* name : {"--switch", "--send-wind"}) {
+    if (!choice && arguments.has(name)) throw InputError(fmt::format("{}: no position is sent; give --send", name));
+  }
+  if (!choice) return std::nullopt;
+  FeedOptions feed{.may_switch = arguments.has("--switch"), .sends_wind = arguments.has("--send-wind")};
+  if (*choice <= static_cast<std::size_t>(PositionMessage::kReset)) feed.message = static_cast<PositionMessage>(*choice);
+  return feed;
+}
+
+std::string chosen_frame_server(const Arguments& arguments) {
+  const std::optional<std::string> url = arguments.find("--images");
+  // FFmpeg takes a missing host for every interface.
+  if (url && (!url->starts_with("tcp://") || url->starts_with("tcp://:")))
+    throw InputError("--images: frames are served only over TCP; give tcp://127.0.0.1:PORT");
+  return url.value_or("");
 }
 
 void say(const std::string& line) { std::fprintf(stderr, "%s\n", printable(line).c_str()); }

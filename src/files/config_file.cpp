@@ -106,6 +106,14 @@ void describe(auto& visit, Alignment& alignment) {
   visit.section("field_deviation_n_nt", alignment.field_deviation_n_nt);
 }
 
+void describe(auto& visit, Resumption& resumption) {
+  describe(visit, resumption.position);
+  visit.number("radius95_m", resumption.radius95_m, kTiny, 1e6);
+  visit.value("wind_n_mps", resumption.wind_n);
+  visit.number("wind_sigma_mps", resumption.wind_sigma_mps, kTiny, 100);
+  visit.value("is_gnss_false", resumption.is_gnss_false);
+}
+
 void describe(auto& visit, Config& config) {
   visit.value("system", config.system);
   visit.number("decimal_year", config.decimal_year, 1900, 2200);
@@ -119,6 +127,7 @@ void describe(auto& visit, Config& config) {
   visit.section("camera", config.camera);
   visit.section("start_position", config.start_position);
   visit.section("alignment", config.alignment);
+  visit.section("resumption", config.resumption);
 }
 
 class ConfigReader {
@@ -168,6 +177,7 @@ class ConfigReader {
   static void read(const ConfigNode& node, int& side_px) {
     side_px = static_cast<int>(node.as_integer(16, kMaxImageSidePx));
   }
+  static void read(const ConfigNode& node, bool& flag) { flag = node.as_bool(); }
   static void read(const ConfigNode& node, Eigen::Vector3d& vector) { vector = node.as_vector3(); }
   static void read(const ConfigNode& node, Eigen::Matrix3d& R) { R = node.as_rotation(); }
   static void read(const ConfigNode& node, Distortion& distortion) {
@@ -222,6 +232,7 @@ class ConfigWriter {
   void line(std::string_view key, std::string_view rest) {
     text_ += fmt::format("{:{}}{}:{}\n", "", indent_, key, rest);
   }
+  static std::string written(bool flag) { return flag ? "true" : "false"; }
   static std::string written(int value) { return std::to_string(value); }
   static std::string written(const Eigen::Vector3d& v) { return fmt::format("[{}, {}, {}]", v.x(), v.y(), v.z()); }
   static std::string written(const Eigen::Matrix3d& R) {

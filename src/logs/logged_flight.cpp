@@ -57,7 +57,7 @@ void diagnose_sensors(LoggedFlight& flight) {
       finding.is_fatal ? flight.faults.push_back(message) : flight.notes.warn(message);
     }
   }
-  if (!survey.has(Sensor::kGnss) && !flight.config.start_position) {
+  if (!survey.has(Sensor::kGnss) && !flight.config.start_position && !flight.config.resumption) {
     flight.faults.push_back(facts.origins[Sensor::kGnss] +
                             ": there is no GNSS fix to start from; set start_position in a --config file");
   }

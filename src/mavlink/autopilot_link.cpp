@@ -4,16 +4,12 @@
 
 #include "core/geometry/so3.hpp"
 #include "logs/sensor.hpp"
-#include "mavlink/position_messages.hpp"
+#include "mavlink/setup/requirements.hpp"
 
 namespace godwit {
 namespace {
 
 using namespace std::chrono_literals;
-
-Time interval_of(std::optional<PositionMessage> message) {
-  return message == PositionMessage::kOdometry ? 30ms : 100ms;  // PX4 asks for 30 to 50 Hz
-}
 
 Firmware firmware_of(std::uint8_t autopilot) {
   if (autopilot == MAV_AUTOPILOT_PX4) return Firmware::kPx4;
@@ -28,56 +24,60 @@ void remember(std::deque<Item>& recent, const Item& item) {
 
 }  // namespace
 
-AutopilotLink::AutopilotLink(const LinkOptions& options)
+AutopilotLink::AutopilotLink(const LinkOptions& options, std::unique_ptr<Link> link)
     : options_(options),
-      link_(options.address),
+      link_(link ? std::move(link) : open_link(options.address)),
       codec_(options.system_id, MAV_COMP_ID_VISUAL_INERTIAL_ODOMETRY, options.key),
-      reports_(interval_of(options.position_message)) {}
+      decoder_(options.feeds_autopilot) {}
 
 void AutopilotLink::poll(Time patience, const std::function<void(const Instant&)>& on_instant) {
-  for (const Chunk& chunk : link_.receive(patience)) {
+  for (const Chunk& chunk : link_->receive(patience)) {
     for (const mavlink_message_t& message : codec_.parse(chunk.bytes)) {
       if (!is_from_autopilot(message)) {
         ++counts_.foreign_messages;
         continue;
       }
-      link_.answer(chunk.sender);
+      link_->answer(chunk.sender);
       handle(message, chunk.arrival);
       if (is_echo(message)) {
         ++counts_.echoed_fixes;
-      } else if (const std::optional<Instant> instant = decoder_.decode(message, chunk.arrival, firmware_)) {
+      } else if (const std::optional<Instant> instant = decoder_.decode(message, chunk.arrival, set_up_.firmware)) {
         note(*instant);
         on_instant(*instant);
       }
     }
   }
-  if (host_now() >= next_contact_) keep_in_touch();
+  if (host_time() >= next_survey_) survey();
+  if (host_time() >= next_contact_) keep_in_touch();
 }
 
 bool AutopilotLink::is_from_autopilot(const mavlink_message_t& message) {
   if (message.sysid != options_.system_id) return false;
   if (message.msgid == MAVLINK_MSG_ID_HEARTBEAT) {
-    const std::uint8_t autopilot = mavlink_msg_heartbeat_get_autopilot(&message);
-    if (autopilot != MAV_AUTOPILOT_INVALID && (firmware_ == Firmware::kUnknown || message.compid == component_id_)) {
-      firmware_ = firmware_of(autopilot);
+    const auto beat = fields_of(message, mavlink_msg_heartbeat_decode);
+    if (beat.autopilot != MAV_AUTOPILOT_INVALID &&
+        (set_up_.firmware == Firmware::kUnknown || message.compid == component_id_)) {
+      set_up_.firmware = firmware_of(beat.autopilot);
       component_id_ = message.compid;
+      is_armed_ = (beat.base_mode & MAV_MODE_FLAG_SAFETY_ARMED) != 0;
     }
   }
   return message.compid == component_id_;
 }
 
-// With Godwit as its first receiver, ArduPilot would hand each position back as a fix.
+// With Godwit as its first receiver, ArduPilot would hand each position back as a fix. Parked, a real fix can have the
+// same place, but not the same accuracy and satellites too.
 bool AutopilotLink::is_echo(const mavlink_message_t& message) const {
   if (message.msgid != MAVLINK_MSG_ID_GPS_RAW_INT) return false;
-  const std::pair place{mavlink_msg_gps_raw_int_get_lat(&message), mavlink_msg_gps_raw_int_get_lon(&message)};
-  return std::ranges::find(fixes_sent_, place) != fixes_sent_.end();
+  const auto fix = fields_of(message, mavlink_msg_gps_raw_int_decode);
+  return std::ranges::any_of(fixes_sent_, [&](const mavlink_gps_input_t& sent) {
+    return fix.lat == sent.lat && fix.lon == sent.lon && fix.satellites_visible == sent.satellites_visible &&
+           (fix.h_acc == 0 || std::abs(fix.h_acc - 1e3 * sent.horiz_accuracy) <= 1);
+  });
 }
 
 void AutopilotLink::handle(const mavlink_message_t& message, Time arrival) {
-  if (!last_heard_ || arrival - *last_heard_ > 2s) {  // it may have rebooted, and forgotten what it was asked for
-    requests_ = {};
-    next_contact_ = {};
-  }
+  if (!last_heard_ || arrival - *last_heard_ > 2s) begin_anew();
   last_heard_ = arrival;
   ++counts_.messages;
   requests_.count(message.msgid);
@@ -88,21 +88,33 @@ void AutopilotLink::handle(const mavlink_message_t& message, Time arrival) {
     const Time unix_time = from_microseconds(told.time_unix_usec).value_or(Time{});
     if (is_unix_time(unix_time)) unix_minus_autopilot_ = unix_time - std::chrono::milliseconds(+told.time_boot_ms);
   } else if (message.msgid == MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN) {
-    const auto told = fields_of(message, mavlink_msg_gps_global_origin_decode);
-    const Geodetic origin{radians(told.latitude / 1e7), radians(told.longitude / 1e7), told.altitude / 1e3};
-    if ((told.latitude == 0 && told.longitude == 0) || std::abs(origin.lat_rad) > kPi / 2) return;
-    if (origin_ &&
-        (origin_->lat_rad != origin.lat_rad || origin_->lon_rad != origin.lon_rad || origin_->alt_m != origin.alt_m)) {
-      ++origins_moved_;
-    }
-    origin_ = origin;
+    handle_origin(fields_of(message, mavlink_msg_gps_global_origin_decode));
+  } else if (message.msgid == MAVLINK_MSG_ID_PARAM_VALUE) {
+    const auto [name, value] = parameter_of(fields_of(message, mavlink_msg_param_value_decode), set_up_.firmware);
+    if (!std::isfinite(value) || std::ranges::count(surveyed_parameters(set_up_.firmware), name) == 0) return;
+    if (!set_up_.parameters.insert_or_assign(name, value).second || !is_surveyed()) return;
+    survey_ = {};  // one that was given up has answered, so it was only slow to start
+  } else if (message.msgid == MAVLINK_MSG_ID_AUTOPILOT_VERSION) {
+    set_up_.version = version_of(fields_of(message, mavlink_msg_autopilot_version_decode));
+  } else if (message.msgid == MAVLINK_MSG_ID_GLOBAL_POSITION_INT) {
+    own_place_ = place_of(fields_of(message, mavlink_msg_global_position_int_decode));
   }
+}
+
+void AutopilotLink::handle_origin(const mavlink_gps_global_origin_t& told) {
+  const Geodetic origin{radians(told.latitude / 1e7), radians(told.longitude / 1e7), told.altitude / 1e3};
+  if ((told.latitude == 0 && told.longitude == 0) || std::abs(origin.lat_rad) > kPi / 2) return;
+  if (origin_ &&
+      (origin_->lat_rad != origin.lat_rad || origin_->lon_rad != origin.lon_rad || origin_->alt_m != origin.alt_m)) {
+    ++counts_.origins_moved;
+  }
+  origin_ = origin;
 }
 
 void AutopilotLink::handle_timesync(const mavlink_timesync_t& sync, Time arrival) {
   if (sync.tc1 == 0) {
     // Answering with the autopilot's own time makes the stamps right whether or not it converts them.
-    if (const std::optional<Time> stamp = sync_.autopilot_time(arrival + (host_now() - arrival) / 2))
+    if (const std::optional<Time> stamp = sync_.autopilot_time(arrival + (host_time() - arrival) / 2))
       send(mavlink_msg_timesync_encode_status, mavlink_timesync_t{.tc1 = stamp->count(), .ts1 = sync.ts1});
   } else if (std::ranges::find(syncs_asked_, Time(+sync.ts1)) != syncs_asked_.end() &&
              TimeSpan{{}, kLatestStamp}.contains(Time(+sync.tc1))) {
@@ -113,57 +125,60 @@ void AutopilotLink::handle_timesync(const mavlink_timesync_t& sync, Time arrival
 void AutopilotLink::note(const Instant& instant) {
   if (std::exchange(counts_.reboots, decoder_.clock().reboots()) != decoder_.clock().reboots()) {
     sync_ = {};
-    requests_ = {};
-    next_contact_ = {};
+    begin_anew();
+    survey_ = {};
+    set_up_ = {.firmware = set_up_.firmware};
     origin_.reset();
+    own_place_.reset();
     unix_minus_autopilot_.reset();
   }
   const Time stamp = decoder_.clock().to_autopilot(instant.imu.time);
   sync_.add_stamp(stamp, instant.host_arrival);
   if (is_unix_time(stamp)) unix_minus_autopilot_ = Time{};
+  last_imu_arrival_ = instant.host_arrival;
+  // For a flight that is played at speed.
+  if (surveys_in_flight_.is_due(instant.imu.time) && !is_surveyed() && set_up_.parameters.empty()) survey();
+}
+
+// It may have rebooted, and forgotten what it was asked for.
+void AutopilotLink::begin_anew() {
+  requests_ = {};
+  next_contact_ = {};
+}
+
+void AutopilotLink::survey() {
+  next_survey_ = host_time() + 200ms;
+  const bool was_surveyed = is_surveyed();
+  for (const std::string_view name : survey_.due(set_up_))
+    send_to_autopilot(mavlink_msg_param_request_read_encode_status, parameter_request(name));
+  if (is_known(set_up_.firmware) && !set_up_.version && !was_surveyed) ask_once_for(MAVLINK_MSG_ID_AUTOPILOT_VERSION);
 }
 
 void AutopilotLink::keep_in_touch() {
-  next_contact_ = host_now() + 1s;
+  next_contact_ = host_time() + 1s;
   send(mavlink_msg_heartbeat_encode_status,
        mavlink_heartbeat_t{
            .type = MAV_TYPE_ONBOARD_CONTROLLER, .autopilot = MAV_AUTOPILOT_INVALID, .system_status = MAV_STATE_ACTIVE});
   if (!last_heard_) return;
-  remember(syncs_asked_, host_now());
+  remember(syncs_asked_, host_time());
   send(mavlink_msg_timesync_encode_status, mavlink_timesync_t{.tc1 = 0, .ts1 = syncs_asked_.back().count()});
-  const bool needs_origin =
-      options_.position_message == PositionMessage::kOdometry && (origin_checks_.is_due(host_now()) || !origin_);
-  for (mavlink_command_long_t command : requests_.due(decoder_, firmware_, needs_origin)) {
-    command.target_system = options_.system_id;
-    command.target_component = component_id_;
-    send(mavlink_msg_command_long_encode_status, command);
-  }
+  for (const mavlink_command_long_t& command : requests_.due(decoder_, set_up_))
+    send_to_autopilot(mavlink_msg_command_long_encode_status, command);
 }
 
-bool AutopilotLink::can_report() const {
-  return options_.position_message != PositionMessage::kOdometry || (origin_ && firmware_ != Firmware::kUnknown);
+void AutopilotLink::take_leave() {
+  for (const mavlink_command_long_t& command : requests_.undoing())
+    send_to_autopilot(mavlink_msg_command_long_encode_status, command);
 }
 
-void AutopilotLink::report(const PositionReport& report) {
-  const Time time = report.estimate.time;
-  if (!options_.position_message || !reports_.is_due(time)) return;
-  const Time stamp = decoder_.clock().to_autopilot(time);
-  ++counts_.positions_sent;
-  if (options_.position_message == PositionMessage::kGlobalPosition) {
-    send(mavlink_msg_global_position_sensor_encode_status,
-         global_position_fields(report, stamp, time_at(host_now()) - time, options_.system_id));
-  } else if (options_.position_message == PositionMessage::kGpsInput) {
-    const Time unix_time = unix_minus_autopilot_ ? stamp + *unix_minus_autopilot_ : unix_now();
-    if (!unix_minus_flight_ || (unix_minus_autopilot_ && std::chrono::abs(unix_time - time - *unix_minus_flight_) > 2s))
-      unix_minus_flight_ = unix_time - time;
-    const mavlink_gps_input_t fields = gps_input_fields(report, stamp, time + *unix_minus_flight_);
-    remember(fixes_sent_, {+fields.lat, +fields.lon});
-    send(mavlink_msg_gps_input_encode_status, fields);
-  } else if (origin_) {
-    send(mavlink_msg_odometry_encode_status,
-         odometry_fields(report, stamp, local_position(report.estimate.position, *origin_, firmware_),
-                         report.estimate.resets + counts_.reboots + origins_moved_));
-  }
+void AutopilotLink::send_fix(const mavlink_gps_input_t& fix) {
+  remember(fixes_sent_, fix);
+  send(mavlink_msg_gps_input_encode_status, fix);
+}
+
+void AutopilotLink::ask_once_for(std::uint32_t message_id) {
+  send_to_autopilot(mavlink_msg_command_long_encode_status,
+                    mavlink_command_long_t{.param1 = static_cast<float>(message_id), .command = MAV_CMD_REQUEST_MESSAGE});
 }
 
 Time AutopilotLink::time_at(Time host_time) const {
@@ -175,7 +190,16 @@ std::optional<Time> AutopilotLink::from_unix(Time unix_time) const {
 }
 
 std::optional<Time> AutopilotLink::silence() const {
-  return last_heard_ ? std::optional(host_now() - *last_heard_) : std::nullopt;
+  return last_heard_ ? std::optional(host_time() - *last_heard_) : std::nullopt;
+}
+
+std::string AutopilotLink::trouble() const {
+  if (last_imu_arrival_ && host_time() - *last_imu_arrival_ < 2s) return "";
+  if (last_heard_) return silence() < 2s ? "up, but with no IMU samples; run godwit check" : "lost";
+  if (codec_.bad_signatures() > 0) return "messages come, but are not signed with this key";
+  if (counts_.foreign_messages > 0) return "only other systems are heard; check --autopilot-id";
+  return codec_.unread_bytes() > 0 ? "bytes come, but are not MAVLink; check the baud rate"
+                                   : "waiting for the autopilot";
 }
 
 LinkCounts AutopilotLink::counts() const {

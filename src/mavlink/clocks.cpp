@@ -37,6 +37,11 @@ std::optional<Time> ClockSync::autopilot_time(Time host) const {
   return host + (fits ? quickest->offset : *least);
 }
 
+std::optional<Time> ClockSync::quickest_round_trip() const {
+  if (round_trips_.empty()) return std::nullopt;
+  return std::ranges::min(round_trips_, {}, &RoundTrip::length).length;
+}
+
 std::optional<Time> FlightClock::advance(Time stamp, Time arrival) {
   const Time step = stamp - last_stamp_.value_or(stamp - 1ns);
   if (std::chrono::abs(step) > 1s) {

@@ -33,6 +33,8 @@ class ClockSync {
   void add_round_trip(Time asked, Time stamp, Time answered);
   /// Empty until a stamp has come.
   [[nodiscard]] std::optional<Time> autopilot_time(Time host) const;
+  /// Of the last few. Empty if TIMESYNC is not answered.
+  [[nodiscard]] std::optional<Time> quickest_round_trip() const;
 
  private:
   struct RoundTrip {

@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <optional>
 
-#include "mavlink/position_report.hpp"
 #include "mavlink/transport/link_address.hpp"
 #include "mavlink/transport/signing_key.hpp"
 
@@ -13,7 +12,7 @@ struct LinkOptions {
   LinkAddress address;
   std::uint8_t system_id = 1;  ///< The autopilot's, which a computer on board shares.
   std::optional<SigningKey> key;
-  std::optional<PositionMessage> position_message;  ///< Empty sends no position.
+  bool feeds_autopilot = false;  ///< Then nothing is read that may derive from what was sent.
 };
 
 }  // namespace godwit

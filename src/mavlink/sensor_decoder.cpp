@@ -30,6 +30,12 @@ Eigen::Vector3d triad(Number x, Number y, Number z) {
   return Eigen::Matrix<Number, 3, 1>(x, y, z).template cast<double>();
 }
 
+ImuReading coarse(const auto& imu) {
+  ImuReading counts;
+  counts << triad(imu.xgyro, imu.ygyro, imu.zgyro), triad(imu.xacc, imu.yacc, imu.zacc);
+  return from_whole_thousandths(counts);
+}
+
 }  // namespace
 
 std::optional<Time> from_microseconds(std::uint64_t stamp_us) {
@@ -50,16 +56,23 @@ std::optional<Instant> SensorDecoder::decode(const mavlink_message_t& message, T
       const auto imu = fields_of(message, mavlink_msg_highres_imu_decode);
       has_fine_imu_ = true;
       take_slow_sensors(imu, firmware);
-      return complete(imu.time_usec, {{}, triad(imu.xgyro, imu.ygyro, imu.zgyro), triad(imu.xacc, imu.yacc, imu.zacc)},
-                      arrival);
+      ImuReading reading;
+      reading << triad(imu.xgyro, imu.ygyro, imu.zgyro), triad(imu.xacc, imu.yacc, imu.zacc);
+      if (const auto stamp = from_microseconds(imu.time_usec); stamp && reading.allFinite())
+        removed_.add_fine(*stamp, reading);
+      return complete(imu.time_usec, reading + removed_.biases(), arrival);
+    }
+    case MAVLINK_MSG_ID_SCALED_IMU: {
+      const auto imu = fields_of(message, mavlink_msg_scaled_imu_decode);
+      if (firmware == Firmware::kPx4) removed_.add_coarse(std::chrono::milliseconds(+imu.time_boot_ms), coarse(imu));
+      break;
     }
     case MAVLINK_MSG_ID_RAW_IMU: {
       const auto imu = fields_of(message, mavlink_msg_raw_imu_decode);
       // Only ArduPilot is known to scale it.
       if (has_fine_imu_ || firmware != Firmware::kArduPilot || imu.id != 0) break;
       field_b_nt_ = 100 * triad(imu.xmag, imu.ymag, imu.zmag);
-      const Eigen::Vector3d force_b = kStandardGravityMps2 / 1e3 * triad(imu.xacc, imu.yacc, imu.zacc);
-      return complete(imu.time_usec, {{}, triad(imu.xgyro, imu.ygyro, imu.zgyro) / 1e3, force_b}, arrival);
+      return complete(imu.time_usec, coarse(imu), arrival);
     }
     case MAVLINK_MSG_ID_SCALED_PRESSURE: {
       const auto air = fields_of(message, mavlink_msg_scaled_pressure_decode);
@@ -75,10 +88,12 @@ std::optional<Instant> SensorDecoder::decode(const mavlink_message_t& message, T
       break;
     }
     case MAVLINK_MSG_ID_VFR_HUD:
+      // Without a pitot tube it comes from the autopilot's own velocity, and so from Godwit's.
+      if (is_fed_ && firmware != Firmware::kOther) break;
       take_airspeed(AirspeedSource::kDisplay, mavlink_msg_vfr_hud_get_airspeed(&message));
       break;
     case MAVLINK_MSG_ID_GPS_RAW_INT:
-      take_fix(fields_of(message, mavlink_msg_gps_raw_int_decode));
+      take_fix(fields_of(message, mavlink_msg_gps_raw_int_decode), firmware);
       break;
 #ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
     case MAVLINK_MSG_ID_GNSS_INTEGRITY: {
@@ -122,7 +137,8 @@ void SensorDecoder::take_airspeed(AirspeedSource source, std::optional<double> a
   airspeed_mps_ = airspeed_mps;
 }
 
-void SensorDecoder::take_fix(const mavlink_gps_raw_int_t& fix) {
+void SensorDecoder::take_fix(const mavlink_gps_raw_int_t& fix, Firmware firmware) {
+  if (firmware == Firmware::kPx4 && fix.fix_type == GPS_FIX_TYPE_PPP) return;  // its number for an extrapolated one
   const std::optional<Time> stamp = from_microseconds(fix.time_usec);
   const bool is_repeat = fix.time_usec != 0 && std::exchange(last_fix_stamp_us_, +fix.time_usec) == fix.time_usec;
   if (!stamp || is_repeat || fix.fix_type < GPS_FIX_TYPE_3D_FIX || fix.fix_type == GPS_FIX_TYPE_STATIC) return;
@@ -140,19 +156,17 @@ void SensorDecoder::take_fix(const mavlink_gps_raw_int_t& fix) {
   fix_->velocity_ne = fix.vel / 100.0 * Eigen::Vector2d(std::cos(course_rad), std::sin(course_rad));
 }
 
-std::optional<Instant> SensorDecoder::complete(std::uint64_t stamp_us, ImuSample imu, Time arrival) {
+std::optional<Instant> SensorDecoder::complete(std::uint64_t stamp_us, const ImuReading& reading, Time arrival) {
   const auto field_b_nt = std::exchange(field_b_nt_, std::nullopt);
   const std::optional<Time> stamp = from_microseconds(stamp_us);
-  const bool is_finite = imu.rate_b.allFinite() && imu.specific_force_b.allFinite();
-  const std::optional<Time> time = stamp && is_finite ? clock_.advance(*stamp, arrival) : std::nullopt;
+  const std::optional<Time> time = stamp && reading.allFinite() ? clock_.advance(*stamp, arrival) : std::nullopt;
   if (!time) {
     ++misplaced_imu_samples_;
     return std::nullopt;
   }
-  imu.time = *time;
   // What has no stamp of its own takes the IMU's, unless it may have waited for it.
   const bool follows_gap = *time - std::exchange(last_time_, *time) > 250ms;
-  Instant instant{.imu = imu, .gnss = fix_due_at(*time, follows_gap), .host_arrival = arrival};
+  Instant instant{.imu = {*time, reading.head<3>(), reading.tail<3>()}, .gnss = fix_due_at(*time, follows_gap), .host_arrival = arrival};
   const auto pressure_pa = std::exchange(pressure_pa_, std::nullopt);
   const auto airspeed_mps = std::exchange(airspeed_mps_, std::nullopt);
   if (follows_gap) return instant;

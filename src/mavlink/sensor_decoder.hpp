@@ -6,6 +6,7 @@
 #include "mavlink/clocks.hpp"
 #include "mavlink/firmware.hpp"
 #include "mavlink/instant.hpp"
+#include "mavlink/removed_biases.hpp"
 #include "mavlink/transport/codec.hpp"
 
 namespace godwit {
@@ -17,6 +18,9 @@ enum class AirspeedSource : std::uint8_t { kNone, kDisplay, kPitotPressure, kAir
 /// worse ones are ignored for good, as they may turn synthetic when it fails.
 class SensorDecoder {
  public:
+  /// `is_fed` says that the autopilot is sent positions.
+  explicit SensorDecoder(bool is_fed = false) : is_fed_(is_fed) {}
+
   /// An IMU message completes an instant.
   [[nodiscard]] std::optional<Instant> decode(const mavlink_message_t& message, Time arrival, Firmware firmware);
 
@@ -47,11 +51,13 @@ class SensorDecoder {
   void take_slow_sensors(const mavlink_highres_imu_t& imu, Firmware firmware);
   void take_pitot_pressure(double pressure_pa);
   void take_airspeed(AirspeedSource source, std::optional<double> airspeed_mps);
-  void take_fix(const mavlink_gps_raw_int_t& fix);
-  [[nodiscard]] std::optional<Instant> complete(std::uint64_t stamp_us, ImuSample imu, Time arrival);
+  void take_fix(const mavlink_gps_raw_int_t& fix, Firmware firmware);
+  [[nodiscard]] std::optional<Instant> complete(std::uint64_t stamp_us, const ImuReading& reading, Time arrival);
   [[nodiscard]] std::optional<GnssSample> fix_due_at(Time time, bool follows_gap);
 
+  bool is_fed_;
   FlightClock clock_;
+  RemovedBiases removed_;
   Time last_time_{};
   std::optional<Eigen::Vector3d> field_b_nt_;
   std::optional<double> pressure_pa_;

@@ -27,6 +27,11 @@ void require_rotation(const Eigen::Matrix3d& R, const std::string& setting) {
   require(R.determinant() > 0, setting, "is a mirror, not a rotation; flip the sign of one axis");
 }
 
+void require_place(const Geodetic& at, const std::string& name) {
+  require(std::abs(at.lat_rad) < kPi / 2 && std::abs(at.lon_rad) <= 2 * kPi && std::abs(at.alt_m) < 2e4, name,
+          "give latitude and longitude in radians, and the altitude in metres");
+}
+
 void check_camera(const CameraCalibration& camera) {
   const Lens& lens = camera.lens;
   require(lens.width_px >= 160 && lens.height_px >= 120 && lens.width_px <= 16384 && lens.height_px <= 16384,
@@ -83,10 +88,12 @@ void check_config(const Config& config) {
   require_positive(config.weather_averaging_s, "weather_averaging_s");
   require_not_negative(config.map_offset_sigma_m, "map_offset_sigma_m");
   if (config.decimal_year) require_positive(*config.decimal_year, "decimal_year");
-  if (config.start_position) {
-    const Geodetic& at = *config.start_position;
-    require(std::abs(at.lat_rad) < kPi / 2 && std::abs(at.lon_rad) <= 2 * kPi && std::abs(at.alt_m) < 2e4,
-            "start_position", "give latitude and longitude in radians, and the altitude in metres");
+  if (config.start_position) require_place(*config.start_position, "start_position");
+  if (config.resumption) {
+    require_place(config.resumption->position, "resumption.position");
+    require_positive(config.resumption->radius95_m, "resumption.radius95_m");
+    require_positive(config.resumption->wind_sigma_mps, "resumption.wind_sigma_mps");
+    require(config.resumption->wind_n.norm() < 100, "resumption.wind_n", "give it in metres a second");
   }
   if (config.alignment) require_rotation(config.alignment->R_n_b, "alignment.R_n_b");
   if (config.camera) check_camera(*config.camera);

@@ -46,6 +46,17 @@ Config with_narrowed_priors(std::pair<Config, CalibrationSigmas> learned) {
   return config;
 }
 
+Handover handover_of(const Resumption& resumption) {
+  const double sigma_m = resumption.radius95_m / 2;
+  return {.position = resumption.position,
+          .position_sigma_m = sigma_m,
+          .fix_reach_m = resumption.is_gnss_false ? 0 : 4 * sigma_m,
+          .is_gnss_excluded = resumption.is_gnss_false,
+          .is_origin_proven = true,
+          .wind_n = resumption.wind_n,
+          .wind_sigma_mps = resumption.wind_sigma_mps};
+}
+
 Starter starter_for(const Config& config) {
   return Starter(
       config, {.heading = chosen_system(config) == System::kTight ? lenient_heading_check() : HeadingCheckOptions{}});
@@ -55,7 +66,10 @@ Starter starter_for(const Config& config) {
 
 class Navigator::Impl {
  public:
-  explicit Impl(const Config& config) : config_(config), starter_(starter_for(config)) {}
+  explicit Impl(const Config& config) : config_(config), starter_(starter_for(config)) {
+    if (config.resumption) starter_.take_over(handover_.emplace(handover_of(*config.resumption)));
+    config_.resumption.reset();  // it is no part of the calibration
+  }
 
   void push(const ImuSample& sample) {
     const bool is_good = is_in_range(sample.time) && is_plausible(sample) && is_believable(sample.time);

@@ -6,17 +6,5 @@ endif()
 godwit_module(DEPENDS scoring PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(godwit_reports PRIVATE GODWIT_VERSION="${PROJECT_VERSION}")
 
-# Makes a file's text available as a string literal: #include "<file name>.inc".
-function(godwit_embed file)
-  file(READ ${file} text)
-  cmake_path(GET file FILENAME name)
-  file(CONFIGURE OUTPUT embedded/${name}.inc CONTENT "R\"embedded(@text@)embedded\"\n" @ONLY)
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
-endfunction()
-
 file(GLOB assets CONFIGURE_DEPENDS assets/*)
-foreach(asset IN LISTS assets GODWIT_CHART_JS)
-  godwit_embed(${asset})
-endforeach()
-target_include_directories(godwit_reports PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded)
-target_compile_options(godwit_reports PRIVATE -Wno-overlength-strings)
+godwit_embed(godwit_reports ${assets} ${GODWIT_CHART_JS})

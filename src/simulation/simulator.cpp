@@ -19,7 +19,7 @@ Uncertain3 perturbed(const Eigen::Vector3d& truth, double share, Random& random)
 
 }  // namespace
 
-Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_camera)
+Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_camera, Outset outset)
     : scenario_(placed_on_its_ground(scenario)),
       mission_(draw_mission(scenario_, seed)),
       aircraft_(scenario_, mission_, seed),
@@ -36,13 +36,16 @@ Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_cam
       start_(truth().time),
       hobby_(scenario_.rig, seed, start_),
       schedule_(scenario_, seed, rig_.real, start_) {
+  constexpr double kRailHeightM = 2;
+  if (outset == Outset::kOnCatapult)
+    aircraft_.put_on_catapult(truth().body.position.alt_m - height_above_ground_m() + kRailHeightM);
   read_sensors();
 }
 
 Simulator::~Simulator() = default;
 
-void Simulator::advance(const Controls& controls) {
-  aircraft_.set_added_wind(injector_.added_wind_n(truth().time));
+void Simulator::advance(const Controls& controls, const Eigen::Vector3d& added_wind_n) {
+  aircraft_.set_added_wind(injector_.added_wind_n(truth().time) + added_wind_n);
   aircraft_.advance(controls);
   read_sensors();
 }
@@ -150,7 +153,7 @@ void Simulator::read_gnss() {
 
 void Simulator::read_camera() {
   const std::optional<FrameSchedule::Due> due = schedule_.step(truth());
-  if (!due) return;
+  if (!due || !is_camera_on_) return;
   const double before_s = thread_cpu_s();
   injector_.follow(due->exposed, schedule_.body_pose(site_, due->exposed).R);
   readings_.frame =

@@ -15,17 +15,22 @@ namespace godwit {
 
 class SimulatedCamera;
 
+enum class Outset : std::uint8_t { kInTheAir, kOnCatapult };
+
 /// One flight's aircraft, weather, ground and sensors. It knows nothing of navigation or guidance.
 class Simulator {
  public:
   /// Throws InputError if the scenario's ground files cannot serve.
-  Simulator(const Scenario& scenario, std::uint32_t seed, bool with_camera);
+  Simulator(const Scenario& scenario, std::uint32_t seed, bool with_camera, Outset outset = Outset::kInTheAir);
   Simulator(const Simulator&) = delete;
   Simulator& operator=(const Simulator&) = delete;
   ~Simulator();
 
   /// Flies for one kSensorStep.
-  void advance(const Controls& controls);
+  void advance(const Controls& controls, const Eigen::Vector3d& added_wind_n = Eigen::Vector3d::Zero());
+  void launch() { aircraft_.launch(); }
+  /// While it is off, no frame is rendered.
+  void switch_camera(bool is_on) { is_camera_on_ = is_on; }
 
   [[nodiscard]] const Truth& truth() const { return aircraft_.truth(); }
   [[nodiscard]] const Readings& readings() const { return injector_.faults().empty() ? readings_ : faulty_; }
@@ -71,6 +76,7 @@ class Simulator {
   Readings faulty_;
   std::uint64_t frames_ = 0;
   double render_cpu_s_ = 0;
+  bool is_camera_on_ = true;
 };
 
 }  // namespace godwit

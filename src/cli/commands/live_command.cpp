@@ -21,7 +21,12 @@ namespace {
 
 volatile std::sig_atomic_t is_stop_signalled = 0;
 
-Config read_live_config(const Arguments& arguments) {
+StampClock chosen_clock(const Arguments& arguments) {
+  return static_cast<StampClock>(choice_of(arguments, "--camera-clock", {"own", "autopilot"}).value_or(0));
+}
+
+// A pipe can be opened only once, so the stream that gave the frames' size is handed on in `camera`.
+Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>& camera) {
   Config config;
   Notes notes;
   // A computer with no battery may think that it is 1970.
@@ -37,7 +42,9 @@ Config read_live_config(const Arguments& arguments) {
   if (const std::optional<double> fov_rad = chosen_fov_rad(arguments)) {
     const std::optional<std::string> images = arguments.find("--images");
     if (!images) throw InputError("--fov: there are no frames; give --images");
-    const Frame frame = is_camera_stream(*images) ? first_frame_of_stream(*images) : first_frame_of(*images);
+    auto stream = is_camera_stream(*images) ? std::make_unique<CameraStream>(*images, chosen_clock(arguments), Lens{}) : nullptr;
+    const Frame frame = stream ? stream->settle_size() : first_frame_of(*images);
+    camera = std::move(stream);
     guess_lens(frame.width_px, frame.height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
   }
   if (const auto file = arguments.find("--config")) merge_config(ConfigNode::load(*file), config);
@@ -72,25 +79,29 @@ int run_live(const Arguments& arguments) {
   for (const char* name : {"--images", "--record", "--map", "--carry"}) {
     if (arguments.find(name) == "") throw InputError(fmt::format("{} is empty; give a path", name));
   }
+  std::unique_ptr<LiveCamera> camera;
   LiveOptions options{.link = chosen_link(arguments),
-                      .config = read_live_config(arguments),
-                      .images = arguments.find("--images").value_or(""),
+                      .config = read_live_config(arguments, camera),
+                      .feed = chosen_feed(arguments),
                       .recording = arguments.find("--record").value_or(""),
-                      .carried_calibration = arguments.find("--carry").value_or("")};
+                      .carried = arguments.find("--carry").value_or("")};
   check_live_config(arguments, options.config);
-  if (const auto message = choice_of(arguments, "--send", {"odometry", "gps-input", "global-position"}))
-    options.link.position_message = static_cast<PositionMessage>(*message);
-  if (const auto clock = choice_of(arguments, "--camera-clock", {"own", "autopilot"}))
-    options.camera_clock = static_cast<StampClock>(*clock);
   if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;
-  if (const auto silence_s = number_between(arguments, "--stop-after-silence", 0.1, 1e5))
-    options.stop_after_silence = from_seconds(*silence_s);
+  const Time longest_silence = from_seconds(number_between(arguments, "--stop-after-silence", 0.1, 1e5).value_or(1e9));
+  const StampClock clock = chosen_clock(arguments);
+  if (const auto images = arguments.find("--images"); images && options.config.camera && !camera) {
+    const Lens& lens = options.config.camera->lens;
+    camera = is_camera_stream(*images) ? std::make_unique<CameraStream>(*images, clock, lens)
+                                       : open_camera_files(*images, lens);
+  }
 
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { is_stop_signalled = 1; });
   // A remote shell drops as the aircraft flies out of range.
   for (const int signal : {SIGPIPE, SIGHUP}) std::signal(signal, SIG_IGN);
-  const LiveOutcome outcome = fly_live(
-      options, [] { return is_stop_signalled != 0; }, say);
+  LiveRun run(std::move(options), say, std::move(camera));
+  while (is_stop_signalled == 0 && run.autopilot().silence().value_or(Time{}) < longest_silence)
+    run.step(std::chrono::milliseconds(50));
+  const LiveOutcome outcome = run.finish();
   fmt::print("{}", outcome.summary_json);
   if (!outcome.recording_failure.empty()) throw std::runtime_error(outcome.recording_failure);
   return 0;
@@ -101,17 +112,19 @@ int run_live(const Arguments& arguments) {
 Command live_command() {
   return {
       "live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
-      link_options({{"--images", "SOURCE", "A camera such as /dev/video0, a stream's URL, or a folder or video"},
+      link_options({{"--images", "SOURCE", "/dev/video0, gst:PIPELINE, a pipe or -, a URL, or a folder or video"},
                     {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
                     fov_option(),
-                    {"--carry", "FOLDER", "Start from the calibration in this folder, and keep what is learned there"},
+                    {"--carry", "FOLDER", "Keep the calibration here, and what a restart in the air needs"},
                     {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
                     {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
                     {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
                     {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
                     {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
                     {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
-                    {"--send", "MESSAGE", "odometry (never to PX4), gps-input or global-position; by default none"},
+                    {"--send", "MESSAGE", "auto, odometry, gps-input, global-position or reset; by default none"},
+{"--switch", "", "Take the autopilot off GNSS that is false, where no script of its own does"},
+{"--send-wind", "", "In an outage, also tell the autopilot the wind"},
                     {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
                     {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
       run_live};

@@ -4,7 +4,6 @@
 #include "cli/link_options.hpp"
 #include "cli/scenario_options.hpp"
 #include "cli/values.hpp"
-#include "files/input_error.hpp"
 #include "jobs/standin/stand_in.hpp"
 
 namespace godwit {
@@ -15,12 +14,9 @@ int run_stand_in(const Arguments& arguments) {
   const StandInOptions options{.scenario = chosen_scenario(arguments),
                                .seed = static_cast<std::uint32_t>(seed.value_or(1)),
                                .link = chosen_link(arguments),
-                               .images = arguments.find("--images").value_or(""),
+                               .images = chosen_frame_server(arguments),
                                .out = arguments.at("--out"),
                                .speed = number_between(arguments, "--speed", 0.1, 100).value_or(1)};
-  // FFmpeg takes a missing host for every interface.
-  if (arguments.has("--images") && (!options.images.starts_with("tcp://") || options.images.starts_with("tcp://:")))
-    throw InputError("--images: frames are served only over TCP; give tcp://127.0.0.1:PORT");
   const std::string failure = stand_in(options, say);
   if (!failure.empty()) throw std::runtime_error(failure);
   return 0;

@@ -45,7 +45,8 @@ void PitotCheck::follow(double reading_mps, const FeltMotion& felt) {
 void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
   doubt_mps_ = 0;
   const std::optional<double> reading = reading_mps(now);
-  if (!reading) return rest();
+  unsettled_s_ -= felt.dt_s;
+  if (!reading || unsettled_s_ > 0) return judged_mps_.reset();
   const bool is_stuck = repeats_.stuck_s(now) > to_seconds(options_.lasting);
   if (is_faulty_) {
     const double miss_mps = std::abs(*reading - felt.airspeed_mps);
@@ -54,7 +55,7 @@ void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
     if (is_stuck || miss_mps > limit_mps() / 2) disagreed_at_ = now;
     is_faulty_ = now - disagreed_at_ < options_.lasting;
     if (!is_faulty_) doubted_since_.reset();
-    return rest();
+    return judged_mps_.reset();
   }
 
   follow(*reading, felt);

@@ -10,6 +10,8 @@ namespace godwit {
 struct PitotCheckOptions {
   /// Takes out the noise, and still shows a blockage at once.
   double smoothing_s = 0.3;
+  /// After a throw, this smoothing and the autopilot's own are still catching up for so long.
+  double settling_s = 1.5;
   Time timeout = std::chrono::seconds(2);
   /// The cruise is the mean speed over this.
   double cruise_memory_s = 40;
@@ -50,7 +52,10 @@ class PitotCheck {
   /// Call several times a second while the aircraft flies as a wing.
   void judge(Time now, const FeltMotion& felt, FaultLog& faults);
   /// Call in its place while it does not.
-  void rest() { judged_mps_.reset(); }
+  void rest() {
+    judged_mps_.reset();
+    unsettled_s_ = options_.settling_s;
+  }
   /// For a tube that read next to nothing when the aircraft was found to fly.
   void condemn(Time now, double airspeed_mps, FaultLog& faults);
 
@@ -79,6 +84,7 @@ class PitotCheck {
   double unfelt_mps_ = 0;
   double hard_mps_ = 0;
   double doubt_mps_ = 0;
+  double unsettled_s_ = 0;
   std::optional<Time> doubted_since_;
   Time disagreed_at_{};
   bool is_faulty_ = false;

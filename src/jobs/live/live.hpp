@@ -2,25 +2,32 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 
-#include "godwit/config.hpp"
-#include "jobs/live/camera.hpp"
-#include "mavlink/link_options.hpp"
+#include "godwit/navigator.hpp"
+#include "jobs/live/bookmark.hpp"
+#include "jobs/live/carried_calibration.hpp"
+#include "jobs/live/frame_intake.hpp"
+#include "jobs/live/latency.hpp"
+#include "jobs/live/recorder.hpp"
+#include "jobs/live/send_gate.hpp"
+#include "mavlink/feed/gnss_switch.hpp"
+#include "mavlink/feed/pilot_messages.hpp"
+#include "mavlink/feed/position_feed.hpp"
 
 namespace godwit {
 
 struct LiveOptions {
   LinkOptions link;
   Config config;
-  std::string images;  ///< Empty flies with no camera.
-  StampClock camera_clock = StampClock::kOwn;
+  std::optional<FeedOptions> feed;  ///< Empty sends no position.
   std::filesystem::path recording;
-  std::filesystem::path carried_calibration;  ///< A folder. Empty keeps nothing.
+  std::filesystem::path carried;  ///< A folder for the calibration and the bookmark. Empty keeps nothing.
   /// ArduPilot believes no larger error.
   double max_radius_m = 250;
-  std::optional<Time> stop_after_silence;
 };
 
 struct LiveOutcome {
@@ -28,8 +35,55 @@ struct LiveOutcome {
   std::string recording_failure;  ///< Empty unless recording stopped early.
 };
 
-/// Navigates until `should_stop`. Throws InputError, but only before it starts or for a fault in files of frames.
-LiveOutcome fly_live(const LiveOptions& options, const std::function<bool()>& should_stop,
-                     const std::function<void(const std::string&)>& say);
+/// Navigation on the aircraft. It throws InputError, but only as it is made or for a fault in files of frames.
+class LiveRun {
+ public:
+  using Say = std::function<void(const std::string&)>;
+
+  /// It may have no camera. With no `link` it opens the options' address.
+  LiveRun(LiveOptions options, Say say, std::unique_ptr<LiveCamera> camera, std::unique_ptr<Link> link = nullptr);
+
+  /// Handles what has come, waiting up to `patience` for it.
+  void step(Time patience);
+  [[nodiscard]] LiveOutcome finish();
+
+  [[nodiscard]] const AutopilotLink& autopilot() const { return autopilot_; }
+  [[nodiscard]] const std::optional<Estimate>& estimate() const { return estimate_; }
+
+ private:
+  [[nodiscard]] bool has_settled_bookmark(const Instant& instant);
+  void navigate(const Instant& instant);
+  void keep(const Instant& instant);
+  void look_after();
+  [[nodiscard]] std::string hold() const;
+  void tell_if_new(const std::string& topic, const std::string& state);
+  void tell_news();
+  void tell_warnings();
+  [[nodiscard]] std::string summary_json() const;
+
+  LiveOptions options_;
+  Say say_;
+  Navigator navigator_;
+  SendGate gate_;
+  AutopilotLink autopilot_;
+  PilotMessages pilot_{autopilot_};
+  std::optional<FrameIntake> frames_;
+  std::optional<PositionFeed> feed_;
+  std::optional<Px4GnssSwitch> px4_switch_;
+  std::optional<FlightRecorder> recorder_;
+  std::optional<CalibrationCarrier> carrier_;
+  std::optional<BookmarkFile> bookmarks_;
+  std::optional<Bookmark> found_bookmark_;  // until it is used or found stale
+  std::optional<Time> first_imu_time_;
+  std::optional<Estimate> estimate_;
+  LatencyHistogram latency_;
+  Ticker rows_{std::chrono::milliseconds(50)};
+  Ticker calibration_offers_{std::chrono::milliseconds(250)};
+  Ticker bookmark_saves_{std::chrono::seconds(1)};
+  Ticker status_checks_{std::chrono::milliseconds(250)};
+  Ticker position_lines_{std::chrono::seconds(10)};
+  std::map<std::string, std::string> told_;
+  std::set<std::pair<Suspect, Time>> warned_;
+};
 
 }  // namespace godwit

@@ -69,6 +69,10 @@ void FlightRecorder::add(const Estimate& estimate) {
   queue(sizeof estimate, kSampleBacklogBytes, [this, estimate] { estimates_.write(estimate_row(estimate)); });
 }
 
+void FlightRecorder::add(const Resumption& resumption) {
+  queue(sizeof resumption, kSampleBacklogBytes, [this, resumption] { writer_.set(resumption); });
+}
+
 void FlightRecorder::queue(std::size_t bytes, std::size_t limit_bytes, std::function<void()> job) {
   const std::lock_guard lock(mutex_);
   if (!failure_.empty() || queued_bytes_ + bytes > limit_bytes) {

@@ -24,6 +24,7 @@ class FlightRecorder {
   /// The frame needs its arrival.
   void add(Frame frame);
   void add(const Estimate& estimate);
+  void add(const Resumption& resumption);
   /// Waits until all is on the disk.
   void finish() { thread_ = {}; }
 

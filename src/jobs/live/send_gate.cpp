@@ -16,6 +16,7 @@ constexpr Time kStalestEstimate = 500ms;
 // The attitude needs this long after a start, or after a gap in the IMU.
 constexpr Time kSettlingTime = 3s;
 constexpr Time kLongestSmoothGap = 1s;
+constexpr std::string_view kImuTooSlow = "the IMU stream is too slow";
 constexpr double kSigmasInRadius95 = 2.448;  // of a round Gaussian
 
 // Navigation bounds only its horizontal error. These are what docs/flying.md measures of the rest, rounded up.
@@ -32,18 +33,39 @@ PositionReport with_accuracy(const Estimate& estimate, Time since_gnss) {
 
 }  // namespace
 
-std::optional<PositionReport> SendGate::pass(const std::optional<Estimate>& estimate, SensorState imu, Time age) {
+std::optional<PositionReport> SendGate::pass(const Instant& instant, const std::optional<Estimate>& estimate, SensorState imu, Time age) {
+  const Time step = instant.imu.time - last_imu_time_.value_or(instant.imu.time);
+  imu_step_s_ += 0.05 * (std::min(to_seconds(step), 4 / kSlowestImuHz) - imu_step_s_);  // one gap is not a rate
+  last_imu_time_ = instant.imu.time;
+  const bool is_imu_slow = imu_step_s_ > 1 / kSlowestImuHz;
+  judge_gnss(instant, estimate ? estimate->aiding : Aiding::kNone);
   if (!estimate) {
     has_restarted_ = last_.has_value();
-    objection_ = "navigation has not started";
+    objection_ = is_imu_slow ? kImuTooSlow : "navigation has not started";
     return std::nullopt;
   }
   follow(*estimate);
   Estimate widened = *estimate;
   if (widened.radius95_m) *widened.radius95_m += unseen_flight_m_;
-  objection_ = objection_to(widened, imu, age);
+  objection_ = is_imu_slow ? kImuTooSlow : objection_to(widened, imu, age);
   if (!objection_.empty()) return std::nullopt;
   return with_accuracy(widened, estimate->time - last_gnss_time_.value_or(estimate->time));
+}
+
+// Fixes that have just returned are on probation for some seconds. Only those that are refused for longer are false.
+void SendGate::judge_gnss(const Instant& instant, Aiding aiding) {
+  constexpr Time kLongestProbation = 7s;
+  constexpr Time kLongestFixStep = 1200ms;
+  const Time now = instant.imu.time;
+  const bool has_fixes = now - last_fix_time_ < kLongestFixStep;
+  if (instant.gnss && !has_fixes) fixes_began_ = now;
+  if (instant.gnss) last_fix_time_ = now;
+  if (aiding == Aiding::kGnss) {
+    gnss_ = GnssStanding::kGood;
+  } else {
+    const bool is_refused = has_fixes && now - fixes_began_ > kLongestProbation && aiding != Aiding::kNone;
+    gnss_ = is_refused ? GnssStanding::kFalse : GnssStanding::kLost;
+  }
 }
 
 void SendGate::follow(const Estimate& estimate) {

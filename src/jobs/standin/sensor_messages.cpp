@@ -4,7 +4,7 @@
 
 #include "core/earth/atmosphere.hpp"
 #include "core/geometry/so3.hpp"
-#include "mavlink/position_messages.hpp"
+#include "mavlink/feed/position_messages.hpp"
 
 namespace godwit {
 

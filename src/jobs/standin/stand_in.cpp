@@ -11,7 +11,7 @@
 #include "files/output_file.hpp"
 #include "jobs/standin/frame_server.hpp"
 #include "jobs/standin/sensor_messages.hpp"
-#include "mavlink/position_messages.hpp"
+#include "mavlink/feed/position_messages.hpp"
 #include "mavlink/transport/link.hpp"
 #include "simulation/flight.hpp"
 
@@ -83,7 +83,7 @@ class StandIn final : public FlightObserver {
   StandIn(const StandInOptions& options, const std::function<void(const std::string&)>& say)
       : options_(options),
         say_(say),
-        link_(options.link.address),
+        link_(open_link(options.link.address)),
         codec_(options.link.system_id, MAV_COMP_ID_AUTOPILOT1, options.link.key) {}
 
   void on_start(const Config& given) override {
@@ -139,7 +139,7 @@ class StandIn final : public FlightObserver {
   [[nodiscard]] Time stamp_of(Time time) const {
     return time - from_seconds(options_.scenario.time.start_s) + kUptimeAtStart;
   }
-  void send(auto encode, const auto& fields) { link_.send(codec_.pack(encode, fields)); }
+  void send(auto encode, const auto& fields) { link_->send(codec_.pack(encode, fields)); }
   void stream(int message_id, auto encode, const auto& fields) {
     if (requested_.contains(message_id)) send(encode, fields);
   }
@@ -151,9 +151,9 @@ class StandIn final : public FlightObserver {
 
   void listen_until(Time deadline) {
     do {
-      for (const Chunk& chunk : link_.receive(std::max(Time{}, deadline - host_now()))) {
+      for (const Chunk& chunk : link_->receive(std::max(Time{}, deadline - host_now()))) {
         for (const mavlink_message_t& message : codec_.parse(chunk.bytes)) {
-          link_.answer(chunk.sender);
+          link_->answer(chunk.sender);
           handle(message);
         }
       }
@@ -183,7 +183,7 @@ class StandIn final : public FlightObserver {
 
   const StandInOptions& options_;
   const std::function<void(const std::string&)>& say_;
-  Link link_;
+  std::unique_ptr<Link> link_;
   MavlinkCodec codec_;
   std::optional<FrameServer> frames_;
   std::set<int> requested_;

@@ -57,6 +57,11 @@ RecordingWriter::~RecordingWriter() {
   if (mode_ == Mode::kWholeOrNothing) std::filesystem::remove_all(root_, ignored);
 }
 
+void RecordingWriter::set(const Resumption& resumption) {
+  config_.resumption = resumption;
+  write_settings();
+}
+
 void RecordingWriter::write_settings() const {
   const std::string date = config_.decimal_year ? fmt::format("date: {}\n", iso_date(*config_.decimal_year)) : "";
   write_file(root_ / "body.yaml", fmt::format("version: {}\n{}", kRecordingVersion, date));

@@ -34,6 +34,8 @@ class RecordingWriter {
   /// `arrival` is the stamp of the IMU sample that navigation got this one with. Give it for all or for none.
   void push(const GnssSample& sample, std::optional<Time> arrival = {});
   void push(const ImageSample& sample, std::optional<Time> arrival = {});
+  /// For a flight that turns out to go on from an earlier run.
+  void set(const Resumption& resumption);
   void sync();
   void commit();
 

@@ -21,6 +21,15 @@ void MavlinkCodec::advance_signing_clock() {
   signing_.timestamp = std::max<std::uint64_t>(signing_.timestamp, since_2015 / 10us);
 }
 
+std::size_t MavlinkCodec::end_of_other_dialect(std::size_t start) const {
+  const std::span bytes = std::span(unparsed_).subspan(start);
+  if (bytes.size() < MAVLINK_NUM_HEADER_BYTES || bytes[0] != MAVLINK_STX || !senders_[bytes[5]]) return 0;
+  if (bytes[2] > MAVLINK_IFLAG_SIGNED || bytes[9] != 0 || mavlink_get_msg_entry(bytes[7] | bytes[8] << 8) != nullptr)
+    return 0;
+  const std::size_t length = MAVLINK_NUM_NON_PAYLOAD_BYTES + bytes[1] + bytes[2] * MAVLINK_SIGNATURE_BLOCK_LEN;
+  return length == bytes.size() || (length < bytes.size() && bytes[length] == MAVLINK_STX) ? start + length : 0;
+}
+
 // Left alone, the library takes a stray start byte at its word and swallows up to 280 good bytes. So each start byte
 // gets a try of its own.
 std::vector<mavlink_message_t> MavlinkCodec::parse(std::span<const std::uint8_t> bytes) {
@@ -37,11 +46,19 @@ std::vector<mavlink_message_t> MavlinkCodec::parse(std::span<const std::uint8_t>
       mavlink_frame_char_buffer(&message, &status, unparsed_[end++], nullptr, nullptr);
     } while (status.parse_state != MAVLINK_PARSE_STATE_IDLE && end < unparsed_.size());
 
-    if (status.parse_state != MAVLINK_PARSE_STATE_IDLE) {
+    // The checksum of another dialect's message cannot be tested, so it must fit in between its sender's others.
+    const std::size_t other_end = start == done ? end_of_other_dialect(start) : 0;
+    const bool is_whole =
+        status.msg_received == MAVLINK_FRAMING_OK || status.msg_received == MAVLINK_FRAMING_BAD_SIGNATURE;
+    if (other_end > 0) {
+      done = other_end;
+      start = done - 1;
+    } else if (status.parse_state != MAVLINK_PARSE_STATE_IDLE) {
       first_unfinished = std::min(first_unfinished, start);
-    } else if (status.msg_received == MAVLINK_FRAMING_OK || status.msg_received == MAVLINK_FRAMING_BAD_SIGNATURE) {
+    } else if (is_whole) {
       if (status.msg_received == MAVLINK_FRAMING_OK) messages.push_back(message);
       bad_signatures_ += status.msg_received == MAVLINK_FRAMING_OK ? 0 : 1;
+      senders_.set(message.sysid);
       unread_bytes_ += start - done;
       done = end;
       start = end - 1;

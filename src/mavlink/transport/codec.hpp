@@ -7,6 +7,7 @@
 #include <common/mavlink.h>
 #endif
 
+#include <bitset>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -38,13 +39,15 @@ class MavlinkCodec {
     return bytes;
   }
 
-  /// Damage, junk, and messages of another dialect.
+  /// Damage and junk. A message of another dialect is passed over, and is neither.
   [[nodiscard]] std::uint64_t unread_bytes() const { return unread_bytes_; }
   /// Unsigned, wrongly signed or repeated.
   [[nodiscard]] std::uint64_t bad_signatures() const { return bad_signatures_; }
 
  private:
   void advance_signing_clock();
+  /// Zero unless a message of another dialect begins there.
+  [[nodiscard]] std::size_t end_of_other_dialect(std::size_t start) const;
 
   std::uint8_t system_id_;
   std::uint8_t component_id_;
@@ -52,6 +55,7 @@ class MavlinkCodec {
   mavlink_signing_streams_t streams_{};
   mavlink_status_t sending_{};
   std::vector<std::uint8_t> unparsed_;
+  std::bitset<256> senders_;  // by system id
   std::uint64_t unread_bytes_ = 0;
   std::uint64_t bad_signatures_ = 0;
 };

@@ -18,7 +18,7 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
 
 InputError bad_url(std::string_view url) {
   return InputError(
-      fmt::format("--mavlink: {} is not a link; give udp://:14540, udpout://HOST:PORT or serial:///dev/ttyAMA0:921600",
+      fmt::format("--mavlink: {} is not a link; give udp://:14540, udpout://HOST:PORT, tcp://HOST:PORT or serial:///dev/ttyAMA0:921600",
                   excerpt(url)));
 }
 
@@ -29,6 +29,8 @@ LinkAddress parse_link_address(std::string_view url) {
   LinkAddress address;
   if (take_prefix(rest, "udpout:")) {
     address.kind = LinkAddress::Kind::kUdpOut;
+  } else if (take_prefix(rest, "tcp:") || take_prefix(rest, "tcpout:")) {
+    address.kind = LinkAddress::Kind::kTcp;
   } else if (take_prefix(rest, "serial:") || rest.starts_with('/')) {
     address.kind = LinkAddress::Kind::kSerial;
   } else if (!take_prefix(rest, "udp:") && !take_prefix(rest, "udpin:")) {

@@ -8,6 +8,9 @@ namespace {
 
 constexpr int kSubsteps = 5;
 constexpr double kStartAlphaRad = radians(-0.2);
+constexpr double kRailPitchRad = radians(10);
+constexpr double kThrowMps2 = 25;
+constexpr double kReleaseMps = 26;
 
 Eigen::Vector3d draw_gravity_deviation_n(const Geodetic& position, std::uint32_t seed) {
   Random random(seed, "gravity");
@@ -55,8 +58,35 @@ Airflow Aircraft::airflow(const BodyState& body) const {
   return to_airflow(body.R_n_b.transpose() * (body.velocity_n - truth_.wind_n) - gusts_.velocity_b());
 }
 
+void Aircraft::put_on_catapult(double alt_m) {
+  BodyState& body = truth_.body;
+  rail_ = Rail::kHeld;
+  body.position.alt_m = alt_m;
+  body.velocity_n.setZero();
+  body.R_n_b = to_rotation({0, kRailPitchRad, std::atan2(-truth_.wind_n.y(), -truth_.wind_n.x())});
+  body.rate_b = body.R_n_b.transpose() * LocalEarth(body.position).earth_rate_n();
+  observe({.throttle = 0});
+}
+
+Eigen::Vector3d Aircraft::rail_acceleration_n() const {
+  return truth_.body.R_n_b.col(0) * (rail_ == Rail::kThrown ? kThrowMps2 : 0);
+}
+
+void Aircraft::advance_on_rail(const Controls& controls) {
+  constexpr double kStepS = to_seconds(kSensorStep);
+  BodyState& body = truth_.body;
+  const Eigen::Vector3d gain_n = rail_acceleration_n() * kStepS;
+  body.position = LocalEarth(body.position).moved((body.velocity_n + gain_n / 2) * kStepS);
+  body.velocity_n += gain_n;
+  gusts_.advance(kStepS);
+  if (rail_ == Rail::kThrown && truth_.flow.airspeed_mps > kReleaseMps) rail_ = Rail::kLeft;
+  truth_.time += kSensorStep;
+  observe(controls);
+}
+
 // The air, the mean wind and the engine change too slowly to need more than the sensors' rate.
 void Aircraft::advance(const Controls& controls) {
+  if (rail_ != Rail::kLeft) return advance_on_rail(controls);
   constexpr double kStepS = to_seconds(kSensorStep) / kSubsteps;
   const Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps, truth_.air, truth_.body.mass_kg);
   const auto loads_on = [&](const BodyState& body, const LocalEarth& earth) {
@@ -89,6 +119,10 @@ void Aircraft::observe(const Controls& controls) {
   truth_.air.density_kgpm3 = air_density_kgpm3(truth_.air.pressure_pa, truth_.air.temperature_k);
   truth_.flow = airflow(body);
   truth_.throttle = controls.throttle;
+  if (rail_ != Rail::kLeft) {
+    truth_.specific_force_b = body.R_n_b.transpose() * (rail_acceleration_n() - LocalEarth(body.position).gravity_n());
+    return;
+  }
 
   const Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps, truth_.air, body.mass_kg);
   const Eigen::Vector3d rate_b = turn_rate_b(body, LocalEarth(body.position)) - gusts_.rate_b();

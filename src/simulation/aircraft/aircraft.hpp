@@ -29,6 +29,9 @@ class Aircraft {
 
   /// Flies for one kSensorStep.
   void advance(const Controls& controls);
+  /// Stands it on a rail that points into the wind. Once launched, it is thrown until it flies.
+  void put_on_catapult(double alt_m);
+  void launch() { rail_ = rail_ == Rail::kHeld ? Rail::kThrown : rail_; }
   /// On top of the day's.
   void set_added_wind(const Eigen::Vector3d& wind_n) { added_wind_n_ = wind_n; }
 
@@ -37,6 +40,10 @@ class Aircraft {
   [[nodiscard]] const Eigen::Vector3d& field_deviation_n_nt() const { return field_deviation_n_nt_; }
 
  private:
+  enum class Rail : std::uint8_t { kLeft, kHeld, kThrown };
+
+  [[nodiscard]] Eigen::Vector3d rail_acceleration_n() const;
+  void advance_on_rail(const Controls& controls);
   [[nodiscard]] Airflow airflow(const BodyState& body) const;
   void observe(const Controls& controls);
 
@@ -48,6 +55,7 @@ class Aircraft {
   Eigen::Vector3d added_wind_n_ = Eigen::Vector3d::Zero();
   Truth truth_;
   Time next_field_time_;
+  Rail rail_ = Rail::kLeft;
 };
 
 }  // namespace godwit

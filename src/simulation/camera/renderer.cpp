@@ -81,7 +81,11 @@ void Renderer::draw(const ViewMesh& mesh, const Eigen::Vector2d& drift_m, const 
       warp_cell(cell);
     }
   }
-  std::erase_if(levels_, [&](const auto& entry) { return frame_ - entry.second.last_frame > kIdleFramesKept; });
+  for (auto level = levels_.begin(); level != levels_.end();) {
+    const bool is_idle = frame_ - level->second.last_frame > kIdleFramesKept;
+    if (is_idle) spare_rings_.push_back(std::move(level->second.ring));
+    level = is_idle ? levels_.erase(level) : std::next(level);
+  }
 }
 
 void Renderer::choose_base_level(const ViewMesh& mesh) {
@@ -114,7 +118,10 @@ Renderer::Level& Renderer::level_for(double footprint_m) {
   auto found = levels_.find(index);
   if (found == levels_.end()) {
     const double texel_m = texel_m_of(index);
-    found = levels_.emplace(index, Level{TextureRing(*texture_, texel_m, blur_px_ / kTexelPx), 1 / texel_m, 0}).first;
+    if (spare_rings_.empty()) spare_rings_.emplace_back(*texture_, texel_m, blur_px_ / kTexelPx);
+    spare_rings_.back().reuse_for(texel_m);
+    found = levels_.emplace(index, Level{std::move(spare_rings_.back()), 1 / texel_m, 0}).first;
+    spare_rings_.pop_back();
   }
   found->second.last_frame = frame_;
   return found->second;

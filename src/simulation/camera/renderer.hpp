@@ -56,6 +56,7 @@ class Renderer {
   std::unique_ptr<Texture> texture_;
   double blur_px_;
   std::map<int, Level> levels_;  // level k has texels of 2^(k / 4) m
+  std::vector<TextureRing> spare_rings_;
   int base_level_ = 0;
   double base_footprint_m_ = 0;
   std::uint64_t frame_ = 0;

@@ -37,6 +37,11 @@ TextureRing::TextureRing(Texture& texture, double texel_m, double blur_texels)
       bytes_(allocate_ring(), &std::free),
       tile_in_slot_(kTilesAcross * kTilesAcross, Eigen::Vector2i::Constant(std::numeric_limits<int>::min())) {}
 
+void TextureRing::reuse_for(double texel_m) {
+  texel_m_ = texel_m;
+  std::ranges::fill(tile_in_slot_, Eigen::Vector2i::Constant(std::numeric_limits<int>::min()));
+}
+
 void TextureRing::hold(const Eigen::AlignedBox2i& texels) {
   for (int j = texels.min().y() >> kTileShift; j <= texels.max().y() >> kTileShift; ++j) {
     for (int i = texels.min().x() >> kTileShift; i <= texels.max().x() >> kTileShift; ++i) {

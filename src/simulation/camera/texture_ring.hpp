@@ -17,6 +17,8 @@ class TextureRing {
   /// `blur_texels` is the sigma of all the blur that a bilinear sample is to have.
   TextureRing(Texture& texture, double texel_m, double blur_texels);
 
+  /// Forgets every tile, and keeps the memory, which takes longer to get than a view takes to paint.
+  void reuse_for(double texel_m);
   /// Paints whichever of these texels are not in the ring.
   void hold(const Eigen::AlignedBox2i& texels);
   [[nodiscard]] const std::uint8_t* data() const { return bytes_.get(); }

@@ -27,6 +27,15 @@ enum class System : std::uint8_t {
 /// `tight` uses a camera if there is one, and does not need it.
 [[nodiscard]] bool uses_camera(System system);
 
+/// Where a flight stands as navigation starts again in the air, after the program or its computer was stopped.
+struct Resumption {
+  Geodetic position;
+  double radius95_m = 0;
+  Eigen::Vector3d wind_n = Eigen::Vector3d::Zero();
+  double wind_sigma_mps = 10;
+  bool is_gnss_false = false;
+};
+
 struct Config {
   /// Empty picks the best, which is `tight`.
   std::optional<System> system;
@@ -52,6 +61,9 @@ struct Config {
   std::shared_ptr<const Map> map;
   /// How far the whole map may lie from where it says, per axis.
   double map_offset_sigma_m = 5;
+
+  /// It holds half a second after the first IMU sample. Unlike `start_position`, it outranks a fix that lies far off.
+  std::optional<Resumption> resumption;
 };
 
 }  // namespace godwit

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "files/input_error.hpp"
-#include "jobs/live/camera.hpp"
+#include "jobs/live/camera/camera.hpp"
 #include "logs/video/frame_queue.hpp"
 #include "mavlink/autopilot_link.hpp"
 

@@ -1,4 +1,4 @@
-#include "mavlink/position_messages.hpp"
+#include "mavlink/feed/position_messages.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -42,8 +42,10 @@ Eigen::Vector3d local_position(const Geodetic& position, const Geodetic& origin,
   return local;
 }
 
-mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, const Eigen::Vector3d& position_local,
-                                   std::uint32_t resets) {
+mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, const Geodetic& origin, Firmware firmware, bool leads) {
+  const Eigen::Vector3d position_local = local_position(report.estimate.position, origin, firmware);
+  // ArduPilot drops any other frame without a word. In that one, PX4 gives up its heading and its global position.
+  const MAV_FRAME frame = firmware == Firmware::kPx4 ? MAV_FRAME_LOCAL_NED : MAV_FRAME_LOCAL_FRD;
   const Eigen::Quaternionf q_n_b(report.estimate.R_n_b.cast<float>());
   const Eigen::Vector3f velocity_b = (report.estimate.R_n_b.transpose() * report.estimate.velocity_n).cast<float>();
   mavlink_odometry_t fields{.time_usec = microseconds_of(stamp),
@@ -57,11 +59,12 @@ mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, con
                             .rollspeed = kNotKnown,
                             .pitchspeed = kNotKnown,
                             .yawspeed = kNotKnown,
-                            // ArduPilot drops any other pair without a word.
-                            .frame_id = MAV_FRAME_LOCAL_FRD,
+                            .frame_id = static_cast<std::uint8_t>(frame),
                             .child_frame_id = MAV_FRAME_BODY_FRD,
-                            .reset_counter = static_cast<std::uint8_t>(resets),
-                            .estimator_type = MAV_ESTIMATOR_TYPE_VIO};
+                            .reset_counter = static_cast<std::uint8_t>(report.estimate.resets),
+                            .estimator_type = MAV_ESTIMATOR_TYPE_VIO,
+// godwit.lua changes the source set by it.
+.quality = static_cast<std::int8_t>(leads ? 100 : 50)};
   constexpr std::array kDiagonal{0, 6, 11, 15, 18, 20};  // of an upper triangle, row by row
   const std::array pose_sigmas{report.sigma_horizontal_m, report.sigma_horizontal_m, report.sigma_vertical_m,
                                report.sigma_tilt_rad,     report.sigma_tilt_rad,     report.sigma_heading_rad};
@@ -72,7 +75,7 @@ mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, con
   return fields;
 }
 
-mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, Time unix_time) {
+mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, Time unix_time, bool leads) {
   using namespace std::chrono;
   constexpr seconds kLeapSeconds{18};
   // ArduPilot corrects for jitter only if the week is not zero.
@@ -83,24 +86,26 @@ mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, T
           .lat = degrees_e7(estimate.position.lat_rad),
           .lon = degrees_e7(estimate.position.lon_rad),
           .alt = single(estimate.position.alt_m),
-          .hdop = UINT16_MAX,
-          .vdop = UINT16_MAX,
+          .hdop = 1,  // ArduPilot tests it, whatever the accuracy
+          .vdop = 1,
           .vn = single(estimate.velocity_n.x()),
           .ve = single(estimate.velocity_n.y()),
           .vd = single(estimate.velocity_n.z()),
-          .speed_accuracy = single(report.sigma_velocity_mps),
+          // From 1.5 m/s on, ArduPilot calls it a glitch.
+.speed_accuracy = single(std::min(report.sigma_velocity_mps, 1.4)),
           .horiz_accuracy = single(report.sigma_horizontal_m),
           .vert_accuracy = single(report.sigma_vertical_m),
-          .ignore_flags = GPS_INPUT_IGNORE_FLAG_HDOP | GPS_INPUT_IGNORE_FLAG_VDOP,
           .time_week = static_cast<std::uint16_t>(gps_time / weeks(1)),
           .gps_id = 1,  // the second receiver; the first is the real one
-          .fix_type = GPS_FIX_TYPE_3D_FIX,
-          // The fewest that ArduPilot accepts, so that it prefers a real receiver.
-          .satellites_visible = 6};
+          // ArduPilot picks a receiver by these alone. So they are the best there are, or the least that it accepts.
+          .fix_type = static_cast<std::uint8_t>(leads ? GPS_FIX_TYPE_RTK_FIXED : GPS_FIX_TYPE_3D_FIX),
+          .satellites_visible = static_cast<std::uint8_t>(leads ? 99 : 6)};
 }
 
 mavlink_global_position_sensor_t global_position_fields(const PositionReport& report, Time stamp, Time age,
-                                                        std::uint8_t target_system) {
+                                                        Firmware firmware) {
+  // PX4 takes each for independent, and this message has no resets. So ten seconds of them weigh as much as one.
+  const double widening = firmware == Firmware::kPx4 ? 10 : 1;
   const Geodetic& position = report.estimate.position;
   return {.time_usec = microseconds_of(stamp) + microseconds_of(age),  // the time of sending
           .processing_time = static_cast<std::uint32_t>(microseconds_of(age)),
@@ -108,11 +113,32 @@ mavlink_global_position_sensor_t global_position_fields(const PositionReport& re
           .lon = degrees_e7(position.lon_rad),
           .alt_ellipsoid = kNotKnown,
           .alt = single(position.alt_m),
-          .eph = single(report.sigma_horizontal_m),
+          .eph = single(widening * report.sigma_horizontal_m),
           .epv = single(report.sigma_vertical_m),
-          .target_system = target_system,
           .id = 1,
           .source = GLOBAL_POSITION_SRC_VISION};
+}
+
+mavlink_command_int_t position_reset_command(const PositionReport& report, Time stamp, Time age) {
+  return {.param1 = single(to_seconds(stamp + age)),
+          .param2 = single(std::max(0.0, to_seconds(age))),
+          .param3 = single(std::max(report.sigma_horizontal_m, 1.0)),  // for less, PX4 forgets its wind
+          .x = degrees_e7(report.estimate.position.lat_rad),
+          .y = degrees_e7(report.estimate.position.lon_rad),
+          .z = kNotKnown,
+          .command = MAV_CMD_EXTERNAL_POSITION_ESTIMATE,
+          .frame = MAV_FRAME_GLOBAL};
+}
+
+mavlink_command_int_t wind_command(const Eigen::Vector3d& wind_n) {
+  constexpr std::uint16_t kExternalWindEstimate = 43004;  // not yet in the common dialect
+  constexpr double kSigmaMps = 1;
+  const double speed_mps = wind_n.head<2>().norm();
+  return {.param1 = single(speed_mps),
+          .param2 = single(kSigmaMps),
+          .param3 = single(180 + degrees(std::atan2(wind_n.y(), wind_n.x()))),  // where it comes from
+          .param4 = single(degrees(std::atan2(kSigmaMps, speed_mps))),
+          .command = kExternalWindEstimate};
 }
 
 }  // namespace godwit

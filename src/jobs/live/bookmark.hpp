@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <future>
+#include <optional>
+
+#include "godwit/config.hpp"
+#include "mavlink/autopilot_link.hpp"
+#include "mavlink/feed/position_report.hpp"
+
+namespace godwit {
+
+/// What a run must leave behind, if the next is to go on in the air without GNSS.
+struct Bookmark {
+  Time stamp{};                   ///< On the autopilot's clock.
+  std::optional<Time> unix_boot;
+  Resumption state;
+  Eigen::Vector3d velocity_n = Eigen::Vector3d::Zero();
+  /// From the autopilot's own estimate to Godwit's.
+  std::optional<Eigen::Vector3d> offset_n;
+  std::optional<int> owed_gps_control;  ///< See Px4GnssSwitch.
+};
+
+[[nodiscard]] Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const AutopilotLink& autopilot);
+
+[[nodiscard]] bool is_recent(const Bookmark& mark, Time stamp);
+
+/// The state at a later stamp. The autopilot's estimate, which may derive from Godwit's, gives only how far the
+/// aircraft has moved since, and never a smaller radius. Empty unless that estimate or the time of its boot shows
+/// that this is the same flight.
+[[nodiscard]] std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, const std::optional<AutopilotPlace>& place, std::optional<Time> unix_boot);
+
+/// Keeps the newest bookmark in a folder.
+class BookmarkFile {
+ public:
+  explicit BookmarkFile(const std::filesystem::path& folder) : path_(folder / "bookmark.yaml") {}
+
+  /// Empty if there is none that can be read, since an aircraft must start.
+  [[nodiscard]] std::optional<Bookmark> read() const;
+  /// Neither waits for the disk, and each is dropped while the last is not done.
+  void write(const Bookmark& mark);
+  void remove();
+
+ private:
+  void start(std::function<void()> job);
+
+  std::filesystem::path path_;
+  std::future<void> job_;
+};
+
+}  // namespace godwit

@@ -1,0 +1,99 @@
+#include "mavlink/feed/position_feed.hpp"
+
+#include <utility>
+
+#include "mavlink/feed/position_messages.hpp"
+
+namespace godwit {
+
+using namespace std::chrono_literals;
+
+void PositionFeed::review_set_up() {
+  message_ = options_.message.value_or(best_message(autopilot_.set_up()));
+  findings_ = review(autopilot_.set_up(), message_);
+  is_reviewed_ = autopilot_.is_surveyed();
+}
+
+void PositionFeed::look_after() {
+  review_set_up();
+  const Time now = autopilot_.host_time();
+  if (message_ == PositionMessage::kOdometry && autopilot_.silence() &&
+      (autopilot_.origin() ? origin_checks_ : origin_requests_).is_due(now)) {
+    autopilot_.ask_once_for(MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN);
+  }
+}
+
+std::string PositionFeed::objection() const {
+  if (!is_reviewed_) return "the autopilot's parameters are being read";
+  if (is_refusing()) return findings_[0].text;
+  return message_ == PositionMessage::kOdometry && !autopilot_.origin() ? "the autopilot has not given its origin" : "";
+}
+
+// Both firmwares pass these on to the telemetry radio, so each gets the least that it takes.
+Time PositionFeed::interval(bool leads) const {
+  const Firmware firmware = autopilot_.set_up().firmware;
+  if (message_ == PositionMessage::kReset) return 20s;
+  if (message_ != PositionMessage::kOdometry) return 100ms;
+  if (firmware == Firmware::kArduPilot) return 200ms;  // it times out at 300 ms
+  // PX4 fuses only what comes within 200 ms. Beside good GNSS it would count that twice.
+  if (firmware == Firmware::kPx4) return leads ? 160ms : 1s;
+  return 30ms;
+}
+
+void PositionFeed::offer(Time time, const std::optional<PositionReport>& report, GnssStanding gnss) {
+  constexpr Time kHandBack = 15s;  // an autopilot tests returning GNSS for 10 s
+  if (gnss != GnssStanding::kGood && report) leads_until_ = time + kHandBack;
+  if (is_reviewed_ != autopilot_.is_surveyed()) look_after();
+  if (!report) return;
+  const PositionReport smooth = track_.follow(*report);
+  const bool leads = time < leads_until_;
+  if (time / interval(leads) == last_sent_ / interval(leads) || !objection().empty()) return;
+
+  const Time stamp = autopilot_.to_autopilot(report->estimate.time);
+  const Time age = autopilot_.time_at(autopilot_.host_time()) - report->estimate.time;
+  // On airspeed alone Godwit knows no more of these than the autopilot does.
+  const bool has_news = gnss != GnssStanding::kGood && report->estimate.aiding >= Aiding::kVision;
+  if (options_.sends_wind && has_news && report->estimate.wind_n && wind_reports_.is_due(time))
+    autopilot_.send_to_autopilot(mavlink_msg_command_int_encode_status, wind_command(*report->estimate.wind_n));
+  switch (message_) {
+    case PositionMessage::kOdometry:
+      send_odometry(smooth, leads);
+      break;
+    case PositionMessage::kGpsInput:
+      send_gps_input(smooth, leads);
+      break;
+    case PositionMessage::kGlobalPosition:
+      autopilot_.send_to_autopilot(mavlink_msg_global_position_sensor_encode_status,
+                                   global_position_fields(*report, stamp, age, autopilot_.set_up().firmware));
+      break;
+    case PositionMessage::kReset:
+      if (!has_news) return;
+      autopilot_.send_to_autopilot(mavlink_msg_command_int_encode_status, position_reset_command(*report, stamp, age));
+      break;
+  }
+  last_sent_ = time;
+  ++positions_sent_;
+}
+
+void PositionFeed::send_odometry(PositionReport report, bool leads) {
+  const Firmware firmware = autopilot_.set_up().firmware;
+  const LinkCounts counts = autopilot_.counts();
+  Estimate& estimate = report.estimate;
+  estimate.resets += counts.reboots + counts.origins_moved;
+  if (firmware == Firmware::kPx4 && leads) px4_weighting_.apply(autopilot_.set_up(), report);
+  autopilot_.send(mavlink_msg_odometry_encode_status,
+                  odometry_fields(report, autopilot_.to_autopilot(estimate.time),
+                                  autopilot_.origin().value_or(Geodetic{}), firmware, leads));
+}
+
+void PositionFeed::send_gps_input(const PositionReport& report, bool leads) {
+  const Time time = report.estimate.time;
+  const std::optional<Time> unix_epoch = autopilot_.from_unix(Time{});
+  if (unix_epoch && (!unix_minus_flight_ || std::chrono::abs(*unix_epoch + *unix_minus_flight_) > 2s))
+    unix_minus_flight_ = -*unix_epoch;
+  if (!unix_minus_flight_) unix_minus_flight_ = unix_now() - time;
+  autopilot_.send_fix(gps_input_fields(report, autopilot_.to_autopilot(time), time + *unix_minus_flight_,
+                                       leads && options_.may_switch));
+}
+
+}  // namespace godwit

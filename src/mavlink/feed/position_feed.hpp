@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "mavlink/autopilot_link.hpp"
+#include "mavlink/feed/px4_weighting.hpp"
+#include "mavlink/feed/smooth_track.hpp"
+#include "mavlink/setup/requirements.hpp"
+
+namespace godwit {
+
+/// Sends positions in the way that each firmware takes best, and none into a set-up that they would harm.
+class PositionFeed {
+ public:
+  PositionFeed(const FeedOptions& options, AutopilotLink& autopilot) : options_(options), autopilot_(autopilot) {}
+
+  /// Call after every IMU sample, with nothing while the estimate is not fit to send.
+  void offer(Time time, const std::optional<PositionReport>& report, GnssStanding gnss);
+  /// Call a few times a second, even while no samples come.
+  void look_after();
+
+  [[nodiscard]] PositionMessage message() const { return message_; }
+  [[nodiscard]] const std::vector<SetUpFinding>& findings() const { return findings_; }
+  /// Why a fit estimate is not sent. Empty if it is.
+  [[nodiscard]] std::string objection() const;
+  [[nodiscard]] bool is_refusing() const { return !findings_.empty() && findings_[0].severity == Severity::kHarmful; }
+  /// Whether the autopilot is set up to use what is sent.
+  [[nodiscard]] bool is_taken() const { return findings_.empty() || findings_[0].severity == Severity::kAdvice; }
+  [[nodiscard]] std::uint64_t positions_sent() const { return positions_sent_; }
+
+ private:
+  void review_set_up();
+  [[nodiscard]] Time interval(bool leads) const;
+  void send_odometry(PositionReport report, bool leads);
+  void send_gps_input(const PositionReport& report, bool leads);
+
+  FeedOptions options_;
+  AutopilotLink& autopilot_;
+  SmoothTrack track_;
+  PositionMessage message_ = PositionMessage::kOdometry;
+  std::vector<SetUpFinding> findings_;
+  bool is_reviewed_ = false;
+  Time leads_until_ = Time::min();
+  Time last_sent_ = Time::min();
+  Ticker origin_checks_{std::chrono::seconds(10)};
+  Ticker origin_requests_{std::chrono::seconds(1)};
+  Ticker wind_reports_{std::chrono::seconds(20)};
+  Px4Weighting px4_weighting_;
+  std::optional<Time> unix_minus_flight_;  // kept steady for GPS_INPUT
+  std::uint64_t positions_sent_ = 0;
+};
+
+}  // namespace godwit
