@@ -9,7 +9,7 @@ SANITIZED_PROGRAMS = $(if $(SANITIZED),$(SANITIZED:%=test_%),all_tests)
 QUICK_TESTS = tests/layout tests/python/test_package.py tests/jobs/simulate
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo build test quick sanitize fuzz bench bench-logs bench-live lint lint-quick format clean configure deb \
+.PHONY: demo build test test-firmware quick sanitize fuzz bench bench-logs bench-live lint lint-quick format clean configure deb \
 	wheel arm64 check-packages check-arm64
 
 build: configure
@@ -27,7 +27,12 @@ test: configure .venv/installed
 	scripts/install-packages packages/test.txt
 	cmake --build --preset release -j $(JOBS)
 	ctest --preset release -j $(JOBS)
-	.venv/bin/pytest -n $(JOBS) --dist loadfile tests
+	.venv/bin/pytest -n $(JOBS) --dist loadfile tests --ignore tests/firmware
+
+test-firmware: build .venv/installed
+	rm -rf build/rehearsals
+	.venv/bin/pytest -n $(JOBS) tests/firmware
+	PYTHONPATH=tests .venv/bin/python tests/firmware/rehearsals.py
 
 quick: configure lint-quick
 	cmake --build --preset release -j $(JOBS)

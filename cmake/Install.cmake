@@ -30,6 +30,7 @@ endif()
 install(TARGETS godwit)
 install(FILES packaging/godwit.service DESTINATION lib/systemd/system)
 install(FILES packaging/godwit.default TYPE DOC)
+install(DIRECTORY packaging/autopilots DESTINATION ${CMAKE_INSTALL_DATADIR}/godwit)
 # Only the Debian package may write outside the prefix.
 install(FILES packaging/godwit.default DESTINATION /etc/default RENAME godwit COMPONENT debian EXCLUDE_FROM_ALL)
 
@@ -44,7 +45,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "libavdevice59 | libavdevice60 | libavdevice61, libeigen3-dev, libgeographiclib-dev, libhwy-dev")
+    "gstreamer1.0-tools, gstreamer1.0-plugins-good, libavdevice59 | libavdevice60 | libavdevice61, libeigen3-dev, libgeographiclib-dev, libhwy-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libyaml-cpp-dev, libzstd-dev")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/conffiles)
 include(CPack)

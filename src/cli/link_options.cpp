@@ -12,8 +12,9 @@
 namespace godwit {
 
 std::vector<Option> link_options(const std::vector<Option>& own) {
-  std::vector<Option> options{
-      {"--mavlink", "URL", "udp://[HOST]:PORT to listen, udpout:// or tcp://HOST:PORT, or serial://DEVICE[:BAUD]", true}};
+  std::vector<Option> options{{"--mavlink", "URL",
+                               "udp://[HOST]:PORT to listen, udpout:// or tcp://HOST:PORT, or serial://DEVICE[:BAUD]",
+                               true}};
   options.insert(options.end(), own.begin(), own.end());
   options.push_back({"--autopilot-id", "N", "The autopilot's system id; by default 1"});
   options.push_back({"--signing-key", "FILE", "64 hexadecimal digits; signs every message, and ignores unsigned ones"});
@@ -35,7 +36,8 @@ std::optional<FeedOptions> chosen_feed(const Arguments& arguments) {
   }
   if (!choice) return std::nullopt;
   FeedOptions feed{.may_switch = arguments.has("--switch"), .sends_wind = arguments.has("--send-wind")};
-  if (*choice <= static_cast<std::size_t>(PositionMessage::kReset)) feed.message = static_cast<PositionMessage>(*choice);
+  if (*choice <= static_cast<std::size_t>(PositionMessage::kReset))
+    feed.message = static_cast<PositionMessage>(*choice);
   return feed;
 }
 

@@ -137,7 +137,7 @@ void AutopilotLink::note(const Instant& instant) {
   if (is_unix_time(stamp)) unix_minus_autopilot_ = Time{};
   last_imu_arrival_ = instant.host_arrival;
   // For a flight that is played at speed.
-  if (surveys_in_flight_.is_due(instant.imu.time) && !is_surveyed() && set_up_.parameters.empty()) survey();
+  if (surveys_in_flight_.is_due(instant.imu.time) && !is_surveyed()) survey();
 }
 
 // It may have rebooted, and forgotten what it was asked for.
@@ -177,8 +177,9 @@ void AutopilotLink::send_fix(const mavlink_gps_input_t& fix) {
 }
 
 void AutopilotLink::ask_once_for(std::uint32_t message_id) {
-  send_to_autopilot(mavlink_msg_command_long_encode_status,
-                    mavlink_command_long_t{.param1 = static_cast<float>(message_id), .command = MAV_CMD_REQUEST_MESSAGE});
+  send_to_autopilot(
+      mavlink_msg_command_long_encode_status,
+      mavlink_command_long_t{.param1 = static_cast<float>(message_id), .command = MAV_CMD_REQUEST_MESSAGE});
 }
 
 Time AutopilotLink::time_at(Time host_time) const {

@@ -92,7 +92,7 @@ class AutopilotLink {
   std::optional<Time> last_imu_arrival_;
   Time next_contact_{};
   Time next_survey_{};
-  Ticker surveys_in_flight_{std::chrono::milliseconds(100)};
+  Ticker surveys_in_flight_{std::chrono::milliseconds(200)};
   std::deque<Time> syncs_asked_;
   std::optional<Geodetic> origin_;
   std::optional<AutopilotPlace> own_place_;

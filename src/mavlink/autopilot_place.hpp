@@ -13,7 +13,9 @@ struct AutopilotPlace {
   Geodetic position;
   Eigen::Vector3d velocity_n;
 
-  [[nodiscard]] Geodetic at(Time stamp) const { return LocalEarth(position).moved(velocity_n * to_seconds(stamp - time)); }
+  [[nodiscard]] Geodetic at(Time stamp) const {
+    return LocalEarth(position).moved(velocity_n * to_seconds(stamp - time));
+  }
 };
 
 [[nodiscard]] inline AutopilotPlace place_of(const mavlink_global_position_int_t& told) {

@@ -166,7 +166,9 @@ std::optional<Instant> SensorDecoder::complete(std::uint64_t stamp_us, const Imu
   }
   // What has no stamp of its own takes the IMU's, unless it may have waited for it.
   const bool follows_gap = *time - std::exchange(last_time_, *time) > 250ms;
-  Instant instant{.imu = {*time, reading.head<3>(), reading.tail<3>()}, .gnss = fix_due_at(*time, follows_gap), .host_arrival = arrival};
+  Instant instant{.imu = {*time, reading.head<3>(), reading.tail<3>()},
+                  .gnss = fix_due_at(*time, follows_gap),
+                  .host_arrival = arrival};
   const auto pressure_pa = std::exchange(pressure_pa_, std::nullopt);
   const auto airspeed_mps = std::exchange(airspeed_mps_, std::nullopt);
   if (follows_gap) return instant;

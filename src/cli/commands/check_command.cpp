@@ -21,7 +21,8 @@ int run_check(const Arguments& arguments) {
     throw InputError("--images: is no camera; give a device, pipe or stream, or run 'godwit inspect' on files");
   if (const auto seconds = number_between(arguments, "--seconds", 1, 600)) options.length = from_seconds(*seconds);
   std::signal(SIGPIPE, SIG_IGN);
-  say(options.images.empty() ? "Listening" : "Listening. Hold the aircraft with the camera on something far away, and rock it");
+  say(options.images.empty() ? "Listening"
+                             : "Listening. Hold the aircraft with the camera on something far away, and rock it");
   const CheckReport report = check_before_flight(options);
   fmt::print("{}", printable(report.text()));
   return report.is_ready() ? 0 : 1;

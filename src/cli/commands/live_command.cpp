@@ -42,7 +42,8 @@ Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>&
   if (const std::optional<double> fov_rad = chosen_fov_rad(arguments)) {
     const std::optional<std::string> images = arguments.find("--images");
     if (!images) throw InputError("--fov: there are no frames; give --images");
-    auto stream = is_camera_stream(*images) ? std::make_unique<CameraStream>(*images, chosen_clock(arguments), Lens{}) : nullptr;
+    auto stream =
+        is_camera_stream(*images) ? std::make_unique<CameraStream>(*images, chosen_clock(arguments), Lens{}) : nullptr;
     const Frame frame = stream ? stream->settle_size() : first_frame_of(*images);
     camera = std::move(stream);
     guess_lens(frame.width_px, frame.height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
@@ -110,24 +111,23 @@ int run_live(const Arguments& arguments) {
 }  // namespace
 
 Command live_command() {
-  return {
-      "live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
-      link_options({{"--images", "SOURCE", "/dev/video0, gst:PIPELINE, a pipe or -, a URL, or a folder or video"},
-                    {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
-                    fov_option(),
-                    {"--carry", "FOLDER", "Keep the calibration here, and what a restart in the air needs"},
-                    {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
-                    {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
-                    {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
-                    {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
-                    {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
-                    {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
-                    {"--send", "MESSAGE", "auto, odometry, gps-input, global-position or reset; by default none"},
-{"--switch", "", "Take the autopilot off GNSS that is false, where no script of its own does"},
-{"--send-wind", "", "In an outage, also tell the autopilot the wind"},
-                    {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
-                    {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
-      run_live};
+  return {"live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
+          link_options({{"--images", "SOURCE", "/dev/video0, gst:PIPELINE, a pipe or -, a URL, or a folder or video"},
+                        {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+                        fov_option(),
+                        {"--carry", "FOLDER", "Keep the calibration here, and what a restart in the air needs"},
+                        {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
+                        {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
+                        {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
+                        {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
+                        {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
+                        {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
+                        {"--send", "MESSAGE", "auto, odometry, gps-input, global-position or reset; by default none"},
+                        {"--switch", "", "Take the autopilot off GNSS that is false, where no script of its own does"},
+                        {"--send-wind", "", "In an outage, also tell the autopilot the wind"},
+                        {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
+                        {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
+          run_live};
 }
 
 }  // namespace godwit

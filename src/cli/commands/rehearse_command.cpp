@@ -19,7 +19,8 @@ namespace {
 Firmware firmware_at(const std::filesystem::path& program) {
   const std::string name = lower_case(program.filename().string());
   const bool is_px4 = name.find("px4") != std::string::npos;
-  if (access(program.c_str(), X_OK) != 0 || is_directory(program) || (!is_px4 && name.find("plane") == std::string::npos))
+  if (access(program.c_str(), X_OK) != 0 || is_directory(program) ||
+      (!is_px4 && name.find("plane") == std::string::npos))
     throw InputError(program, "is no firmware that can be run; give the arduplane or px4 program of a SITL build");
   return is_px4 ? Firmware::kPx4 : Firmware::kArduPilot;
 }
@@ -27,19 +28,23 @@ Firmware firmware_at(const std::filesystem::path& program) {
 Parameters chosen_parameters(const Arguments& arguments, const RehearsalOptions& options) {
   if (const auto file = arguments.find("--params")) {
     Parameters parameters = read_parameter_file(*file);
-    const std::size_t left_out = std::erase_if(parameters, [](const auto& pair) { return !is_navigation_parameter(pair.first); });
-    if (left_out > 0) say(fmt::format("{} of the parameters belong to an airframe or its hardware, and are left out", left_out));
+    const std::size_t left_out =
+        std::erase_if(parameters, [](const auto& pair) { return !is_navigation_parameter(pair.first); });
+    if (left_out > 0)
+      say(fmt::format("{} of the parameters belong to an airframe or its hardware, and are left out", left_out));
     return parameters;
   }
   if (arguments.has("--stock")) return {};
   // Alone, the autopilot keeps those that help any dead reckoning.
   const FeedOptions feed = options.feed.value_or(FeedOptions{.message = PositionMessage::kReset});
-  return wanted_parameters(options.firmware, options.outside ? PositionMessage::kOdometry : feed.message.value_or(PositionMessage::kOdometry));
+  return wanted_parameters(options.firmware, options.outside ? PositionMessage::kOdometry
+                                                             : feed.message.value_or(PositionMessage::kOdometry));
 }
 
 int run_rehearse(const Arguments& arguments) {
   const auto refuse_pair = [&](const char* one, const char* other) {
-    if (arguments.has(one) && arguments.has(other)) throw InputError(fmt::format("{}: cannot go with {}; leave one out", one, other));
+    if (arguments.has(one) && arguments.has(other))
+      throw InputError(fmt::format("{}: cannot go with {}; leave one out", one, other));
   };
   for (const char* name : {"--send", "--mishap", "--record"}) {
     refuse_pair(name, "--alone");
@@ -48,7 +53,8 @@ int run_rehearse(const Arguments& arguments) {
   refuse_pair("--params", "--stock");
   Arguments with_defaults = arguments;
   with_defaults.set("SCENARIO", arguments.find("--scenario").value_or("field"));
-  if (!arguments.has("--alone") && !arguments.has("--mavlink")) with_defaults.set("--send", arguments.find("--send").value_or("auto"));
+  if (!arguments.has("--alone") && !arguments.has("--mavlink"))
+    with_defaults.set("--send", arguments.find("--send").value_or("auto"));
   const auto seed = whole_number(arguments, "--seed", 0, std::numeric_limits<std::uint32_t>::max());
   const auto mishap = choice_of(arguments, "--mishap", {"none", "kill", "unplug"});
   RehearsalOptions options{
@@ -71,33 +77,36 @@ int run_rehearse(const Arguments& arguments) {
   options.has_camera = options.feed ? !arguments.has("--no-camera") : arguments.has("--images");
   options.parameters = chosen_parameters(arguments, options);
   const std::string failure = rehearse(options, say);
-  if (!failure.empty()) throw std::runtime_error(fmt::format("{}; see {}", failure, (options.out / "messages.txt").string()));
+  if (!failure.empty())
+    throw std::runtime_error(fmt::format("{}; see {}", failure, (options.out / "messages.txt").string()));
   return 0;
 }
 
 }  // namespace
 
 Command rehearse_command() {
-  return {"rehearse", "Let a real ArduPlane or PX4 firmware fly out, lose GNSS and come home",
-          {{"FIRMWARE", "", "The arduplane or px4 program of a SITL build", true},
-           {"--out", "DIR", "Where the results and the firmware's own log go", true},
-           {"--params", "FILE", "Your parameters, as a ground station saves them; by default those that check asks for"},
-           {"--stock", "", "Change no parameter for Godwit"},
-           {"--send", "MESSAGE", "As for live; by default auto"},
-           {"--switch", "", "As for live"},
-           {"--send-wind", "", "As for live"},
-           {"--alone", "", "Fly without Godwit"},
-           {"--no-camera", "", "Give Godwit no frames"},
-           {"--distance", "KM", "How far out GNSS is attacked; by default 10"},
-           {"--attack", "KIND", "jam, the default; slide, at 3 m/s; or jump, by 2 km"},
-           {"--for", "SECONDS", "How long the attack lasts; by default to the end"},
-           {"--mishap", "KIND", "kill Godwit or unplug the camera for 30 s, a minute into the attack"},
-           {"--scenario", "SCENARIO", "The weather, ground, camera and rig; by default field"},
-           {"--seed", "N", "Picks the route, weather, sensors and ground; by default 1"},
-           {"--record", "", "Keep live's recording, in DIR/flight"},
-           {"--mavlink", "URL", "Fly in real time for a live or check that you run yourself, such as udpout://:14540"},
-           {"--images", "URL", "Serve the frames for that here, such as tcp://127.0.0.1:5600"}},
-          run_rehearse};
+  return {
+      "rehearse",
+      "Let a real ArduPlane or PX4 firmware fly out, lose GNSS and come home",
+      {{"FIRMWARE", "", "The arduplane or px4 program of a SITL build", true},
+       {"--out", "DIR", "Where the results and the firmware's own log go", true},
+       {"--params", "FILE", "Your parameters, as a ground station saves them; by default those that check asks for"},
+       {"--stock", "", "Change no parameter for Godwit"},
+       {"--send", "MESSAGE", "As for live; by default auto"},
+       {"--switch", "", "As for live"},
+       {"--send-wind", "", "As for live"},
+       {"--alone", "", "Fly without Godwit"},
+       {"--no-camera", "", "Give Godwit no frames"},
+       {"--distance", "KM", "How far out GNSS is attacked; by default 10"},
+       {"--attack", "KIND", "jam, the default; slide, at 3 m/s; or jump, by 2 km"},
+       {"--for", "SECONDS", "How long the attack lasts; by default to the end"},
+       {"--mishap", "KIND", "kill Godwit or unplug the camera for 30 s, a minute into the attack"},
+       {"--scenario", "SCENARIO", "The weather, ground, camera and rig; by default field"},
+       {"--seed", "N", "Picks the route, weather, sensors and ground; by default 1"},
+       {"--record", "", "Keep live's recording, in DIR/flight"},
+       {"--mavlink", "URL", "Fly in real time for a live or check that you run yourself, such as udpout://:14540"},
+       {"--images", "URL", "Serve the frames for that here, such as tcp://127.0.0.1:5600"}},
+      run_rehearse};
 }
 
 }  // namespace godwit

@@ -17,15 +17,18 @@ auto greys_of(const Frame& frame) {
 double mismatch(const Eigen::MatrixXf& a, const Eigen::MatrixXf& b, int x, int y) {
   const Eigen::Index width = a.rows() - std::abs(x);
   const Eigen::Index height = a.cols() - std::abs(y);
-  return (a.block(std::max(x, 0), std::max(y, 0), width, height) - b.block(std::max(-x, 0), std::max(-y, 0), width, height))
-             .squaredNorm() / static_cast<double>(width * height);
+  return (a.block(std::max(x, 0), std::max(y, 0), width, height) -
+          b.block(std::max(-x, 0), std::max(-y, 0), width, height))
+             .squaredNorm() /
+         static_cast<double>(width * height);
 }
 
 Eigen::MatrixXf thumbnail_of(const Frame& frame) {
   const int step = std::max(1, frame.width_px / 80);
   Eigen::MatrixXf small(frame.width_px / step, frame.height_px / step);
   for (Eigen::Index y = 0; y < small.cols(); ++y) {
-    for (Eigen::Index x = 0; x < small.rows(); ++x) small(x, y) = greys_of(frame).block(x * step, y * step, step, step).mean();
+    for (Eigen::Index x = 0; x < small.rows(); ++x)
+      small(x, y) = greys_of(frame).block(x * step, y * step, step, step).mean();
   }
   return small.array() - small.mean();
 }
@@ -61,7 +64,8 @@ std::optional<double> sharpness_of(const Frame& frame) {
 
 void DelayProbe::add(const ImuSample& sample) {
   Eigen::Vector2d tilt_rad = Eigen::Vector2d::Zero();
-  if (!tilts_rad_.empty()) tilt_rad = tilts_rad_.back() + sample.rate_b.head<2>() * to_seconds(sample.time - imu_times_.back());
+  if (!tilts_rad_.empty())
+    tilt_rad = tilts_rad_.back() + sample.rate_b.head<2>() * to_seconds(sample.time - imu_times_.back());
   imu_times_.push_back(sample.time);
   tilts_rad_.push_back(tilt_rad);
 }
@@ -77,7 +81,8 @@ void DelayProbe::add(const Frame& frame) {
 }
 
 Eigen::Vector2d DelayProbe::tilt_at(Time time) const {
-  const std::size_t next = std::clamp<std::size_t>(std::ranges::upper_bound(imu_times_, time) - imu_times_.begin(), 1, imu_times_.size() - 1);
+  const std::size_t next = std::clamp<std::size_t>(std::ranges::upper_bound(imu_times_, time) - imu_times_.begin(), 1,
+                                                   imu_times_.size() - 1);
   const double share = to_seconds(time - imu_times_[next - 1]) / to_seconds(imu_times_[next] - imu_times_[next - 1]);
   return tilts_rad_[next - 1] + std::clamp(share, 0.0, 1.0) * (tilts_rad_[next] - tilts_rad_[next - 1]);
 }

@@ -49,7 +49,8 @@ class PreFlight {
     while (!autopilot_.silence() && host_now() - start < kLongestFirstWait) listen(false);
     const Time heard = host_now();
     while (autopilot_.silence() && host_now() - heard < kStreamsSettle) listen(false);
-    for (const Time end = host_now() + options_.length; (autopilot_.silence() || camera_) && host_now() < end;) listen(true);
+    for (const Time end = host_now() + options_.length; (autopilot_.silence() || camera_) && host_now() < end;)
+      listen(true);
     autopilot_.take_leave();
     if (autopilot_.silence()) {
       judge_set_up();
@@ -107,24 +108,30 @@ class PreFlight {
     const SensorDecoder& decoder = autopilot_.decoder();
     const double asked_hz = imu_rate_to_ask_hz(autopilot_.set_up());
     const bool is_px4 = autopilot_.set_up().firmware == Firmware::kPx4;
-    const std::string remedy = is_px4 ? "raise the port's baud rate to 921600, and its MAV_n_RATE to 0, which is half of that"
-                                      : "raise the port's baud rate to 921600, and SCHED_LOOP_RATE to 200";
-    measure("IMU", fmt::format("{:.0f} Hz{}", imu_.hz(), decoder.has_fine_imu() || !has_imu_ ? "" : ", in RAW_IMU's coarse counts"));
+    const std::string remedy =
+        is_px4 ? "raise the port's baud rate to 921600, and its MAV_n_RATE to 0, which is half of that"
+               : "raise the port's baud rate to 921600, and SCHED_LOOP_RATE to 200";
+    measure("IMU", fmt::format("{:.0f} Hz{}", imu_.hz(),
+                               decoder.has_fine_imu() || !has_imu_ ? "" : ", in RAW_IMU's coarse counts"));
     if (imu_.hz() < kSlowestImuHz) {
-      find(Severity::kNeeded, fmt::format("The IMU comes at {:.0f} Hz, which is too slow to navigate on; {}", imu_.hz(), remedy));
+      find(Severity::kNeeded,
+           fmt::format("The IMU comes at {:.0f} Hz, which is too slow to navigate on; {}", imu_.hz(), remedy));
     } else if (imu_.hz() < 0.7 * asked_hz) {
-      find(Severity::kAdvice, fmt::format("The IMU comes at {:.0f} Hz, and {:.0f} were asked for; {}", imu_.hz(), asked_hz, remedy));
+      find(Severity::kAdvice,
+           fmt::format("The IMU comes at {:.0f} Hz, and {:.0f} were asked for; {}", imu_.hz(), asked_hz, remedy));
     }
     const auto judge = [&](const std::string& name, const RateMeter& rate, const char* advice) {
       measure(name, fmt::format("{:.0f} Hz", rate.hz()));
-      if (rate.hz() < 0.9 && imu_.hz() >= kSlowestImuHz) find(Severity::kAdvice, fmt::format("{}: no samples come; {}", name, advice));
+      if (rate.hz() < 0.9 && imu_.hz() >= kSlowestImuHz)
+        find(Severity::kAdvice, fmt::format("{}: no samples come; {}", name, advice));
     };
     judge("Compass", mag_, "fit one, or give each flight a turn under GNSS");
     judge("Barometer", baro_, "see that the autopilot has found it");
     judge("Airspeed", airspeed_, "without a pitot tube, navigation ends where the camera sees nothing");
     judge("GNSS", gnss_, "navigation starts from a fix, so wait for one");
     if (decoder.airspeed_source() == AirspeedSource::kDisplay)
-      find(Severity::kAdvice, "Airspeed comes only in VFR_HUD, which may be the autopilot's own guess; fit a pitot tube");
+      find(Severity::kAdvice,
+           "Airspeed comes only in VFR_HUD, which may be the autopilot's own guess; fit a pitot tube");
   }
 
   void judge_link() {
@@ -136,30 +143,39 @@ class PreFlight {
     const Time now = host_now();
     const std::optional<Time> round_trip = autopilot_.quickest_round_trip();
     measure("Clock", fmt::format("{:+.3f} s from this computer's, {}", to_seconds(autopilot_.time_at(now) - now),
-                                 round_trip ? fmt::format("to within {:.1f} ms", in_ms(*round_trip) / 2) : "less the link's delay"));
-    if (round_trip > 50ms) find(Severity::kAdvice, "The link is slow to answer; connect the computer by a cable of its own");
+                                 round_trip ? fmt::format("to within {:.1f} ms", in_ms(*round_trip) / 2)
+                                            : "less the link's delay"));
+    if (round_trip > 50ms)
+      find(Severity::kAdvice, "The link is slow to answer; connect the computer by a cable of its own");
   }
 
   void judge_camera(const CameraStream& camera) {
     if (frames_.hz() == 0) {
       const std::string trouble = camera.trouble();
-      return find(Severity::kNeeded, "The camera gives no frames" + (trouble.empty() ? "; start it first" : ": " + trouble));
+      return find(Severity::kNeeded,
+                  "The camera gives no frames" + (trouble.empty() ? "; start it first" : ": " + trouble));
     }
     const std::optional<Time> delay = delay_.delay();
     const double sharpness = median_of(sharpnesses_);
-    measure("Camera", fmt::format("{} at {:.1f} Hz, stamped {}", size_, frames_.hz(), camera.has_stamps() ? "by its sender" : "on arrival"));
+    measure("Camera", fmt::format("{} at {:.1f} Hz, stamped {}", size_, frames_.hz(),
+                                  camera.has_stamps() ? "by its sender" : "on arrival"));
     measure("Delay", fmt::format("{:.0f} ms from stamp to use; {}", median_of(waits_ms_),
                                  delay ? fmt::format("{:.0f} ms from exposure to stamp", in_ms(*delay))
                                        : "rock the aircraft during the check to measure it from the exposure"));
     measure("Sharpness", fmt::format("{:.2f}", sharpness));
     if (frames_.hz() < 8) find(Severity::kAdvice, "The camera is slow; set it to 10 frames a second or more");
-    if (!camera.has_stamps()) find(Severity::kAdvice, "The frames have no stamps; send them in MPEG-TS, Matroska or RTP");
+    if (!camera.has_stamps())
+      find(Severity::kAdvice, "The frames have no stamps; send them in MPEG-TS, Matroska or RTP");
     if (delay && std::chrono::abs(*delay) > 100ms) {
-      find(Severity::kAdvice, fmt::format("The frames' stamps are far off; set camera.delay_s to {:.2f} in a --config file", to_seconds(*delay)));
+      find(Severity::kAdvice,
+           fmt::format("The frames' stamps are far off; set camera.delay_s to {:.2f} in a --config file",
+                       to_seconds(*delay)));
     }
-    if (median_of(waits_ms_) > 1000) find(Severity::kNeeded, "The frames come over a second late; cut the sender's buffers");
+    if (median_of(waits_ms_) > 1000)
+      find(Severity::kNeeded, "The frames come over a second late; cut the sender's buffers");
     if (sharpness == 0) {
-      find(Severity::kAdvice, "The picture shows nothing; take the cap off, and point the camera at something far away");
+      find(Severity::kAdvice,
+           "The picture shows nothing; take the cap off, and point the camera at something far away");
     } else if (sharpness < 0.15) {
       find(Severity::kAdvice, "The picture is blurred; point the camera at something far away, and focus it");
     }

@@ -15,7 +15,9 @@ using namespace std::chrono_literals;
 constexpr int kBookmarkVersion = 1;
 
 std::string bookmark_yaml(const Bookmark& mark) {
-  const auto triple = [](const Eigen::Vector3d& v) { return fmt::format("[{:.2f}, {:.2f}, {:.2f}]", v[0], v[1], v[2]); };
+  const auto triple = [](const Eigen::Vector3d& v) {
+    return fmt::format("[{:.2f}, {:.2f}, {:.2f}]", v[0], v[1], v[2]);
+  };
   const Geodetic& at = mark.state.position;
   std::string text = fmt::format(
       "version: {}\nstamp_s: {:.3f}\nlat_deg: {:.8f}\nlon_deg: {:.8f}\nalt_m: {:.2f}\nradius95_m: {:.2f}\n"
@@ -65,7 +67,8 @@ Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const Autopilo
 
 bool is_recent(const Bookmark& mark, Time stamp) { return stamp > mark.stamp && stamp - mark.stamp < 10min; }
 
-std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, const std::optional<AutopilotPlace>& place, std::optional<Time> unix_boot) {
+std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, const std::optional<AutopilotPlace>& place,
+                                          std::optional<Time> unix_boot) {
   constexpr double kAirDriftMps = 4;  // what dead reckoning stays within, if the wind changes
   constexpr double kTurnMps2 = 6;
   constexpr double kHandOverM = 10;
@@ -74,11 +77,13 @@ std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, cons
   const double reach_m = std::min(2 * speed_mps * gap_s, kTurnMps2 * square(gap_s) / 2) + kHandOverM;
   Resumption state = mark.state;
   state.wind_sigma_mps = 2 + gap_s / 60;
-  state.position = LocalEarth(state.position).moved(gap_s * Eigen::Vector3d(mark.velocity_n.x(), mark.velocity_n.y(), 0));
+  state.position =
+      LocalEarth(state.position).moved(gap_s * Eigen::Vector3d(mark.velocity_n.x(), mark.velocity_n.y(), 0));
   bool is_same_flight = mark.unix_boot && unix_boot && std::chrono::abs(*mark.unix_boot - *unix_boot) < 20s;
   if (place && mark.offset_n && stamp - place->time < 2s) {
     const Geodetic moved = LocalEarth(place->at(stamp)).moved(*mark.offset_n);
-    const bool is_near = ground_distance_m(moved, state.position) < reach_m && std::abs(moved.alt_m - state.position.alt_m) < reach_m;
+    const bool is_near =
+        ground_distance_m(moved, state.position) < reach_m && std::abs(moved.alt_m - state.position.alt_m) < reach_m;
     // Left alone with false fixes, the autopilot may have gone over to them.
     if (is_near && !state.is_gnss_false) {
       state.position = moved;

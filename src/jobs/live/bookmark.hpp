@@ -12,7 +12,7 @@ namespace godwit {
 
 /// What a run must leave behind, if the next is to go on in the air without GNSS.
 struct Bookmark {
-  Time stamp{};                   ///< On the autopilot's clock.
+  Time stamp{};  ///< On the autopilot's clock.
   std::optional<Time> unix_boot;
   Resumption state;
   Eigen::Vector3d velocity_n = Eigen::Vector3d::Zero();
@@ -28,7 +28,9 @@ struct Bookmark {
 /// The state at a later stamp. The autopilot's estimate, which may derive from Godwit's, gives only how far the
 /// aircraft has moved since, and never a smaller radius. Empty unless that estimate or the time of its boot shows
 /// that this is the same flight.
-[[nodiscard]] std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, const std::optional<AutopilotPlace>& place, std::optional<Time> unix_boot);
+[[nodiscard]] std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp,
+                                                        const std::optional<AutopilotPlace>& place,
+                                                        std::optional<Time> unix_boot);
 
 /// Keeps the newest bookmark in a folder.
 class BookmarkFile {

@@ -45,7 +45,7 @@ void LiveRun::step(Time patience) {
 }
 
 LiveOutcome LiveRun::finish() {
-  if (px4_switch_) px4_switch_->set(false);
+  if (px4_switch_) px4_switch_->put_back();
   if (recorder_) recorder_->finish();
   if (carrier_) carrier_->finish();
   tell_warnings();
@@ -61,7 +61,8 @@ bool LiveRun::has_settled_bookmark(const Instant& instant) {
   const Time waited = instant.imu.time - *first_imu_time_;
   if (is_recent(*found_bookmark_, stamp)) {
     if (waited < (has_heard_all ? 1s : 4s)) return false;
-    const auto resumed = carried_forward(*found_bookmark_, stamp + 500ms, autopilot_.own_place(), autopilot_.unix_boot());
+    const auto resumed =
+        carried_forward(*found_bookmark_, stamp + 500ms, autopilot_.own_place(), autopilot_.unix_boot());
     if (resumed && autopilot_.is_armed()) {
       options_.config.resumption = resumed;
       navigator_ = Navigator(options_.config);
@@ -106,11 +107,8 @@ void LiveRun::keep(const Instant& instant) {
 
 void LiveRun::look_after() {
   if (feed_) feed_->look_after();
-  if (px4_switch_ && feed_) {
-    // With nothing to put in its place, false GNSS is the autopilot's own affair.
-    const bool is_fed = hold().empty() && feed_->is_taken();
-    px4_switch_->set(gate_.gnss() == GnssStanding::kFalse && is_fed);
-  }
+  // With nothing to put in its place, false GNSS is the autopilot's own affair.
+  if (px4_switch_ && feed_) px4_switch_->follow(gate_.gnss(), hold().empty() && feed_->is_taken());
   const bool is_refusing = feed_ && feed_->is_refusing();
   pilot_.show(estimate_, gate_.gnss(), is_refusing ? "harmful set-up, run godwit check" : hold());
   tell_news();
@@ -133,10 +131,13 @@ void LiveRun::tell_news() {
   if (!feed_) {
     tell_if_new("Sending", "off; --send turns it on");
   } else {
-    tell_if_new("Sending", hold().empty() ? fmt::format("on, as {}", to_string(feed_->message())) : "held, as " + hold());
+    tell_if_new("Sending",
+                hold().empty() ? fmt::format("on, as {}", to_string(feed_->message())) : "held, as " + hold());
     std::string findings;
-    for (const SetUpFinding& finding : feed_->findings()) findings += (findings.empty() ? "" : " ") + finding.text + ".";
-    if (autopilot_.is_surveyed()) tell_if_new("warning: the autopilot's set-up", findings);
+    for (const SetUpFinding& finding : feed_->findings())
+      findings += (findings.empty() ? "" : " ") + finding.text + ".";
+    const bool is_own_doing = px4_switch_ && px4_switch_->owed();
+    if (autopilot_.is_surveyed() && !is_own_doing) tell_if_new("warning: the autopilot's set-up", findings);
   }
   if (const std::uint32_t reboots = autopilot_.counts().reboots; reboots > 0)
     tell_if_new("Reboots of the autopilot", std::to_string(reboots));

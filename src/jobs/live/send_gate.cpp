@@ -33,7 +33,8 @@ PositionReport with_accuracy(const Estimate& estimate, Time since_gnss) {
 
 }  // namespace
 
-std::optional<PositionReport> SendGate::pass(const Instant& instant, const std::optional<Estimate>& estimate, SensorState imu, Time age) {
+std::optional<PositionReport> SendGate::pass(const Instant& instant, const std::optional<Estimate>& estimate,
+                                             SensorState imu, Time age) {
   const Time step = instant.imu.time - last_imu_time_.value_or(instant.imu.time);
   imu_step_s_ += 0.05 * (std::min(to_seconds(step), 4 / kSlowestImuHz) - imu_step_s_);  // one gap is not a rate
   last_imu_time_ = instant.imu.time;

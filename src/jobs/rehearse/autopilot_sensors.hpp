@@ -16,7 +16,8 @@ class AutopilotSensors {
   }
 
   /// `attacked_for` is empty while GNSS is left alone.
-  [[nodiscard]] SensedInstant read(const Simulator& simulator, std::optional<Time> attacked_for, bool is_pitot_covered) {
+  [[nodiscard]] SensedInstant read(const Simulator& simulator, std::optional<Time> attacked_for,
+                                   bool is_pitot_covered) {
     const Truth& truth = simulator.truth();
     const Readings& readings = simulator.readings();
     if (truth.time % kFixStep == Time::zero()) draw_fix(truth);

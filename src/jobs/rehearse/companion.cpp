@@ -45,7 +45,8 @@ Companion::Companion(const RehearsalOptions& options, const Config& config, cons
       say_(std::move(say)),
       tlog_(options.out / "companion.tlog") {
   if (options.outside) outside_ = open_link(*options.outside);
-  if (!options.outside_images.empty() && config.camera) outside_frames_.emplace(options.outside_images, config.camera->lens);
+  if (!options.outside_images.empty() && config.camera)
+    outside_frames_.emplace(options.outside_images, config.camera->lens);
 }
 
 void Companion::power(bool is_on) {
@@ -98,7 +99,8 @@ void Companion::log(std::span<const std::uint8_t> bytes) {
     const int length = next[1] + (*next == MAVLINK_STX ? MAVLINK_NUM_NON_PAYLOAD_BYTES : 8);
     if (unlogged_.end() - next < length) break;
     std::string record;
-    for (int shift = 56; shift >= 0; shift -= 8) record += static_cast<char>(microseconds_of(unix_start_ + now_) >> shift);
+    for (int shift = 56; shift >= 0; shift -= 8)
+      record += static_cast<char>(microseconds_of(unix_start_ + now_) >> shift);
     tlog_.write(record.append(next, next + length));
     next += length;
   }

@@ -12,7 +12,8 @@ namespace godwit {
 /// The computer on board: `live` on the simulator's clock, or a cable to one that runs outside.
 class Companion {
  public:
-  Companion(const RehearsalOptions& options, const Config& config, const SerialPort& port, Time unix_start, LiveRun::Say say);
+  Companion(const RehearsalOptions& options, const Config& config, const SerialPort& port, Time unix_start,
+            LiveRun::Say say);
 
   /// Call at every step. The frame's stamp is on the simulator's clock.
   void step(Time now, const std::optional<ImageSample>& frame);

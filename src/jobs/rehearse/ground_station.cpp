@@ -40,7 +40,8 @@ void GroundStation::handle(const mavlink_message_t& message, Time now) {
     text_.append(told.text, length);
     if (told.id == 0 || length < sizeof told.text) on_text_(std::exchange(text_, {}));
   } else if (message.msgid == MAVLINK_MSG_ID_NAMED_VALUE_FLOAT) {
-    radii_heard_ += std::strncmp(fields_of(message, mavlink_msg_named_value_float_decode).name, "GW_RADIUS", 10) == 0 ? 1 : 0;
+    radii_heard_ +=
+        std::strncmp(fields_of(message, mavlink_msg_named_value_float_decode).name, "GW_RADIUS", 10) == 0 ? 1 : 0;
   }
   if (is_godwits) return;
   switch (message.msgid) {
@@ -75,25 +76,27 @@ void GroundStation::send_mission_item(std::uint16_t number) {
   if (number >= route_.size()) return;
   const bool is_take_off = number == (is_px4() ? 0 : 1);
   send(mavlink_msg_mission_item_int_encode_status,
-       mavlink_mission_item_int_t{.param1 = is_take_off ? 12.0F : 0,  // degrees of pitch
-                                  .param4 = is_px4() ? NAN : 0,
-                                  .x = degrees_e7(route_[number].lat_rad),
-                                  .y = degrees_e7(route_[number].lon_rad),
-                                  .z = static_cast<float>(route_[number].alt_m),
-                                  .seq = number,
-                                  .command = static_cast<std::uint16_t>(is_take_off ? MAV_CMD_NAV_TAKEOFF : MAV_CMD_NAV_WAYPOINT),
-                                  .frame = MAV_FRAME_GLOBAL_RELATIVE_ALT,
-                                  .autocontinue = 1});
+       mavlink_mission_item_int_t{
+           .param1 = is_take_off ? 12.0F : 0,  // degrees of pitch
+           .param4 = is_px4() ? NAN : 0,
+           .x = degrees_e7(route_[number].lat_rad),
+           .y = degrees_e7(route_[number].lon_rad),
+           .z = static_cast<float>(route_[number].alt_m),
+           .seq = number,
+           .command = static_cast<std::uint16_t>(is_take_off ? MAV_CMD_NAV_TAKEOFF : MAV_CMD_NAV_WAYPOINT),
+           .frame = MAV_FRAME_GLOBAL_RELATIVE_ALT,
+           .autocontinue = 1});
 }
 
 void GroundStation::command(MAV_CMD command, float param1, float param2, float param3) {
   send(mavlink_msg_command_long_encode_status,
-       mavlink_command_long_t{.param1 = param1, .param2 = param2, .param3 = param3, .command = static_cast<std::uint16_t>(command)});
+       mavlink_command_long_t{
+           .param1 = param1, .param2 = param2, .param3 = param3, .command = static_cast<std::uint16_t>(command)});
 }
 
 void GroundStation::set_mode(std::uint32_t mode) {
-  command(MAV_CMD_DO_SET_MODE, MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, static_cast<float>(is_px4() ? mode >> 16 & 255 : mode),
-          static_cast<float>(mode >> 24));
+  command(MAV_CMD_DO_SET_MODE, MAV_MODE_FLAG_CUSTOM_MODE_ENABLED,
+          static_cast<float>(is_px4() ? mode >> 16 & 255 : mode), static_cast<float>(mode >> 24));
 }
 
 void GroundStation::ask_to_start() {
@@ -103,7 +106,8 @@ void GroundStation::ask_to_start() {
     command(MAV_CMD_SET_MESSAGE_INTERVAL, MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 2e5);
     if (is_px4()) command(MAV_CMD_SET_MESSAGE_INTERVAL, MAVLINK_MSG_ID_ESTIMATOR_STATUS, 5e5);
   } else if (!has_mission_) {
-    send(mavlink_msg_mission_count_encode_status, mavlink_mission_count_t{.count = static_cast<std::uint16_t>(route_.size())});
+    send(mavlink_msg_mission_count_encode_status,
+         mavlink_mission_count_t{.count = static_cast<std::uint16_t>(route_.size())});
   } else if (heartbeat_->custom_mode != (is_px4() ? kPx4Mission : kArduPlaneAuto)) {
     set_mode(is_px4() ? kPx4Mission : kArduPlaneAuto);
   } else {

@@ -118,7 +118,8 @@ class Rehearsal {
   [[nodiscard]] std::vector<Geodetic> route() const {
     const double upwind_rad = to_euler(sensed_.truth.body.R_n_b).yaw_rad;
     const auto point = [&](double bearing_rad, double distance_m, double height_m) {
-      Geodetic at = LocalEarth(home_).moved(distance_m * Eigen::Vector3d(std::cos(bearing_rad), std::sin(bearing_rad), 0));
+      Geodetic at =
+          LocalEarth(home_).moved(distance_m * Eigen::Vector3d(std::cos(bearing_rad), std::sin(bearing_rad), 0));
       at.alt_m = height_m;
       return at;
     };
@@ -158,7 +159,8 @@ class Rehearsal {
     mark(armed_, station_.is_ready_for_launch(), "Armed");
     if (since(armed_) > 3s) simulator_.launch();
     const bool is_out = row.true_ne.norm() > options_.distance_m && since(armed_) > 90s;
-    mark(attacked_, is_out && now() % 1s == 800ms, options_.attack == Attack::kJam ? "GNSS is jammed" : "GNSS is spoofed");
+    mark(attacked_, is_out && now() % 1s == 800ms,
+         options_.attack == Attack::kJam ? "GNSS is jammed" : "GNSS is spoofed");
     mark(restored_, attacked_ && !attacked_for(), "GNSS is left alone");
     if (is_whole_second && since(attacked_) > kPilotsDelay && !station_.is_returning()) station_.ask_to_return();
     mark(arrived_, station_.is_returning() && row.autopilot_ne && row.autopilot_ne->norm() < 1.25 * kLoiterRadiusM,
@@ -198,7 +200,9 @@ class Rehearsal {
   }
 
   void write_results() {
-    const auto per_second = [&](std::uint64_t count) { return std::round(10 * static_cast<double>(count) / to_seconds(now())) / 10; };
+    const auto per_second = [&](std::uint64_t count) {
+      return std::round(10 * static_cast<double>(count) / to_seconds(now())) / 10;
+    };
     nlohmann::ordered_json summary{{"version", 1},
                                    {"firmware", station_.set_up().firmware_text()},
                                    {"seed", options_.seed},

@@ -32,7 +32,8 @@ class Distances {
                                 {"max_m", to_hundredths(sorted_m.back())}};
     if (!last_radius_m_) return json;
     json["radius95_m"] = to_hundredths(*last_radius_m_);
-    json["inside_percent"] = to_hundredths(std::reduce(inside_.begin(), inside_.end()) / static_cast<double>(inside_.size()));
+    json["inside_percent"] =
+        to_hundredths(std::reduce(inside_.begin(), inside_.end()) / static_cast<double>(inside_.size()));
     return json;
   }
 
@@ -64,10 +65,11 @@ std::string track_csv(const RehearsalTrack& track) {
       "t_s,attacked,north_m,east_m,height_m,roll_deg,pitch_deg,yaw_deg,autopilot_north_m,autopilot_east_m,"
       "autopilot_accuracy_m,godwit_north_m,godwit_east_m,radius95_m,aiding\n";
   for (const RehearsalRow& row : track) {
-    text += fmt::format("{:.1f},{:d},{},{:.1f},{:.1f},{:.1f},{:.1f},{},{},{},{},{}\n", to_seconds(row.time), row.is_attacked,
-                        place(row.true_ne), row.height_m, degrees(row.attitude.roll_rad), degrees(row.attitude.pitch_rad),
-                        degrees(row.attitude.yaw_rad), place(row.autopilot_ne), number(row.autopilot_accuracy_m),
-                        place(row.godwit_ne), number(row.radius95_m), to_string(row.aiding));
+    text += fmt::format("{:.1f},{:d},{},{:.1f},{:.1f},{:.1f},{:.1f},{},{},{},{},{}\n", to_seconds(row.time),
+                        row.is_attacked, place(row.true_ne), row.height_m, degrees(row.attitude.roll_rad),
+                        degrees(row.attitude.pitch_rad), degrees(row.attitude.yaw_rad), place(row.autopilot_ne),
+                        number(row.autopilot_accuracy_m), place(row.godwit_ne), number(row.radius95_m),
+                        to_string(row.aiding));
   }
   return text;
 }
@@ -97,11 +99,12 @@ void add_figures(const RehearsalTrack& track, nlohmann::ordered_json& summary) {
     lowest_m = std::min(lowest_m, row->height_m);
     const auto& [ours_ne, its_ne, rms_m] = std::tie(row->godwit_ne, row->autopilot_ne, row->autopilot_accuracy_m);
     if (ours_ne) godwit.add((*ours_ne - row->true_ne).norm(), row->radius95_m);
-    if (its_ne) autopilot.add((*its_ne - row->true_ne).norm(), rms_m ? std::optional(kRadiusPerRms * *rms_m) : std::nullopt);
+    if (its_ne)
+      autopilot.add((*its_ne - row->true_ne).norm(), rms_m ? std::optional(kRadiusPerRms * *rms_m) : std::nullopt);
     if (ours_ne && its_ne && row->time - first->time > kTakeOver) apart.add((*ours_ne - *its_ne).norm());
   }
   if (first == end) return;
-  summary["attack"] = {{"from_s", to_seconds(first->time)}, {"to_s", to_seconds(std::prev(end)->time)},
+  summary["attack"] = {{"from_s", to_seconds(first->time)},   {"to_s", to_seconds(std::prev(end)->time)},
                        {"lowest_m", to_hundredths(lowest_m)}, {"godwit_error", godwit.json()},
                        {"autopilot_error", autopilot.json()}, {"autopilot_from_godwit", apart.json()}};
   if (end == track.end()) return;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
+#include <map>
 #include <tuple>
 #include <utility>
 
@@ -182,7 +182,7 @@ class BinaryLog : public Log {
 
  private:
   struct Offer {
-    PerSensor<std::set<Source>> sources;  // those with a sample
+    PerSensor<std::map<Source, int>> sources;  // those with a sample, and for airspeed how many
     PerSensor<bool> is_logged;
   };
 
@@ -198,7 +198,8 @@ class BinaryLog : public Log {
         offer.is_logged[channel.sensor] = true;
         const std::optional<Sample> sample = channel.decode(record->bytes);
         if (!sample || !is_whole(*sample)) return false;
-        offer.sources[channel.sensor].insert(source_of(channel, *record));
+        ++offer.sources[channel.sensor][source_of(channel, *record)];
+        if (channel.sensor == Sensor::kAirspeed) return false;  // which topic is the faster depends on the version
         return !channel.unix_time_s || learn_date(channel.unix_time_s(record->bytes));
       });
     }
@@ -212,10 +213,13 @@ class BinaryLog : public Log {
     return facts_.config.decimal_year.has_value();
   }
 
-  void choose(Sensor sensor, const std::set<Source>& sources, const Parameters& parameters) {
+  void choose(Sensor sensor, const std::map<Source, int>& sources, const Parameters& parameters) {
     const int primary = dialect_.settings(sensor, 0, parameters).primary_instance;
-    const Source& best = *std::ranges::min_element(
-        sources, {}, [&](const Source& one) { return std::tuple(one.rank, one.instance != primary, one.instance); });
+    const Source& best =
+        std::ranges::min_element(sources, {}, [&](const auto& entry) {
+          const auto& [one, count] = entry;
+          return std::tuple(one.rank, one.instance != primary, one.instance, sensor == Sensor::kAirspeed ? -count : 0);
+        })->first;
     choices_[sensor] = {best, from_seconds(dialect_.settings(sensor, best.instance, parameters).delay_s)};
     facts_.origins[sensor] += fmt::format(": {}[{}]", best.record_name, best.instance);
   }

@@ -87,8 +87,8 @@ Channel px4_vehicle_imu(const RecordFormat& topic) {
           }};
 }
 
-Channel px4_airspeed(const RecordFormat& topic, int rank) {
-  return {Sensor::kAirspeed, topic.instance, rank,
+Channel px4_airspeed(const RecordFormat& topic) {
+  return {Sensor::kAirspeed, topic.instance, 0,
           [clock = sample_clock(topic), speed = topic.field("indicated_airspeed_m_s"),
            source = topic.field("airspeed_source", "selected_airspeed_index")](std::string_view record) -> Decoded {
             // Sources other than 1 to 3 are made from GNSS or the throttle, and would leak a denied fix.
@@ -137,8 +137,7 @@ std::vector<Channel> px4_channels(const RecordFormat& topic) {
   if (topic.name == "vehicle_imu") return {px4_vehicle_imu(topic)};
   if (topic.name == "vehicle_magnetometer") return {px4_mag(topic, sample_clock(topic), 0)};
   if (topic.name == "vehicle_air_data") return {px4_baro(topic, sample_clock(topic), 0)};
-  if (topic.name == "airspeed") return {px4_airspeed(topic, 0)};
-  if (topic.name == "airspeed_validated") return {px4_airspeed(topic, 1)};
+  if (topic.name == "airspeed" || topic.name == "airspeed_validated") return {px4_airspeed(topic)};
   if (topic.name == "vehicle_gps_position") return {px4_gnss(topic, 0)};
   if (topic.name == "sensor_gps") return {px4_gnss(topic, 1)};
   return {};

@@ -18,7 +18,9 @@ void PilotMessages::show(const std::optional<Estimate>& estimate, GnssStanding g
                         .name = "GW_RADIUS"});
   }
 
-  std::string state = gnss == GnssStanding::kFalse ? "GNSS FALSE" : gnss == GnssStanding::kLost ? "no GNSS" : "GNSS good";
+  std::string state = gnss == GnssStanding::kFalse  ? "GNSS FALSE"
+                      : gnss == GnssStanding::kLost ? "no GNSS"
+                                                    : "GNSS good";
   if (!hold.empty()) {
     state = gnss == GnssStanding::kFalse ? state + ", " + hold : hold;
   } else if (estimate && gnss != GnssStanding::kGood) {

@@ -36,7 +36,7 @@ Time PositionFeed::interval(bool leads) const {
   if (message_ != PositionMessage::kOdometry) return 100ms;
   if (firmware == Firmware::kArduPilot) return 200ms;  // it times out at 300 ms
   // PX4 fuses only what comes within 200 ms. Beside good GNSS it would count that twice.
-  if (firmware == Firmware::kPx4) return leads ? 160ms : 1s;
+  if (firmware == Firmware::kPx4) return leads ? 180ms : 1s;
   return 30ms;
 }
 

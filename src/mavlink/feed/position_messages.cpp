@@ -42,7 +42,8 @@ Eigen::Vector3d local_position(const Geodetic& position, const Geodetic& origin,
   return local;
 }
 
-mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, const Geodetic& origin, Firmware firmware, bool leads) {
+mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, const Geodetic& origin, Firmware firmware,
+                                   bool leads) {
   const Eigen::Vector3d position_local = local_position(report.estimate.position, origin, firmware);
   // ArduPilot drops any other frame without a word. In that one, PX4 gives up its heading and its global position.
   const MAV_FRAME frame = firmware == Firmware::kPx4 ? MAV_FRAME_LOCAL_NED : MAV_FRAME_LOCAL_FRD;
@@ -63,8 +64,8 @@ mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, con
                             .child_frame_id = MAV_FRAME_BODY_FRD,
                             .reset_counter = static_cast<std::uint8_t>(report.estimate.resets),
                             .estimator_type = MAV_ESTIMATOR_TYPE_VIO,
-// godwit.lua changes the source set by it.
-.quality = static_cast<std::int8_t>(leads ? 100 : 50)};
+                            // godwit.lua changes the source set by it.
+                            .quality = static_cast<std::int8_t>(leads ? 100 : 50)};
   constexpr std::array kDiagonal{0, 6, 11, 15, 18, 20};  // of an upper triangle, row by row
   const std::array pose_sigmas{report.sigma_horizontal_m, report.sigma_horizontal_m, report.sigma_vertical_m,
                                report.sigma_tilt_rad,     report.sigma_tilt_rad,     report.sigma_heading_rad};
@@ -92,7 +93,7 @@ mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, T
           .ve = single(estimate.velocity_n.y()),
           .vd = single(estimate.velocity_n.z()),
           // From 1.5 m/s on, ArduPilot calls it a glitch.
-.speed_accuracy = single(std::min(report.sigma_velocity_mps, 1.4)),
+          .speed_accuracy = single(std::min(report.sigma_velocity_mps, 1.4)),
           .horiz_accuracy = single(report.sigma_horizontal_m),
           .vert_accuracy = single(report.sigma_vertical_m),
           .time_week = static_cast<std::uint16_t>(gps_time / weeks(1)),

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "mavlink/firmware.hpp"
 #include "mavlink/feed/position_report.hpp"
+#include "mavlink/firmware.hpp"
 #include "mavlink/transport/codec.hpp"
 
 // `stamp` is always the estimate's time on the autopilot's clock.
@@ -14,7 +14,8 @@ namespace godwit {
 /// `leads` says that the autopilot should follow it, and not GNSS.
 [[nodiscard]] mavlink_odometry_t odometry_fields(const PositionReport& report, Time stamp, const Geodetic& origin,
                                                  Firmware firmware, bool leads);
-[[nodiscard]] mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, Time unix_time, bool leads);
+[[nodiscard]] mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, Time unix_time,
+                                                   bool leads);
 
 // These have no target yet. `age` is how long ago the stamp was.
 [[nodiscard]] mavlink_global_position_sensor_t global_position_fields(const PositionReport& report, Time stamp,

@@ -21,7 +21,8 @@ class Px4Weighting {
     const double light_m = std::clamp(kSigmasInFailsafe * failsafe_eph_m(set_up), kResetSigmas * sigma_m, 20 * sigma_m);
     information_pm2_ += 1 / square(light_m);
     const bool has_jumped = std::exchange(jumps_, report.estimate.resets) != report.estimate.resets;
-    const bool is_due = report.estimate.time > last_reset_ + kLongestStep || information_pm2_ > 1 / square(kLeastSigmas * sigma_m);
+    const bool is_due =
+        report.estimate.time > last_reset_ + kLongestStep || information_pm2_ > 1 / square(kLeastSigmas * sigma_m);
     report.sigma_horizontal_m = has_jumped || is_due ? kResetSigmas * sigma_m : light_m;
     if (has_jumped || is_due) {
       information_pm2_ = 1 / square(report.sigma_horizontal_m);

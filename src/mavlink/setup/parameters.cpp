@@ -20,7 +20,7 @@ std::string SetUp::firmware_text() const {
 }
 
 std::vector<std::string_view> ParameterSurvey::due(const SetUp& set_up) {
-  const int tries = set_up.parameters.empty() ? 5 : 8;
+  const int tries = set_up.parameters.empty() ? 4 : 8;
   constexpr std::size_t kMostAtOnce = 10;  // ArduPilot queues 20
   const std::vector<std::string_view> names = surveyed_parameters(set_up.firmware);
   std::vector<std::string_view> due;

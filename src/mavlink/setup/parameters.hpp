@@ -26,7 +26,7 @@ struct SetUp {
 /// Reads the parameters that matter, quickly at first, and then in turn so that a change is noticed.
 class ParameterSurvey {
  public:
-  /// Call about ten times a second. Gives the names to ask for now.
+  /// Call five to ten times a second. Gives the names to ask for now.
   [[nodiscard]] std::vector<std::string_view> due(const SetUp& set_up);
   /// Every name has been answered, or has been asked for so often that the firmware must lack it.
   [[nodiscard]] bool is_complete() const { return is_complete_; }

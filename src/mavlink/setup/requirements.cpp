@@ -32,7 +32,12 @@ std::vector<Requirement> ardupilot_requirements() {
   const auto is_not_external = [](double source) { return source != 6; };
   const auto is_short_lag = [](double ms) { return ms > 0 && ms <= 50; };
   return {
-      {{}, "SCHED_LOOP_RATE", 200, kAdvice, "the IMU cannot be streamed at 100 Hz", [](double hz) { return hz >= 125; }},
+      {{},
+       "SCHED_LOOP_RATE",
+       200,
+       kAdvice,
+       "the IMU cannot be streamed at 100 Hz",
+       [](double hz) { return hz >= 125; }},
       {{}, "AHRS_EKF_TYPE", 3, kNeeded, "only EKF3 has been flown with Godwit"},
       {{}, "ARSPD_USE", 1, kAdvice, "ArduPilot dead-reckons badly if Godwit stops", [](double use) { return use > 0; }},
       {kOdometry, "VISO_TYPE", 1, kHarmful, "that driver turns the positions, and cancels each correction",
@@ -47,7 +52,8 @@ std::vector<Requirement> ardupilot_requirements() {
       {kOdometry, "EK3_SRC2_VELXY", 6, kNeeded, kSecondSet},
       {kOdometry, "EK3_SRC2_POSZ", 1, kHarmful, "the height would end when Godwit does", is_not_external},
       {kOdometry, "EK3_SRC2_YAW", 1, kHarmful, "the heading would end when Godwit does", is_not_external},
-      {kOdometry, "EK3_SRC2_YAW", 1, kAdvice, "the compass is dropped in an outage", [](double yaw) { return yaw != 0; }},
+      {kOdometry, "EK3_SRC2_YAW", 1, kAdvice, "the compass is dropped in an outage",
+       [](double yaw) { return yaw != 0; }},
       {kOdometry, "EK3_SRC_OPTIONS", 0, kNeeded, "Godwit's velocity is fused even while GNSS is good",
        [](double options) { return !has_bit(options, 1); }},
       {kOdometry, "SCR_ENABLE", 1, kAdvice, "godwit.lua cannot run, so only the pilot can change the source set"},
@@ -75,12 +81,22 @@ std::vector<Requirement> px4_requirements() {
   const auto is_wide = [](double eph_m) { return eph_m >= 150 || eph_m < 0; };
   return {
       {{}, "EKF2_GPS_CTRL", 7, kAdvice, "PX4 uses no GNSS", is_on},
+      {{}, "EKF2_HGT_REF", 0, kAdvice, "false GNSS can move the height, and PX4 1.14 cannot be taken off it"},
       {{}, "EKF2_ARSP_THR", 8, kAdvice, kNoAirData, is_on},
       {{}, "EKF2_FUSE_BETA", 1, kAdvice, kNoAirData},
-      {{}, "IMU_INTEG_RATE", 200, kAdvice, "the link cannot carry every IMU sample", [](double hz) { return hz <= 250; }},
-      {{}, "COM_POS_FS_EPH", 150, kAdvice, "PX4's failsafe may descend while Godwit's radius is still useful",
+      {{},
+       "IMU_INTEG_RATE",
+       200,
+       kAdvice,
+       "the link cannot carry every IMU sample",
+       [](double hz) { return hz <= 250; }},
+      {{}, "COM_POS_FS_EPH", 150, kAdvice, "PX4's failsafe may descend while Godwit's radius is still useful", is_wide},
+      {{},
+       "COM_POS_LOW_EPH",
+       150,
+       kAdvice,
+       "PX4 breaks off its mission while Godwit's radius is still useful",
        is_wide},
-      {{}, "COM_POS_LOW_EPH", 150, kAdvice, "PX4 breaks off its mission while Godwit's radius is still useful", is_wide},
       {{}, "MAV_1_FORWARD", 1, kAdvice, "Godwit's messages do not reach the ground station, if its port is MAV_1"},
       {kOdometry, "EKF2_EV_CTRL", 5, kHarmful, "PX4 would stake its heading or height on Godwit",
        [](double bits) { return !has_bit(bits, 2 | 8); }},
@@ -144,8 +160,8 @@ std::vector<SetUpFinding> review(const SetUp& set_up, PositionMessage message) {
     const std::optional<double> value = set_up.find(rule.name);
     if (!value || rule.message.value_or(message) != message) continue;
     if (rule.is_met != nullptr ? rule.is_met(*value) : *value == rule.wanted) continue;
-    findings.push_back({rule.severity, fmt::format("{} is {:g}: {}; set it to {:g}", rule.name, *value, rule.reason,
-                                                   rule.wanted)});
+    findings.push_back(
+        {rule.severity, fmt::format("{} is {:g}: {}; set it to {:g}", rule.name, *value, rule.reason, rule.wanted)});
   }
   std::ranges::stable_sort(findings, std::greater(), &SetUpFinding::severity);
   return findings;

@@ -120,7 +120,9 @@ void DeviceLink::open_socket() {
     throw InputError(fmt::format("--mavlink: port {} of {} cannot be used ({}); choose another", address_.number,
                                  address_.place, cause));
   }
-  const auto set = [&](int level, int option, int value) { setsockopt(descriptor_, level, option, &value, sizeof value); };
+  const auto set = [&](int level, int option, int value) {
+    setsockopt(descriptor_, level, option, &value, sizeof value);
+  };
   set(SOL_SOCKET, SO_RCVBUF, 4 << 20);
   if (!is_tcp) return;
   set(IPPROTO_TCP, TCP_NODELAY, 1);

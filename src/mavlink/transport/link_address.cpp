@@ -18,7 +18,8 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
 
 InputError bad_url(std::string_view url) {
   return InputError(
-      fmt::format("--mavlink: {} is not a link; give udp://:14540, udpout://HOST:PORT, tcp://HOST:PORT or serial:///dev/ttyAMA0:921600",
+      fmt::format("--mavlink: {} is not a link; give udp://:14540, udpout://HOST:PORT, tcp://HOST:PORT or "
+                  "serial:///dev/ttyAMA0:921600",
                   excerpt(url)));
 }
 

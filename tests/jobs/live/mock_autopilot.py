@@ -5,6 +5,7 @@ import os
 import select
 import signal
 import socket
+import struct
 import subprocess
 import tempfile
 import time
@@ -30,6 +31,7 @@ class Habits:
     fixes_in_utc: bool = False
     fix_lag_s: float = 0
     gives_origin: bool = True
+    is_armed: bool = False
 
 
 def indicated_airspeed(tables):
@@ -40,13 +42,20 @@ def indicated_airspeed(tables):
     return table.values[:, 0] * np.sqrt(pressure / (287.053 * temperature) / 1.225)
 
 
-def fix_message(stamp_us, row):
+def fix_message(stamp_us, row, satellites=12):
     lat, lon, alt, north, east, _, *sigmas = row
     course = round(np.degrees(np.arctan2(east, north)) * 100) % 36000
     place = round(lat * 1e7), round(lon * 1e7), round(alt * 1e3)
     accuracy = [round(sigma * 1e3) for sigma in sigmas] or [0, 0, 0]
     speed = round(np.hypot(north, east) * 100)
-    return mav.MAVLink_gps_raw_int_message(stamp_us, 3, *place, 100, 100, speed, course, 12, 0, *accuracy)
+    return mav.MAVLink_gps_raw_int_message(stamp_us, 3, *place, 100, 100, speed, course, satellites, 0, *accuracy)
+
+
+def parameter_message(name, value):
+    if isinstance(value, float):
+        return mav.MAVLink_param_value_message(name.encode(), value, mav.MAV_PARAM_TYPE_REAL32, 1, 0)
+    bytewise = struct.unpack("<f", struct.pack("<i", value))[0]
+    return mav.MAVLink_param_value_message(name.encode(), bytewise, mav.MAV_PARAM_TYPE_INT32, 1, 0)
 
 
 def sensor_messages(tables, habits, boot_ns):
@@ -69,7 +78,9 @@ def sensor_messages(tables, habits, boot_ns):
         pitot_pa = 1.225 * speed**2 / 2
         due = []
         if i % 100 == 0:
-            due.append(mav.MAVLink_heartbeat_message(mav.MAV_TYPE_FIXED_WING, habits.autopilot, 0, 0, 4, 3))
+            due.append(
+                mav.MAVLink_heartbeat_message(mav.MAV_TYPE_FIXED_WING, habits.autopilot, 128 * habits.is_armed, 0, 4, 3)
+            )
             due.append(mav.MAVLink_system_time_message(ns // 1000, stamp_us // 1000 % 2**32))
         if i in fixes:
             fix_ns, fix = fixes[i]
@@ -82,7 +93,7 @@ def sensor_messages(tables, habits, boot_ns):
             due.append(mav.MAVLink_scaled_pressure_message(stamp_us // 1000, pressure / 100, pitot_pa / 100, 0))
         if habits.imu == "RAW_IMU":
             scaled = [a / 9.80665e-3 for a in row[3:]] + [w * 1e3 for w in row[:3]] + [m / 100 for m in field]
-            due.append(mav.MAVLink_raw_imu_message(stamp_us, *map(round, scaled)))
+            due.append(mav.MAVLink_raw_imu_message(stamp_us, *map(int, scaled[:6]), *map(round, scaled[6:])))
         else:
             has_pitot = habits.airspeed == "HIGHRES_IMU"
             updated = 0x3F | 0x1C0 * (i in fields) | 0x200 * (i in pressures) | 0x400 * (has_pitot and i in speeds)
@@ -112,6 +123,31 @@ class UdpWire:
 
     def close(self):
         self.socket.close()
+
+
+class TcpWire:
+    def __init__(self):
+        self.server = socket.create_server(("127.0.0.1", 0))
+        self.server.settimeout(PATIENCE_S)
+        self.url, self.connection = f"tcp://127.0.0.1:{self.server.getsockname()[1]}", None
+
+    def fileno(self):
+        if not self.connection:
+            self.connection = self.server.accept()[0]
+            self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return self.connection.fileno()
+
+    def read(self):
+        return self.connection.recv(65536)
+
+    def write(self, data):
+        self.connection.sendall(data)
+
+    def hang_up(self):
+        self.connection = self.connection.close()
+
+    def close(self):
+        self.server.close()
 
 
 class SerialWire:
@@ -145,7 +181,7 @@ class SerialWire:
 class Bench:
     """Runs in step with the program, which answers a TIMESYNC only when it has dealt with all before it."""
 
-    def __init__(self, *flags, wire=None, system_id=1, key=None, program=(BIN / "godwit",), **options):
+    def __init__(self, *flags, wire=None, system_id=1, key=None, program=(BIN / "godwit",), verb="live", **options):
         self.wire = wire or UdpWire()
         self.codec = mav.MAVLink(None, system_id, 1)
         self.codec.robust_parsing = True
@@ -153,8 +189,9 @@ class Bench:
             self.codec.signing.secret_key, self.codec.signing.sign_outgoing = key, True
             self.codec.signing.timestamp = round((time.time() - 1420070400) * 1e5)
         self.heard, self.origin, self.syncs, self.boot_ns = [], None, 0, 0
+        self.parameters = {}  # an int goes as PX4 sends one
         self.log = tempfile.TemporaryFile("w+")
-        command = [*program, "live", "--mavlink", self.wire.url, *map(str, flags)]
+        command = [*program, verb, "--mavlink", self.wire.url, *map(str, flags)]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=self.log, **options)
 
     def __enter__(self):
@@ -196,6 +233,10 @@ class Bench:
             if message.get_type() == "COMMAND_LONG" and (message.command, message.param1) == (512, 49) and self.origin:
                 lat, lon, alt = self.origin
                 self.send(mav.MAVLink_gps_global_origin_message(round(lat * 1e7), round(lon * 1e7), round(alt * 1e3)))
+            if message.get_type() == "PARAM_SET":
+                self.parameters[message.param_id] = struct.unpack("<i", struct.pack("<f", message.param_value))[0]
+            if message.get_type() in ("PARAM_REQUEST_READ", "PARAM_SET") and message.param_id in self.parameters:
+                self.send(parameter_message(message.param_id, self.parameters[message.param_id]))
         return messages
 
     def wait_until(self, holds):

@@ -36,13 +36,14 @@ def test_the_stand_in_and_live_fly_an_outage(tmp_path):
     assert json.loads(live.stdout)["received"]["camera"] > 50
 
 
-def test_it_listens_on_loopback_alone(cam0):
+@pytest.mark.parametrize("scheme", ["udp", "rtp"])
+def test_it_listens_on_loopback_alone(scheme, cam0):
     def addresses_on(port):
         places = [line.split()[1] for line in Path("/proc/net/udp").read_text().splitlines()[1:]]
         return [place[:8] for place in places if int(place[9:], 16) == port]
 
     ports = free_port(), free_port()
-    flags = "--mavlink", f"udp://:{ports[0]}", "--images", f"udp://:{ports[1]}", "--camera", cam0 / "sensor.yaml"
+    flags = "--mavlink", f"udp://:{ports[0]}", "--images", f"{scheme}://:{ports[1]}", "--camera", cam0 / "sensor.yaml"
     with subprocess.Popen([BIN / "godwit", "live", *flags], stderr=subprocess.DEVNULL) as live:
         deadline = time.monotonic() + PATIENCE_S
         while not all(found := [addresses_on(port) for port in ports]) and time.monotonic() < deadline:
@@ -54,7 +55,10 @@ def test_it_listens_on_loopback_alone(cam0):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--mavlink tcp://127.0.0.1:5760", "is not a link; give udp://"),
+        ("--mavlink ftp://127.0.0.1:5760", "is not a link; give udp://"),
+        ("--switch", "no position is sent; give --send"),
+        ("--images gst: --camera {cam0}/sensor.yaml", "the pipeline is not whole"),
+        ("--images rtp:// --camera {cam0}/sensor.yaml", "RTP needs a port"),
         ("--mavlink {tmp}/tty", "tty: cannot be opened as a serial port"),
         ("--mavlink /dev/null:12345", "12345 is not a baud rate"),
         ("--mavlink {taken}", "cannot be used (Address already in use)"),

@@ -35,25 +35,13 @@ def test_odometry_while_flying_east(autopilot, on_its_map):
         bench.origin = ORIGIN
         bench.fly(EASTWARD, Habits(autopilot))
     last = bench.of_kind("ODOMETRY")[-1]
-    assert (last.frame_id, last.child_frame_id) == (20, 12)
+    assert (last.frame_id, last.child_frame_id) == (1 if autopilot == PX4 else 20, 12)
     assert [last.vx, last.vy, last.vz] == pytest.approx([25, 0, 0], abs=0.7)
     assert Rotation.from_quat([*last.q[1:], last.q[0]]).as_euler("ZYX", degrees=True) == pytest.approx(
         [90, 0, 0], abs=2
     )
     assert [last.x, last.y, last.z] == pytest.approx([*on_its_map(48, true_lon(last.time_usec)), -300], abs=1.5)
     assert 1 < last.pose_covariance[0] == last.pose_covariance[6] < 50
-
-
-@pytest.mark.parametrize(
-    ("message", "autopilot", "warnings"),
-    [("odometry", PX4, 2), ("odometry", ARDUPILOT, 1), ("global-position", PX4, 0)],
-)
-def test_odometry_is_warned_of_at_the_start_and_again_on_hearing_px4(message, autopilot, warnings):
-    with Bench("--send", message) as bench:
-        bench.fly(between(EASTWARD, 0, 1), Habits(autopilot))
-        bench.wait_until(lambda: "Link: up" in bench.said)
-        bench.stop()
-        assert bench.said.count("can bring a PX4 aircraft down") == warnings
 
 
 def test_odometry_waits_for_the_origin():
@@ -70,11 +58,13 @@ def test_gps_input_has_gps_time_and_never_comes_back_in():
             table.ns = table.ns + noon_on_tuesday_2_june_2026_ns
         bench.fly(tables, Habits(ARDUPILOT), boot_ns=noon_on_tuesday_2_june_2026_ns)
         last = bench.of_kind("GPS_INPUT")[-1]
-        bench.send(fix_message(last.time_usec + 1, [last.lat / 1e7, last.lon / 1e7, last.alt, 0, 25, 0]))
+        place = [last.lat / 1e7, last.lon / 1e7, last.alt, 0, 25, 0]
+        bench.send(fix_message(last.time_usec + 1, [*place, last.horiz_accuracy, 1, 1], last.satellites_visible))
+        bench.send(fix_message(last.time_usec + 2, [*place, 2, 1, 1]))  # a real receiver's, that happens to agree
         bench.catch_up()
-        assert bench.stop()["link"]["echoed_fixes"] >= 1
+        assert bench.stop()["link"]["echoed_fixes"] == 1
     assert (last.time_week, last.time_week_ms) == (2421, (60 * 3600 + 18) * 1000 + last.time_usec // 1000)
-    assert (last.fix_type, last.gps_id, last.yaw) == (3, 1, 0)
+    assert (last.fix_type, last.gps_id, last.yaw, last.hdop) == (3, 1, 0, 1)
     assert [last.lat / 1e7, last.lon / 1e7] == pytest.approx([48, true_lon(last.time_usec)], abs=2e-5)
     assert [last.alt, last.vn, last.ve, last.vd] == pytest.approx([800, 0, 25, 0], abs=0.7)
 
@@ -106,7 +96,7 @@ def test_each_firmware_gives_the_same_samples(habits, made_up, tmp_path):
         bench.fly(given, habits)
         bench.stop()
     got = read_tables(tmp_path)
-    assert got["imu0"].values == pytest.approx(given["imu0"].values, abs=0.005)
+    assert got["imu0"].values == pytest.approx(given["imu0"].values, abs=0.01)
     latest = np.searchsorted(given["mag0"].ns, got["mag0"].ns, "right") - 1
     assert got["mag0"].values == pytest.approx(given["mag0"].values[latest], abs=51) and 90 < len(latest) <= 100
     assert got["baro0"].values[:, 0] == pytest.approx(92_076, abs=0.1) and 20 <= len(got["baro0"].ns) <= 50

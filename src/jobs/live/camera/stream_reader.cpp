@@ -66,7 +66,8 @@ StreamReader::StreamReader(const std::string& source, StampClock clock, const Le
   const std::string address = kind_ == StreamKind::kRtp ? address_in_session(session_description(source)) : "";
   if (kind_ != StreamKind::kDevice && kind_ != StreamKind::kRtsp) {
     input_.emplace(source, kind_, interrupt);
-    if (kind_ == StreamKind::kRtp || input_->is_bare_jpeg()) format = av_find_input_format(address.empty() ? "mjpeg" : "sdp");
+    if (kind_ == StreamKind::kRtp || input_->is_bare_jpeg())
+      format = av_find_input_format(address.empty() ? "mjpeg" : "sdp");
   }
   AVFormatContext* opened = libav::own(avformat_alloc_context()).release();
   opened->interrupt_callback = interrupt;

@@ -40,9 +40,9 @@ StreamKind stream_kind_of(const std::string& source) {
 
 // gst-launch wants the description in words, and puts the quotes back itself around a value with spaces.
 std::vector<std::string> pipeline_command(const std::string& source) {
-  const std::string description =
-      source.substr(4) +
-      " ! videoconvert ! video/x-raw,format=GRAY8 ! matroskamux streamable=true timecodescale=10000 ! fdsink sync=false";
+  const std::string description = source.substr(4) +
+                                  " ! videoconvert ! video/x-raw,format=GRAY8 ! matroskamux streamable=true "
+                                  "timecodescale=10000 ! fdsink sync=false";
   std::vector<std::string> words{"gst-launch-1.0", "--quiet", "--no-fault", ""};
   char quote = 0;
   for (const char letter : description) {
@@ -55,8 +55,9 @@ std::vector<std::string> pipeline_command(const std::string& source) {
     }
   }
   if (quote != 0 || words[3] == "!" || description.find("appsink") != std::string::npos) {
-    throw InputError("--images: the pipeline is not whole; give its elements up to the decoded video, with no sink, "
-                     "as in 'gst:libcamerasrc ! video/x-raw,width=1024,height=768'");
+    throw InputError(
+        "--images: the pipeline is not whole; give its elements up to the decoded video, with no sink, "
+        "as in 'gst:libcamerasrc ! video/x-raw,width=1024,height=768'");
   }
   return words;
 }
@@ -85,7 +86,8 @@ std::string session_description(const std::string& source) {
 std::string address_in_session(const std::string& description) {
   const std::size_t line = description.find("c=IN IP");
   std::string address = "127.0.0.1";
-  if (line != std::string::npos) std::istringstream(description.substr(std::min(line + 8, description.size()))) >> address;
+  if (line != std::string::npos)
+    std::istringstream(description.substr(std::min(line + 8, description.size()))) >> address;
   return address.substr(0, address.find('/'));
 }
 

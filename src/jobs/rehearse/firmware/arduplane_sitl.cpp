@@ -47,7 +47,10 @@ void add_compass_errors(std::uint32_t seed, Parameters& parameters) {
 class ArduPlaneSitl final : public Sitl {
  public:
   ArduPlaneSitl(const SitlOptions& options, const SensedInstant& first)
-      : Sitl(SOCK_DGRAM), home_(first.truth.body.position), first_pressure_pa_(first.pressure_pa), start_(first.imu.time) {
+      : Sitl(SOCK_DGRAM),
+        home_(first.truth.body.position),
+        first_pressure_pa_(first.pressure_pa),
+        start_(first.imu.time) {
     Parameters parameters = options.parameters;
     parameters.merge(parameters_in(kArduPlaneAirframe));
     parameters["AIRSPEED_CRUISE"] = options.cruise_mps;
@@ -60,11 +63,26 @@ class ArduPlaneSitl final : public Sitl {
     write_file(options.folder / "scripts/godwit.lua", kGodwitLua);
 
     std::vector<std::string> words{
-        options.program.string(), "--wipe", "--model", "JSON", "--speedup", "1000", "--defaults", "defaults.parm",
-        "--home", fmt::format("{:.8f},{:.8f},{:.2f},0", degrees(home_.lat_rad), degrees(home_.lon_rad), home_.alt_m),
-        "--start-time", std::to_string(options.unix_start / std::chrono::seconds(1)),
-        "--sim-address", "127.0.0.1", "--sim-port-out", std::to_string(process().port()),
-        "--serial1", "uart:" + radio().name(), "--serial2", "uart:" + companion().name()};
+        options.program.string(),
+        "--wipe",
+        "--model",
+        "JSON",
+        "--speedup",
+        "1000",
+        "--defaults",
+        "defaults.parm",
+        "--home",
+        fmt::format("{:.8f},{:.8f},{:.2f},0", degrees(home_.lat_rad), degrees(home_.lon_rad), home_.alt_m),
+        "--start-time",
+        std::to_string(options.unix_start / std::chrono::seconds(1)),
+        "--sim-address",
+        "127.0.0.1",
+        "--sim-port-out",
+        std::to_string(process().port()),
+        "--serial1",
+        "uart:" + radio().name(),
+        "--serial2",
+        "uart:" + companion().name()};
     for (const int unused : {0, 5, 6, 7, 8}) words.insert(words.end(), {fmt::format("--serial{}", unused), "none:"});
     process().start(words, options.folder);
   }
@@ -114,7 +132,8 @@ class ArduPlaneSitl final : public Sitl {
         "\"quaternion\":[{:.7f},{:.7f}],\"velocity\":[{:.3f}],\"airspeed\":{:.3f},\"no_time_sync\":1}}\n",
         time_s, fmt::join(between(before.imu.rate_b, after.imu.rate_b, share), ","),
         fmt::join(between(before.imu.specific_force_b, after.imu.specific_force_b, share), ","),
-        fmt::join(local_position(told, home_, Firmware::kArduPilot), ","), q_n_b.w(), fmt::join(q_n_b.vec().eval(), ","),
+        fmt::join(local_position(told, home_, Firmware::kArduPilot), ","), q_n_b.w(),
+        fmt::join(q_n_b.vec().eval(), ","),
         fmt::join((between(from.velocity_n, to.velocity_n, share) + after.gnss_velocity_error_n).eval(), ","),
         std::sqrt(2 * after.pitot_pa / density_kgpm3));
   }

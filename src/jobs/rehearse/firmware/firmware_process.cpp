@@ -81,7 +81,8 @@ void SerialPort::write(std::span<const std::uint8_t> bytes) const {
   std::ignore = ::write(ours_.get(), bytes.data(), bytes.size());
 }
 
-FirmwareProcess::FirmwareProcess(int socket_type) : socket_type_(socket_type), socket_(loopback_socket(socket_type, 0)) {
+FirmwareProcess::FirmwareProcess(int socket_type)
+    : socket_type_(socket_type), socket_(loopback_socket(socket_type, 0)) {
   sockaddr_in address{};
   socklen_t length = sizeof address;
   if (getsockname(socket_.get(), reinterpret_cast<sockaddr*>(&address), &length) != 0)

@@ -15,7 +15,8 @@ namespace godwit {
 namespace {
 
 std::vector<std::string> words_of(std::string text) {
-  std::ranges::replace_if(text, [](char letter) { return letter == ',' || letter == '='; }, ' ');
+  std::ranges::replace_if(
+      text, [](char letter) { return letter == ',' || letter == '='; }, ' ');
   std::istringstream stream(text);
   return {std::istream_iterator<std::string>(stream), {}};
 }
@@ -50,11 +51,13 @@ Parameters read_parameter_file(const std::filesystem::path& file) {
 
 bool is_navigation_parameter(std::string_view name) {
   const auto begins = [&](std::string_view prefix) { return name.starts_with(prefix); };
-  constexpr std::array kOfHardware{"AHRS_TRIM", "AHRS_ORIENT", "GPS_POS", "GPS1_POS", "GPS2_POS", "GPS_1_", "GPS_2_",
-                                   "VISO_POS",  "EKF2_IMU_POS", "EKF2_GPS_POS", "EKF2_EV_POS", "COM_RC_", "COM_FLTMODE"};
-  constexpr std::array kOfNavigation{"AHRS_", "EK3_", "VISO_", "GPS", "SCHED_LOOP", "SCR_", "FS_", "LOG_", "SDLOG_",
-                                     "ARSPD_USE", "ARSPD_AUTOCAL", "ARSPD_OPTIONS", "SERIAL2_OPTIONS", "MAV3_OPTIONS",
-                                     "EKF2_", "COM_", "FW_GPSF", "IMU_INTEG", "MAV_1_FORWARD"};
+  constexpr std::array kOfHardware{"AHRS_TRIM",   "AHRS_ORIENT", "GPS_POS",    "GPS1_POS",     "GPS2_POS",
+                                   "GPS_1_",      "GPS_2_",      "VISO_POS",   "EKF2_IMU_POS", "EKF2_GPS_POS",
+                                   "EKF2_EV_POS", "COM_RC_",     "COM_FLTMODE"};
+  constexpr std::array kOfNavigation{
+      "AHRS_",   "EK3_",      "VISO_",         "GPS",           "SCHED_LOOP",      "SCR_",         "FS_",   "LOG_",
+      "SDLOG_",  "ARSPD_USE", "ARSPD_AUTOCAL", "ARSPD_OPTIONS", "SERIAL2_OPTIONS", "MAV3_OPTIONS", "EKF2_", "COM_",
+      "FW_GPSF", "IMU_INTEG", "MAV_1_FORWARD"};
   return std::ranges::any_of(kOfNavigation, begins) && std::ranges::none_of(kOfHardware, begins);
 }
 

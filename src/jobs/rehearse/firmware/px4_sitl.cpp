@@ -39,9 +39,10 @@ class Px4Sitl final : public Sitl {
     write_start_up(options);
     // Its start-up script looks in PATH for the two that are written here. The instance only names its lock file.
     const char* path = std::getenv("PATH");  // NOLINT(concurrency-mt-unsafe)
-    process().start({"env", fmt::format("PATH=.:{}", path != nullptr ? path : "/usr/bin:/bin"), "PX4_SYS_AUTOSTART=1030",
-                     options.program.string(), "-d", "-i", std::to_string(getpid()), "-w", ".", scripts.string()},
-                    options.folder);
+    process().start(
+        {"env", fmt::format("PATH=.:{}", path != nullptr ? path : "/usr/bin:/bin"), "PX4_SYS_AUTOSTART=1030",
+         options.program.string(), "-d", "-i", std::to_string(getpid()), "-w", ".", scripts.string()},
+        options.folder);
     process().expect(process().socket());
     connection_ = Descriptor(accept4(process().socket(), nullptr, nullptr, SOCK_CLOEXEC));
     const int on = 1;
@@ -54,7 +55,8 @@ class Px4Sitl final : public Sitl {
     if (past_.back().imu.time - past_.front().imu.time > kFixDelay) past_.pop_front();
     for (const double share : {0.5, 1.0}) {
       stamp_ += kSensorStep / 2;
-      std::vector<std::uint8_t> bytes = codec_.pack(mavlink_msg_hil_sensor_encode_status, sensors(before, after, share));
+      std::vector<std::uint8_t> bytes =
+          codec_.pack(mavlink_msg_hil_sensor_encode_status, sensors(before, after, share));
       if (stamp_ % 200ms == 0ms) {
         const auto fix = codec_.pack(mavlink_msg_hil_gps_encode_status, fix_of(past_.front()));
         bytes.insert(bytes.end(), fix.begin(), fix.end());
@@ -81,39 +83,54 @@ class Px4Sitl final : public Sitl {
                            radio().name(), companion().name(), parameters["MAV_1_FORWARD"] > 0 ? " -f" : ""));
   }
 
-  [[nodiscard]] mavlink_hil_sensor_t sensors(const SensedInstant& before, const SensedInstant& after, double share) const {
+  [[nodiscard]] mavlink_hil_sensor_t sensors(const SensedInstant& before, const SensedInstant& after,
+                                             double share) const {
     constexpr std::uint32_t kImuFields = 0x3f;
     constexpr std::uint32_t kAllFields = 0x1fff;
-    const Eigen::Vector3f force_b = between(before.imu.specific_force_b, after.imu.specific_force_b, share).cast<float>();
+    const Eigen::Vector3f force_b =
+        between(before.imu.specific_force_b, after.imu.specific_force_b, share).cast<float>();
     const Eigen::Vector3f rate_b = between(before.imu.rate_b, after.imu.rate_b, share).cast<float>();
     // It cuts each to the counts of a chip, towards zero, where a chip would round.
     const Eigen::Vector3f rate_in_counts_b = rate_b + rate_b.cwiseSign() * radians(1000.0 / 32768);
     const Eigen::Vector3f force_in_counts_b = force_b + force_b.cwiseSign() * kStandardGravityMps2 / 4096;
     const Eigen::Vector3f field_b_gauss = (after.field_b_nt / 1e5).cast<float>();
-    return {microseconds_of(stamp_), force_in_counts_b.x(), force_in_counts_b.y(), force_in_counts_b.z(),
-            rate_in_counts_b.x(), rate_in_counts_b.y(), rate_in_counts_b.z(), field_b_gauss.x(), field_b_gauss.y(),
-            field_b_gauss.z(), static_cast<float>(after.pressure_pa / 100), static_cast<float>(after.pitot_pa / 100), 0,
-            static_cast<float>(after.truth.air.temperature_k - 273.15), stamp_ % 20ms == 0ms ? kAllFields : kImuFields};
+    return {microseconds_of(stamp_),
+            force_in_counts_b.x(),
+            force_in_counts_b.y(),
+            force_in_counts_b.z(),
+            rate_in_counts_b.x(),
+            rate_in_counts_b.y(),
+            rate_in_counts_b.z(),
+            field_b_gauss.x(),
+            field_b_gauss.y(),
+            field_b_gauss.z(),
+            static_cast<float>(after.pressure_pa / 100),
+            static_cast<float>(after.pitot_pa / 100),
+            0,
+            static_cast<float>(after.truth.air.temperature_k - 273.15),
+            stamp_ % 20ms == 0ms ? kAllFields : kImuFields};
   }
 
   [[nodiscard]] mavlink_hil_gps_t fix_of(const SensedInstant& then) const {
     const std::uint64_t unix_us = microseconds_of(unix_start_ + stamp_);
-    if (!then.has_gnss) return {.time_usec = unix_us, .eph = UINT16_MAX, .epv = UINT16_MAX, .fix_type = GPS_FIX_TYPE_NO_FIX};
+    if (!then.has_gnss)
+      return {.time_usec = unix_us, .eph = UINT16_MAX, .epv = UINT16_MAX, .fix_type = GPS_FIX_TYPE_NO_FIX};
     const Geodetic told = LocalEarth(then.truth.body.position).moved(then.gnss_error_n);
     const Eigen::Vector3d cmps = (100 * (then.truth.body.velocity_n + then.gnss_velocity_error_n)).array().round();
-    return {.time_usec = unix_us,
-            .lat = degrees_e7(told.lat_rad),
-            .lon = degrees_e7(told.lon_rad),
-            .alt = static_cast<std::int32_t>(1e3 * told.alt_m),
-            .eph = static_cast<std::uint16_t>(100 * kGnssHorizontalM),
-            .epv = static_cast<std::uint16_t>(100 * kGnssVerticalM),
-            .vel = static_cast<std::uint16_t>(std::lround(cmps.head<2>().norm())),
-            .vn = static_cast<std::int16_t>(cmps.x()),
-            .ve = static_cast<std::int16_t>(cmps.y()),
-            .vd = static_cast<std::int16_t>(cmps.z()),
-            .cog = static_cast<std::uint16_t>(std::lround(100 * (360 + degrees(std::atan2(cmps.y(), cmps.x())))) % 36'000),
-            .fix_type = GPS_FIX_TYPE_3D_FIX,
-            .satellites_visible = 12};
+    return {
+        .time_usec = unix_us,
+        .lat = degrees_e7(told.lat_rad),
+        .lon = degrees_e7(told.lon_rad),
+        .alt = static_cast<std::int32_t>(1e3 * told.alt_m),
+        .eph = static_cast<std::uint16_t>(100 * kGnssHorizontalM),
+        .epv = static_cast<std::uint16_t>(100 * kGnssVerticalM),
+        .vel = static_cast<std::uint16_t>(std::lround(cmps.head<2>().norm())),
+        .vn = static_cast<std::int16_t>(cmps.x()),
+        .ve = static_cast<std::int16_t>(cmps.y()),
+        .vd = static_cast<std::int16_t>(cmps.z()),
+        .cog = static_cast<std::uint16_t>(std::lround(100 * (360 + degrees(std::atan2(cmps.y(), cmps.x())))) % 36'000),
+        .fix_type = GPS_FIX_TYPE_3D_FIX,
+        .satellites_visible = 12};
   }
 
   // It answers each step once it has started up, which itself needs time to pass.

@@ -1,0 +1,143 @@
+"""Real firmware flies home. GODWIT_ARDUPLANE and GODWIT_PX4 name SITL programs, newest first, with colons between."""
+
+import json
+import socket
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from firmware.rehearsals import FIRMWARES, KEPT, rehearse
+from support.program import BIN, Replay, free_port, godwit, inspect, metres_apart
+
+pytestmark = pytest.mark.skipif(not FIRMWARES, reason="set GODWIT_ARDUPLANE or GODWIT_PX4 to a SITL program")
+each_firmware = pytest.mark.parametrize("firmware", FIRMWARES, ids=str)
+SEEDED = [(firmware, seed) for seed in (1, 2, 3) for firmware in FIRMWARES if seed == 1 or firmware.place == 1]
+each_seed = pytest.mark.parametrize(("firmware", "seed"), SEEDED, ids=str)
+NEAR_KM = 3
+
+
+def with_godwit(firmware, name, *flags, message="odometry"):
+    return rehearse(firmware, name, "--params", firmware.parameters(message), "--switch", *flags)
+
+
+def alone(firmware, distance_km, seed=1):
+    return rehearse(firmware, f"alone-{distance_km}km-{seed}", "--alone", "--distance", distance_km, "--seed", seed)
+
+
+def assert_came_home(flight):
+    assert not flight.summary["failure"] and flight.miss_m < 40
+    assert flight.attack["godwit_error"]["inside_percent"] > 90
+    assert flight.attack["autopilot_error"].get("inside_percent", 100) > 90
+    assert flight.attack["autopilot_from_godwit"]["max_m"] < 10
+
+
+@each_seed
+def test_jammed_10_km_out(firmware, seed):
+    flight, without = with_godwit(firmware, f"jam-{seed}", "--seed", seed), alone(firmware, 10, seed)
+    assert_came_home(flight)
+    assert flight.miss_m < without.miss_m
+    assert flight.shown("no GNSS, on vision, within") and flight.summary["radio"]["radii_per_s"] > 0.5
+    assert flight.summary["radio"]["forwarded_bytes_per_s"] < 1500
+    assert flight.summary["live"]["link"]["unread_bytes"] == 0
+
+
+@each_firmware
+@pytest.mark.parametrize(("attack", "seed"), [("slide", 2), ("jump", 3)])
+def test_spoofed_10_km_out(firmware, attack, seed):
+    flight = with_godwit(firmware, f"{attack}-{seed}", "--attack", attack, "--seed", seed)
+    assert flight.shown("GNSS FALSE")[0] < flight.attack["from_s"] + 15
+    assert_came_home(flight)
+
+
+@each_firmware
+def test_gnss_returns(firmware):
+    flight = with_godwit(firmware, "return", "--distance", NEAR_KM, "--for", 70)
+    before, after = flight.summary["gnss_return"].values()
+    assert after["roll_deg"] < before["roll_deg"] + 10 and after["pitch_deg"] < before["pitch_deg"] + 5
+    assert flight.shown("Godwit: GNSS good")[-1] > flight.attack["to_s"]
+    if firmware.kind == "arduplane":
+        assert flight.shown("EKF follows GNSS")
+    else:
+        assert flight.track["autopilot_accuracy_m"][-1] < 3
+    assert flight.miss_m < 10
+
+
+@each_firmware
+@pytest.mark.parametrize("mishap", ["kill", "unplug"])
+def test_a_mishap_in_the_outage(firmware, mishap):
+    flight = with_godwit(firmware, mishap, "--distance", NEAR_KM, "--mishap", mishap)
+    assert not flight.summary["failure"] and flight.miss_m < alone(firmware, NEAR_KM).miss_m
+    assert flight.track["aiding"][-1] == "vision" and flight.attack["godwit_error"]["inside_percent"] > 90
+    assert flight.attack["autopilot_from_godwit"]["final_m"] < 10
+
+
+@each_firmware
+@pytest.mark.parametrize("sight", [(), ("--no-camera",)], ids=["camera", "blind"])
+@pytest.mark.parametrize("which", ["odometry", "other"])
+def test_each_message(firmware, which, sight):
+    if which == "odometry" and not sight:
+        pytest.skip("the flights above")
+    without = alone(firmware, NEAR_KM)
+    message = which if which == "odometry" else {"arduplane": "gps-input", "px4": "global-position"}[firmware.kind]
+    if message == "global-position" and without.version < (1, 17):
+        pytest.skip("this PX4 does not take global-position")
+    flight = with_godwit(firmware, message + "".join(sight), "--distance", NEAR_KM, *sight, message=message)
+    assert f"on, as {message}" in flight.messages and not flight.summary["failure"]
+    assert flight.attack["autopilot_from_godwit"]["p95_m"] < 10
+    assert flight.miss_m < without.miss_m
+
+
+@each_firmware
+def test_resets_and_wind(firmware):
+    without = alone(firmware, NEAR_KM)
+    if firmware.kind == "px4" and without.version < (1, 15):
+        pytest.skip("this PX4 takes no reset")
+    flight = rehearse(firmware, "reset", "--distance", NEAR_KM, "--send", "reset", "--send-wind")
+    assert not flight.summary["failure"] and flight.miss_m < without.miss_m
+
+
+@each_firmware
+def test_stock_parameters_and_its_own_log(firmware, tmp_path):
+    scenario = tmp_path / "small.yaml"  # so that every frame can be recorded
+    scenario.write_text("base: field\ncamera: {width_px: 512, height_px: 384, focal_px: 350}\n")
+    flight = rehearse(firmware, "stock", "--stock", "--distance", 1.5, "--scenario", scenario, "--record")
+    assert flight.attack["godwit_error"]["final_m"] < 40 and flight.attack["godwit_error"]["inside_percent"] > 90
+    assert ("SCHED_LOOP_RATE is 50" if firmware.kind == "arduplane" else "EKF2_EV_CTRL is") in flight.messages
+
+    log = max(flight.folder.glob("firmware/log*/**/*.[Bu][Il][Ng]"), key=lambda path: path.stat().st_size)
+    rates_hz = {name: sensor["rate_hz"] for name, sensor in inspect(log)["sensors"].items()}
+    assert min(rates_hz[name] for name in ("baro", "airspeed", "gnss")) > 4 and rates_hz["mag"] > 1
+    flags = "--images", flight.folder / "flight/mav0/cam0", "--config", flight.folder / "config.yaml"
+    replayed = Replay(log, tmp_path / "out", *flags).rows
+    live = np.genfromtxt(flight.folder / "flight/live.csv", delimiter=",", names=True)
+    rows = live[np.searchsorted(live["t_s"], replayed["t_s"]).clip(max=len(live) - 1)]
+    apart_m = metres_apart(rows, replayed)[np.abs(rows["t_s"] - replayed["t_s"]) < 0.06]
+    (flight.folder / "log.json").write_text(json.dumps({"rates_hz": rates_hz, "apart_max_m": apart_m.max()}))
+    assert len(apart_m) > 1000 and apart_m.max() < flight.attack["godwit_error"]["radius95_m"]
+
+
+@each_firmware
+def test_check_and_live_in_real_time(firmware, tmp_path):
+    """On stock parameters, and then on the shipped ones."""
+    for flags in (["--stock"], ["--params", firmware.parameters("odometry")]):
+        port, out, is_stock = free_port(), tmp_path / str(len(flags)), len(flags) == 1
+        images = [] if is_stock else ["--images", f"tcp://127.0.0.1:{free_port(socket.SOCK_STREAM)}"]
+        command = [BIN / "godwit", "rehearse", firmware.program, "--out", out, "--mavlink", f"udpout://:{port}"]
+        with subprocess.Popen([*command, *flags, *images], stderr=subprocess.PIPE) as plane:
+            try:
+                if is_stock:
+                    time.sleep(8)
+                    report = godwit("check", "--mavlink", f"udp://:{port}", status=1).stdout
+                    (KEPT / f"{firmware}-check.txt").write_text(report)
+                    names = ["SCHED_LOOP_RATE", "VISO_TYPE"] if firmware.kind == "arduplane" else ["EKF2_EV_CTRL"]
+                    assert all(f"{name} is" in report for name in names), report
+                    continue
+                plane.stderr.readline()
+                flags = "--mavlink", f"udp://:{port}", "--config", out / "config.yaml", "--send", "auto", *images
+                said = subprocess.run(["timeout", "90", BIN / "godwit", "live", *flags], capture_output=True, text=True)
+                (KEPT / f"{firmware}-live.json").write_text(said.stdout)
+                assert "Camera: good" in said.stderr and "set-up" not in said.stderr, said.stderr
+                assert json.loads(said.stdout)["positions_sent"] > 50
+            finally:
+                plane.terminate()
