@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(godwit VERSION 0.1.0 LANGUAGES CXX)
 
 string(COMPARE NOTEQUAL ${PROJECT_SOURCE_DIR} ${CMAKE_SOURCE_DIR} godwit_is_embedded)
-option(GODWIT_ONBOARD_ONLY "Build only the library and a program with `live`: no GDAL, MPI or simulator" OFF)
+option(GODWIT_ONBOARD_ONLY "Build only the library and a program with `live` and `check`: no GDAL, MPI or simulator" OFF)
 option(GODWIT_LIBRARY_ONLY "Build only the library, from Eigen, GeographicLib and Highway" ${godwit_is_embedded})
 include(CMakeDependentOption)
 cmake_dependent_option(GODWIT_TESTS "Build the tests" ON

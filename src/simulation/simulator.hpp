@@ -42,6 +42,8 @@ class Simulator {
   [[nodiscard]] const Config& config() const { return config_; }
   /// What a navigator should have learned by now. For scoring only.
   [[nodiscard]] Config true_calibration() const;
+  /// The pitot tube's reading over the truth.
+  [[nodiscard]] double airspeed_gain() const { return hobby_.airspeed_gain(); }
   [[nodiscard]] double height_above_ground_m();
   [[nodiscard]] std::uint64_t frames() const { return frames_; }
   [[nodiscard]] double render_cpu_s() const { return render_cpu_s_; }

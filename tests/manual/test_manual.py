@@ -35,7 +35,7 @@ def blocks(page, language):
 
 def commands(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
-    return [line.split("#")[0].strip() for line in lines if line and "# needs hardware" not in line]
+    return [line.split("#")[0].strip() for line in lines if line and "# needs " not in line]
 
 
 def shortened(text):

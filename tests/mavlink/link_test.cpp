@@ -21,6 +21,7 @@ TEST(LinkAddress, ReadsBothSpellings) {
   EXPECT_EQ(place_of("udp://:14540"), "127.0.0.1 14540");
   EXPECT_EQ(place_of("udp:14540"), "127.0.0.1 14540");
   EXPECT_EQ(place_of("udpin:0.0.0.0:14550"), "0.0.0.0 14550");
+  EXPECT_EQ(place_of("tcp:localhost:5760"), "localhost 5760");
   EXPECT_EQ(place_of("udpout://[::1]:5"), "::1 5");
   EXPECT_EQ(place_of("serial:///dev/ttyAMA0:460800"), "/dev/ttyAMA0 460800");
   EXPECT_EQ(place_of("/dev/serial/by-path/usb-0:1.2:1.0"), "/dev/serial/by-path/usb-0:1.2:1.0 921600");

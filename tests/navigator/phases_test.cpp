@@ -31,6 +31,34 @@ TEST_P(Phases, AFlightWithNoGnssAtAllStandsFliesAndLiesStill) {
   }
 }
 
+TEST_P(Phases, ACatapultIsNoFaultOfATubeThatLags) {
+  Script script = thrown_and_landed();
+  script.speed_mps = {{{40, 0}, {41, 26}, {44, 29}}};
+  ScriptedFlight flight(GetParam(), script);
+  flight.spoil = [lagging_mps = 0.0](double /*t*/, Sensed& sensed) mutable {
+    if (sensed.airspeed)
+      sensed.airspeed->airspeed_mps = lagging_mps += 0.15 * (sensed.airspeed->airspeed_mps - lagging_mps);
+  };
+  flight.fly_until(70);
+  EXPECT_EQ(flight.estimate().phase, Phase::kWingBorne);
+  EXPECT_THAT(flight.suspects(), testing::IsEmpty());
+}
+
+TEST_P(Phases, AResumedFlightKeepsItsRadiusAndRefusesFixesFarOff) {
+  for (const bool is_spoofed : {false, true}) {
+    ScriptedFlight flight(GetParam(), {}, {.resumption = Resumption{ScriptedFlight::kField, 60}});
+    flight.gnss_loss_s = is_spoofed ? 1e9 : 0;
+    flight.spoil = [](double /*t*/, Sensed& sensed) {
+      if (sensed.gnss) sensed.gnss->position.lat_rad += 3e-4;
+    };
+    flight.fly_until(2);
+    EXPECT_GT(flight.estimate().radius95_m, 60);
+    flight.fly_until(30);
+    EXPECT_EQ(flight.estimate().aiding, Aiding::kAir);
+    EXPECT_GT(flight.share_inside(), 0.95);
+  }
+}
+
 TEST_P(Phases, NeitherAGustInTheTubeNorSunOnTheBarometerIsALaunch) {
   ScriptedFlight flight(GetParam(), thrown_and_landed());
   flight.gnss_loss_s = 5;

@@ -52,7 +52,9 @@ int run_rehearse(const Arguments& arguments) {
   }
   refuse_pair("--params", "--stock");
   Arguments with_defaults = arguments;
-  with_defaults.set("SCENARIO", arguments.find("--scenario").value_or("field"));
+  Arguments scenario;
+  scenario.set("SCENARIO", arguments.find("--scenario").value_or("field"));
+  scenario.set("--out", arguments.at("--out"));
   if (!arguments.has("--alone") && !arguments.has("--mavlink"))
     with_defaults.set("--send", arguments.find("--send").value_or("auto"));
   const auto seed = whole_number(arguments, "--seed", 0, std::numeric_limits<std::uint32_t>::max());
@@ -60,7 +62,7 @@ int run_rehearse(const Arguments& arguments) {
   RehearsalOptions options{
       .program = arguments.at("FIRMWARE"),
       .firmware = firmware_at(arguments.at("FIRMWARE")),
-      .scenario = chosen_scenario(with_defaults),
+      .scenario = chosen_scenario(scenario),
       .seed = static_cast<std::uint32_t>(seed.value_or(1)),
       .distance_m = 1e3 * number_between(arguments, "--distance", 1, 50).value_or(10),
       .attack = static_cast<Attack>(choice_of(arguments, "--attack", {"jam", "slide", "jump"}).value_or(0)),

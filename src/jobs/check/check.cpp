@@ -98,7 +98,7 @@ class PreFlight {
     if (set_up.parameters.empty()) {
       find(Severity::kAdvice, "No parameter could be read; set them by hand, as docs/flying.md says");
     } else if (set_up.firmware == Firmware::kArduPilot && message == PositionMessage::kOdometry) {
-      measure("By hand", "godwit.lua must be in APM/scripts, and this port's SERIALn_OPTIONS 1024 spares the radio");
+      measure("By hand", "godwit.lua must be in APM/scripts, and a port that forwards nothing spares the radio");
     } else if (message != PositionMessage::kReset) {
       measure("By hand", "live needs --switch to take the autopilot off GNSS that is false");
     }

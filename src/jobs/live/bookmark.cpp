@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <fstream>
+
 #include "core/earth/ellipsoid.hpp"
 #include "core/geometry/so3.hpp"
 #include "files/config_node.hpp"
@@ -24,7 +26,9 @@ std::string bookmark_yaml(const Bookmark& mark) {
       "velocity_n_mps: {}\nwind_n_mps: {}\nis_gnss_false: {}\n",
       kBookmarkVersion, to_seconds(mark.stamp), degrees(at.lat_rad), degrees(wrap_angle(at.lon_rad)), at.alt_m,
       mark.state.radius95_m, triple(mark.velocity_n), triple(mark.state.wind_n), mark.state.is_gnss_false);
-  if (mark.unix_boot) text += fmt::format("unix_boot_s: {:.0f}\n", to_seconds(*mark.unix_boot));
+  text += fmt::format("host_boot: \"{}\"\nboot_on_host_s: {:.1f}\n", mark.flight.host_boot,
+                      to_seconds(mark.flight.boot_on_host));
+  if (mark.flight.unix_boot) text += fmt::format("unix_boot_s: {:.0f}\n", to_seconds(*mark.flight.unix_boot));
   if (mark.offset_n) text += fmt::format("offset_n_m: {}\n", triple(*mark.offset_n));
   if (mark.owed_gps_control) text += fmt::format("owed_gps_control: {}\n", *mark.owed_gps_control);
   return text;
@@ -44,7 +48,9 @@ Bookmark read_bookmark(const ConfigNode& root) {
                           .wind_n = speeds("wind_n_mps"),
                           .is_gnss_false = root.at("is_gnss_false").as_bool()},
                 .velocity_n = speeds("velocity_n_mps")};
-  if (const ConfigNode* node = root.find("unix_boot_s")) mark.unix_boot = from_seconds(node->as_double(0, 4e9));
+  mark.flight.host_boot = root.at("host_boot").as_string();
+  mark.flight.boot_on_host = from_seconds(root.at("boot_on_host_s").as_double(-4e9, 4e9));
+  if (const ConfigNode* node = root.find("unix_boot_s")) mark.flight.unix_boot = from_seconds(node->as_double(0, 4e9));
   if (const ConfigNode* node = root.find("offset_n_m")) mark.offset_n = node->as_vector3();
   if (const ConfigNode* node = root.find("owed_gps_control")) mark.owed_gps_control = node->as_integer(1, 255);
   return mark;
@@ -52,9 +58,26 @@ Bookmark read_bookmark(const ConfigNode& root) {
 
 }  // namespace
 
+bool FlightIdentity::is_same_as(const FlightIdentity& other) const {
+  constexpr Time kSlack = 5s;  // no autopilot reboots and arms so soon
+  return (unix_boot && other.unix_boot && std::chrono::abs(*unix_boot - *other.unix_boot) < kSlack) ||
+         (!host_boot.empty() && host_boot == other.host_boot &&
+          std::chrono::abs(boot_on_host - other.boot_on_host) < kSlack);
+}
+
+FlightIdentity identity_of(const AutopilotLink& autopilot) {
+  static const std::string host_boot = [] {
+    std::string id;
+    std::ifstream("/proc/sys/kernel/random/boot_id") >> id;
+    return id;
+  }();
+  const Time now = autopilot.host_time();
+  return {autopilot.unix_boot(), host_boot, now - autopilot.to_autopilot(autopilot.time_at(now))};
+}
+
 Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const AutopilotLink& autopilot) {
   Bookmark mark{.stamp = autopilot.to_autopilot(estimate.time),
-                .unix_boot = autopilot.unix_boot(),
+                .flight = identity_of(autopilot),
                 .state = {.position = estimate.position,
                           .radius95_m = estimate.radius95_m.value_or(0),
                           .wind_n = estimate.wind_n.value_or(Eigen::Vector3d::Zero()),
@@ -68,7 +91,7 @@ Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const Autopilo
 bool is_recent(const Bookmark& mark, Time stamp) { return stamp > mark.stamp && stamp - mark.stamp < 10min; }
 
 std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, const std::optional<AutopilotPlace>& place,
-                                          std::optional<Time> unix_boot) {
+                                          const FlightIdentity& flight) {
   constexpr double kAirDriftMps = 4;  // what dead reckoning stays within, if the wind changes
   constexpr double kTurnMps2 = 6;
   constexpr double kHandOverM = 10;
@@ -79,7 +102,7 @@ std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, cons
   state.wind_sigma_mps = 2 + gap_s / 60;
   state.position =
       LocalEarth(state.position).moved(gap_s * Eigen::Vector3d(mark.velocity_n.x(), mark.velocity_n.y(), 0));
-  bool is_same_flight = mark.unix_boot && unix_boot && std::chrono::abs(*mark.unix_boot - *unix_boot) < 20s;
+  bool is_same_flight = mark.flight.is_same_as(flight);
   if (place && mark.offset_n && stamp - place->time < 2s) {
     const Geodetic moved = LocalEarth(place->at(stamp)).moved(*mark.offset_n);
     const bool is_near =

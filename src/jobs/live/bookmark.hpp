@@ -10,10 +10,23 @@
 
 namespace godwit {
 
+inline constexpr const char* kBookmarkFile = "bookmark.yaml";
+
+/// Tells one flight from another: by when the autopilot booted, on the calendar or on this computer's own clock.
+struct FlightIdentity {
+  std::optional<Time> unix_boot;
+  std::string host_boot;  ///< Linux draws it anew at each boot.
+  Time boot_on_host{};
+
+  [[nodiscard]] bool is_same_as(const FlightIdentity& other) const;
+};
+
+[[nodiscard]] FlightIdentity identity_of(const AutopilotLink& autopilot);
+
 /// What a run must leave behind, if the next is to go on in the air without GNSS.
 struct Bookmark {
   Time stamp{};  ///< On the autopilot's clock.
-  std::optional<Time> unix_boot;
+  FlightIdentity flight;
   Resumption state;
   Eigen::Vector3d velocity_n = Eigen::Vector3d::Zero();
   /// From the autopilot's own estimate to Godwit's.
@@ -26,16 +39,16 @@ struct Bookmark {
 [[nodiscard]] bool is_recent(const Bookmark& mark, Time stamp);
 
 /// The state at a later stamp. The autopilot's estimate, which may derive from Godwit's, gives only how far the
-/// aircraft has moved since, and never a smaller radius. Empty unless that estimate or the time of its boot shows
+/// aircraft has moved since, and never a smaller radius. Empty unless that estimate or the identity shows
 /// that this is the same flight.
 [[nodiscard]] std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp,
                                                         const std::optional<AutopilotPlace>& place,
-                                                        std::optional<Time> unix_boot);
+                                                        const FlightIdentity& flight);
 
 /// Keeps the newest bookmark in a folder.
 class BookmarkFile {
  public:
-  explicit BookmarkFile(const std::filesystem::path& folder) : path_(folder / "bookmark.yaml") {}
+  explicit BookmarkFile(const std::filesystem::path& folder) : path_(folder / kBookmarkFile) {}
 
   /// Empty if there is none that can be read, since an aircraft must start.
   [[nodiscard]] std::optional<Bookmark> read() const;

@@ -1,6 +1,7 @@
 #include "jobs/live/carried_calibration.hpp"
 
 #include "files/config_file.hpp"
+#include "jobs/live/bookmark.hpp"
 #include "logs/calibration_file.hpp"
 #include "logs/learned_calibration.hpp"
 
@@ -34,6 +35,16 @@ void take_carried_calibration(const std::filesystem::path& folder, Config& confi
     }
     changed.camera = carried;
   });
+}
+
+CalibrationCarrier::CalibrationCarrier(std::filesystem::path folder) : folder_(std::move(folder)) {
+  std::error_code unreadable;
+  for (const auto& entry : std::filesystem::directory_iterator(folder_, unreadable)) {
+    const std::string name = entry.path().filename().string();
+    for (const std::string own : {kLearnedConfigFile, kLearnedCameraFile, kBookmarkFile}) {
+      if (name.starts_with("." + own + ".") && name.ends_with(".partial")) remove(entry.path(), unreadable);
+    }
+  }
 }
 
 void CalibrationCarrier::offer(const Navigator& navigator, const Estimate& estimate) {

@@ -15,7 +15,8 @@ void take_carried_calibration(const std::filesystem::path& folder, Config& confi
 /// Keeps what navigation learns in a folder. It saves as it flies, for most flights end by losing power.
 class CalibrationCarrier {
  public:
-  explicit CalibrationCarrier(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  /// Clears away what a power cut left half written.
+  explicit CalibrationCarrier(std::filesystem::path folder);
 
   /// Call a few times a second. It never waits for the disk.
   void offer(const Navigator& navigator, const Estimate& estimate);

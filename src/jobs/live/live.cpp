@@ -62,7 +62,7 @@ bool LiveRun::has_settled_bookmark(const Instant& instant) {
   if (is_recent(*found_bookmark_, stamp)) {
     if (waited < (has_heard_all ? 1s : 4s)) return false;
     const auto resumed =
-        carried_forward(*found_bookmark_, stamp + 500ms, autopilot_.own_place(), autopilot_.unix_boot());
+        carried_forward(*found_bookmark_, stamp + 500ms, autopilot_.own_place(), identity_of(autopilot_));
     if (resumed && autopilot_.is_armed()) {
       options_.config.resumption = resumed;
       navigator_ = Navigator(options_.config);

@@ -95,13 +95,17 @@ class Rehearsal {
   }
 
   [[nodiscard]] std::unique_ptr<Sitl> start_firmware() const {
-    const SitlOptions options{.program = std::filesystem::absolute(options_.program),
-                              .folder = new_folder(options_.out / "firmware"),
-                              .parameters = options_.parameters,
-                              .unix_start = kRehearsalUnixStart,
-                              .cruise_mps = simulator_.mission().airspeed_mps,
-                              .height_m = cruise_height_m(),
-                              .seed = options_.seed};
+    // Uncalibrated, the rig's tube can be so far out that the autopilot drops it, and has no dead reckoning to beat.
+    const double airspeed_scale = 1 / simulator_.airspeed_gain();
+    const SitlOptions options{
+        .program = std::filesystem::absolute(options_.program),
+        .folder = new_folder(options_.out / "firmware"),
+        .parameters = options_.parameters,
+        .unix_start = kRehearsalUnixStart,
+        .cruise_mps = simulator_.mission().airspeed_mps,
+        .airspeed_scale = airspeed_scale * (1 + Random(options_.seed, "airspeed calibration").normal(0.02)),
+        .height_m = cruise_height_m(),
+        .seed = options_.seed};
     return options_.firmware == Firmware::kPx4 ? start_px4(options) : start_arduplane(options, sensed_);
   }
 

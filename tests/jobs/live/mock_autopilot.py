@@ -225,6 +225,9 @@ class Bench:
 
     def listen(self, timeout_s):
         assert self.process.poll() is None, self.said
+        return self.hear(timeout_s)
+
+    def hear(self, timeout_s):
         if not select.select([self.wire], [], [], timeout_s)[0]:
             return []
         messages = self.codec.parse_buffer(self.wire.read()) or []

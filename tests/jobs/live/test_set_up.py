@@ -1,5 +1,7 @@
 """How `live` suits itself to an autopilot's parameters, and hands over to and from GNSS."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from jobs.live.mock_autopilot import ARDUPILOT, PX4, Bench, Habits, TcpWire
@@ -122,15 +124,17 @@ def test_a_run_that_is_killed_in_an_outage_goes_on(is_armed, tmp_path):
     def part(from_s, to_s):
         return between(flight, from_s, to_s)
 
+    armed = Habits(ARDUPILOT, is_armed=True, gives_origin=False)
     bookmark = tmp_path / "carried/bookmark.yaml"
     with Bench(*flags) as bench:
-        bench.fly(part(0, 29), Habits(ARDUPILOT, is_armed=True), noon_ns)
+        bench.fly(part(0, 29), armed, noon_ns)
         for second in range(29, 31):  # it saves only when the disk is idle
             bench.listen(0.3)
-            bench.fly(part(second, second + 1), Habits(ARDUPILOT, is_armed=True), noon_ns)
+            bench.fly(part(second, second + 1), armed, noon_ns)
         bench.wait_until(lambda: bookmark.exists() and "stamp_s: 130" in bookmark.read_text())
+    (tmp_path / "carried/.bookmark.yaml.7-0.partial").touch()
     with Bench(*flags, "--record", tmp_path / "flight") as bench:
-        bench.fly(part(33, 50), Habits(ARDUPILOT, is_armed=is_armed), noon_ns)
+        bench.fly(part(33, 50), replace(armed, is_armed=is_armed), noon_ns)
         assert (bench.stop()["positions_sent"] > 50) == is_armed
     assert not list(tmp_path.rglob("*.partial"))
     if is_armed:

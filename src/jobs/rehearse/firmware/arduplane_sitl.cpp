@@ -24,8 +24,7 @@ constexpr std::string_view kArduPlaneAirframe = R"(
   ARSPD_USE 1  AIRSPEED_MIN 20  AIRSPEED_MAX 38  SCALING_SPEED 29  TRIM_THROTTLE 35  ROLL_LIMIT_DEG 35
   PTCH_RATE_FF 0.5  KFF_RDDRMIX 0.2  NAVL1_PERIOD 20  WP_RADIUS 100  RTL_ALTITUDE -1
   COMPASS_OFS_X 1  COMPASS_OFS_Y 1  COMPASS_OFS_Z 1  COMPASS_USE2 0  COMPASS_USE3 0  SIM_MAG_RND 3
-  SIM_GPS_ACC 2.1  SIM_GPS1_ACC 2.1  SIM_GPS_NOISE 2  SIM_GPS1_NOISE 2  SIM_RATE_HZ 400  SIM_TERRAIN 0  TERRAIN_ENABLE 0
-  SIM_ARSPD_RATIO 2)";
+  SIM_GPS_ACC 2.1  SIM_GPS1_ACC 2.1  SIM_GPS_NOISE 2  SIM_GPS1_NOISE 2  SIM_RATE_HZ 400  SIM_TERRAIN 0  TERRAIN_ENABLE 0)";
 
 struct ServoPacket {
   std::uint16_t magic;
@@ -53,6 +52,8 @@ class ArduPlaneSitl final : public Sitl {
         start_(first.imu.time) {
     Parameters parameters = options.parameters;
     parameters.merge(parameters_in(kArduPlaneAirframe));
+    parameters["SIM_ARSPD_RATIO"] = 2 / kSeaLevelDensityKgpm3;
+    parameters["ARSPD_RATIO"] = 2 / kSeaLevelDensityKgpm3 * square(options.airspeed_scale);
     parameters["AIRSPEED_CRUISE"] = options.cruise_mps;
     parameters["WP_LOITER_RAD"] = kLoiterRadiusM;
     add_compass_errors(options.seed, parameters);

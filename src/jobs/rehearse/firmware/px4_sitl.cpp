@@ -71,6 +71,7 @@ class Px4Sitl final : public Sitl {
   void write_start_up(const SitlOptions& options) {
     Parameters parameters = options.parameters;
     parameters.merge(parameters_in(kPx4Airframe));
+    parameters["ASPD_SCALE_1"] = options.airspeed_scale;
     parameters["FW_AIRSPD_TRIM"] = options.cruise_mps;
     parameters["NAV_LOITER_RAD"] = parameters["RTL_LOITER_RAD"] = kLoiterRadiusM;
     parameters["RTL_RETURN_ALT"] = parameters["RTL_DESCEND_ALT"] = options.height_m;

@@ -32,7 +32,8 @@ struct SitlOptions {
   Parameters parameters;  ///< Laid over the airframe's.
   Time unix_start{};
   double cruise_mps = 0;
-  double height_m = 0;  ///< Over the catapult.
+  double airspeed_scale = 1;  ///< What its owner has calibrated: the true airspeed over the tube's.
+  double height_m = 0;        ///< Over the catapult.
   std::uint32_t seed = 1;
 };
 

@@ -1,0 +1,49 @@
+#include "jobs/live/bookmark.hpp"
+
+#include <gtest/gtest.h>
+
+namespace godwit {
+namespace {
+
+using namespace std::chrono_literals;
+
+// It flew north, and has turned to the east for the 20 s of the gap.
+struct BookmarkTest : testing::Test {
+  [[nodiscard]] double miss_m(const std::optional<Resumption>& resumed) const {
+    return resumed ? ground_distance_m(resumed->position, truth) : INFINITY;
+  }
+
+  Geodetic start{0.8, 0.2, 500};
+  Geodetic truth = LocalEarth(start).moved({100, 400, 0});
+  Bookmark mark{.stamp = 300s,
+                .flight = {1'800'000'000s, "a boot", 7s},
+                .state = {start, 30},
+                .velocity_n = {25, 0, 0},
+                .offset_n = Eigen::Vector3d(200, 0, 0)};
+  AutopilotPlace place{320s, LocalEarth(truth).moved({-200, 0, 0}), {0, 25, 0}};
+};
+
+TEST_F(BookmarkTest, TakesOnlyTheMovementFromTheAutopilot) {
+  const std::optional<Resumption> resumed = carried_forward(mark, 320s, place, {});
+  EXPECT_LT(miss_m(resumed), 0.1);
+  EXPECT_GT(resumed.value_or(Resumption{}).radius95_m, 60);
+}
+
+TEST_F(BookmarkTest, CoversAnyTurnIfTheAutopilotMayHaveBeenSpoofed) {
+  mark.state.is_gnss_false = true;
+  const std::optional<Resumption> resumed =
+      carried_forward(mark, 320s, place, {.host_boot = "a boot", .boot_on_host = 8s});
+  EXPECT_GT(miss_m(resumed), 500);
+  EXPECT_LT(miss_m(resumed), resumed.value_or(Resumption{}).radius95_m);
+}
+
+TEST_F(BookmarkTest, OfAnotherFlightIsNotUsed) {
+  place.position.lat_rad += 0.001;
+  EXPECT_FALSE(carried_forward(mark, 320s, place, {1'800'090'000s, "another", 7s}));
+  EXPECT_TRUE(carried_forward(mark, 320s, place, {1'800'000'001s}));
+  EXPECT_FALSE(is_recent(mark, 20s));
+  EXPECT_FALSE(is_recent(mark, 2h));
+}
+
+}  // namespace
+}  // namespace godwit
