@@ -91,7 +91,5 @@ def row(path: Path):
 
 if __name__ == "__main__":
     if paths := sorted(KEPT.glob("*/summary.json")):
-        print(
-            "flight | firmware | miss m | Godwit's error / radius / inside % | autopilot's | apart p95 / max | radio B/s"
-        )
+        print("flight | firmware | miss | Godwit error / radius / inside % | autopilot | apart p95 / max | radio B/s")
         print("\n".join(map(row, paths)))

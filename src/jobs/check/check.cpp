@@ -31,7 +31,7 @@ class RateMeter {
   Time last_{};
 };
 
-double median_of(std::vector<double> values) {
+double middle_of(std::vector<double> values) {
   std::ranges::sort(values);
   return values[values.size() / 2];
 }
@@ -113,7 +113,7 @@ class PreFlight {
                : "raise the port's baud rate to 921600, and SCHED_LOOP_RATE to 200";
     measure("IMU", fmt::format("{:.0f} Hz{}", imu_.hz(),
                                decoder.has_fine_imu() || !has_imu_ ? "" : ", in RAW_IMU's coarse counts"));
-    if (imu_.hz() < kSlowestImuHz) {
+    if (imu_.hz() < kSlowestImuToSendHz) {
       find(Severity::kNeeded,
            fmt::format("The IMU comes at {:.0f} Hz, which is too slow to navigate on; {}", imu_.hz(), remedy));
     } else if (imu_.hz() < 0.7 * asked_hz) {
@@ -122,7 +122,7 @@ class PreFlight {
     }
     const auto judge = [&](const std::string& name, const RateMeter& rate, const char* advice) {
       measure(name, fmt::format("{:.0f} Hz", rate.hz()));
-      if (rate.hz() < 0.9 && imu_.hz() >= kSlowestImuHz)
+      if (rate.hz() < 0.9 && imu_.hz() >= kSlowestImuToSendHz)
         find(Severity::kAdvice, fmt::format("{}: no samples come; {}", name, advice));
     };
     judge("Compass", mag_, "fit one, or give each flight a turn under GNSS");
@@ -156,10 +156,10 @@ class PreFlight {
                   "The camera gives no frames" + (trouble.empty() ? "; start it first" : ": " + trouble));
     }
     const std::optional<Time> delay = delay_.delay();
-    const double sharpness = median_of(sharpnesses_);
+    const double sharpness = middle_of(sharpnesses_);
     measure("Camera", fmt::format("{} at {:.1f} Hz, stamped {}", size_, frames_.hz(),
                                   camera.has_stamps() ? "by its sender" : "on arrival"));
-    measure("Delay", fmt::format("{:.0f} ms from stamp to use; {}", median_of(waits_ms_),
+    measure("Delay", fmt::format("{:.0f} ms from stamp to use; {}", middle_of(waits_ms_),
                                  delay ? fmt::format("{:.0f} ms from exposure to stamp", in_ms(*delay))
                                        : "rock the aircraft during the check to measure it from the exposure"));
     measure("Sharpness", fmt::format("{:.2f}", sharpness));
@@ -171,7 +171,7 @@ class PreFlight {
            fmt::format("The frames' stamps are far off; set camera.delay_s to {:.2f} in a --config file",
                        to_seconds(*delay)));
     }
-    if (median_of(waits_ms_) > 1000)
+    if (middle_of(waits_ms_) > 1000)
       find(Severity::kNeeded, "The frames come over a second late; cut the sender's buffers");
     if (sharpness == 0) {
       find(Severity::kAdvice,

@@ -36,9 +36,9 @@ PositionReport with_accuracy(const Estimate& estimate, Time since_gnss) {
 std::optional<PositionReport> SendGate::pass(const Instant& instant, const std::optional<Estimate>& estimate,
                                              SensorState imu, Time age) {
   const Time step = instant.imu.time - last_imu_time_.value_or(instant.imu.time);
-  imu_step_s_ += 0.05 * (std::min(to_seconds(step), 4 / kSlowestImuHz) - imu_step_s_);  // one gap is not a rate
+  imu_step_s_ += 0.05 * (std::min(to_seconds(step), 4 / kSlowestImuToSendHz) - imu_step_s_);  // one gap is not a rate
   last_imu_time_ = instant.imu.time;
-  const bool is_imu_slow = imu_step_s_ > 1 / kSlowestImuHz;
+  const bool is_imu_slow = imu_step_s_ > 1 / kSlowestImuToSendHz;
   judge_gnss(instant, estimate ? estimate->aiding : Aiding::kNone);
   if (!estimate) {
     has_restarted_ = last_.has_value();

@@ -10,7 +10,7 @@
 namespace godwit {
 
 /// Below this, turns and gusts fall between the samples.
-inline constexpr double kSlowestImuHz = 22;
+inline constexpr double kSlowestImuToSendHz = 22;
 
 /// Decides whether an estimate is fit for the autopilot, and with what accuracy.
 class SendGate {

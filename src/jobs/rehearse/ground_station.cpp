@@ -40,8 +40,8 @@ void GroundStation::handle(const mavlink_message_t& message, Time now) {
     text_.append(told.text, length);
     if (told.id == 0 || length < sizeof told.text) on_text_(std::exchange(text_, {}));
   } else if (message.msgid == MAVLINK_MSG_ID_NAMED_VALUE_FLOAT) {
-    radii_heard_ +=
-        std::strncmp(fields_of(message, mavlink_msg_named_value_float_decode).name, "GW_RADIUS", 10) == 0 ? 1 : 0;
+    const auto told = fields_of(message, mavlink_msg_named_value_float_decode);
+    radii_heard_ += std::string_view(told.name, strnlen(told.name, sizeof told.name)) == "GW_RADIUS" ? 1 : 0;
   }
   if (is_godwits) return;
   switch (message.msgid) {

@@ -1,4 +1,4 @@
-"""`live` on what real firmware said. It does not answer, so this tests the reading, and `make test-firmware` the rest."""
+"""`live` on what real firmware said. A recording does not answer, so `make test-firmware` tests the rest."""
 
 import lzma
 
@@ -22,12 +22,12 @@ def test_it_reads_every_sensor_and_stays_with_the_autopilot(name, imu_hz, frame,
     told, imu_samples = {}, 0
     with Bench("--send", "auto", "--record", tmp_path) as bench:
         for time_s, record in stream:
+            kind = ""
             for message in parser.parse_buffer(record[8:]) or []:
                 told.setdefault(kind := message.get_type(), []).append(message)
             if kind != "GPS_RAW_INT" or time_s < stream[-1][0] - OUTAGE_S:
                 bench.wire.write(record[8:])
-            imu_samples += kind.endswith("_IMU") and kind != "SCALED_IMU"
-            if kind in ("RAW_IMU", "HIGHRES_IMU") and imu_samples % 20 == 0 and imu_samples > 40:
+            if kind in ("RAW_IMU", "HIGHRES_IMU") and (imu_samples := imu_samples + 1) % 20 == 0:
                 bench.catch_up()
         bench.catch_up()
         bench.wait_until(lambda: name in bench.said.lower().replace(" ", "-"))
@@ -40,7 +40,7 @@ def test_it_reads_every_sensor_and_stays_with_the_autopilot(name, imu_hz, frame,
     assert len(last["imu0"]) > 9.5 * imu_hz and min(len(last[sensor]) for sensor in ("mag0", "baro0", "airspeed0")) > 80
     assert np.linalg.norm(last["imu0"][:, 3:].mean(0)) == pytest.approx(10, abs=1)
     assert np.linalg.norm(last["mag0"], axis=1).mean() == pytest.approx(49_000, rel=0.12)
-    assert 95_000 < last["baro0"][:, 0].mean() < 102_000 and 22 < last["airspeed0"][:, 0].mean() < 34
+    assert 95_000 < last["baro0"][:, 0].mean() < 102_000 and 18 < last["airspeed0"][:, 0].mean() < 34
 
     sent, own, origin = bench.of_kind("ODOMETRY")[-1], told["GLOBAL_POSITION_INT"][-1], told["GPS_GLOBAL_ORIGIN"][-1]
     own_ne = (

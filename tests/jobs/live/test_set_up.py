@@ -142,7 +142,8 @@ def test_a_run_that_is_killed_in_an_outage_goes_on(is_armed, tmp_path):
         east_m = (last["lon_deg"] - 11) * metres_per_degree(48)[1]
         assert abs(east_m - 25 * (bench.of_kind("GPS_INPUT")[-1].time_usec / 1e6 - 100)) < 15 < last["sigma_m"]
         replayed = Replay(tmp_path / "flight", tmp_path / "out", "--config", tmp_path / "flight/config.yaml").rows
-        assert replayed["lon_deg"][-1] == pytest.approx(last["lon_deg"], abs=1e-4)
+        sent_s = bench.of_kind("GPS_INPUT")[-1].time_usec / 1e6
+        assert np.interp(sent_s, replayed["t_s"], replayed["lon_deg"]) == pytest.approx(last["lon_deg"], abs=5e-5)
 
 
 def test_tcp_is_called_again_when_the_server_hangs_up():
