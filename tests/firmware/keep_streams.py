@@ -9,7 +9,7 @@ AFTER_ARMING_S = 28
 # PX4 sends these unasked, at up to 100 Hz, and Godwit reads none.
 UNREAD = {30, 31, 32, 36, 62, 65, 83, 85, 87, 141, 231, 331}
 
-for folder in sorted(KEPT.glob("*-return")):
+for folder in sorted(KEPT.glob("*-odometry--no-camera")):
     flight = Rehearsal(folder)
     armed_s = next(float(line.split()[0]) for line in flight.messages.splitlines() if line.endswith("rehearsal  Armed"))
     kept = b""

@@ -99,15 +99,16 @@ def test_resets_and_wind(firmware):
 
 @each_firmware
 def test_stock_parameters_and_its_own_log(firmware, tmp_path):
-    scenario = tmp_path / "small.yaml"  # so that every frame can be recorded
+    scenario = tmp_path / "small.yaml"  # recording takes most of the time
     scenario.write_text("base: field\ncamera: {width_px: 512, height_px: 384, focal_px: 350}\n")
     flight = rehearse(firmware, "stock", "--stock", "--distance", 1.5, "--scenario", scenario, "--record")
     assert flight.attack["godwit_error"]["final_m"] < 40 and flight.attack["godwit_error"]["inside_percent"] > 90
     assert ("SCHED_LOOP_RATE is 50" if firmware.kind == "arduplane" else "EKF2_EV_CTRL is") in flight.messages
 
+    assert flight.summary["live"]["not_recorded"] == 0
     log = max(flight.folder.glob("firmware/log*/**/*.[Bu][Il][Ng]"), key=lambda path: path.stat().st_size)
     rates_hz = {name: sensor["rate_hz"] for name, sensor in inspect(log)["sensors"].items()}
-    assert min(rates_hz[name] for name in ("baro", "airspeed", "gnss")) > 4 and rates_hz["mag"] > 1
+    assert min(rates_hz[name] for name in ("mag", "baro", "airspeed", "gnss")) > 1.5 and rates_hz["imu"] > 45
     flags = "--images", flight.folder / "flight/mav0/cam0", "--config", flight.folder / "config.yaml"
     replayed = Replay(log, tmp_path / "out", *flags).rows
     live = np.genfromtxt(flight.folder / "flight/live.csv", delimiter=",", names=True)

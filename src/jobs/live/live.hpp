@@ -47,6 +47,7 @@ class LiveRun {
   void step(Time patience);
   [[nodiscard]] LiveOutcome finish();
 
+  [[nodiscard]] bool is_recorder_behind() const { return recorder_ && recorder_->is_behind(); }
   [[nodiscard]] const AutopilotLink& autopilot() const { return autopilot_; }
   [[nodiscard]] const std::optional<Estimate>& estimate() const { return estimate_; }
 

@@ -112,6 +112,11 @@ std::uint64_t FlightRecorder::left_out() const {
   return left_out_;
 }
 
+bool FlightRecorder::is_behind() const {
+  const std::lock_guard lock(mutex_);
+  return failure_.empty() && queued_bytes_ > kFrameBacklogBytes / 2;
+}
+
 std::string FlightRecorder::failure() const {
   const std::lock_guard lock(mutex_);
   return failure_;

@@ -31,6 +31,8 @@ class FlightRecorder {
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
   /// Samples, frames and estimates that were left out because the disk fell behind or failed.
   [[nodiscard]] std::uint64_t left_out() const;
+  /// True when frames will soon be left out.
+  [[nodiscard]] bool is_behind() const;
   /// Why recording has stopped. Empty while it goes on.
   [[nodiscard]] std::string failure() const;
 

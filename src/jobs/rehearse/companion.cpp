@@ -1,6 +1,7 @@
 #include "jobs/rehearse/companion.hpp"
 
 #include <algorithm>
+#include <thread>
 
 #include "mavlink/feed/position_messages.hpp"
 
@@ -88,6 +89,7 @@ void Companion::step(Time now, const std::optional<ImageSample>& frame) {
     }
   }
   live_->step(Time{});
+  while (live_->is_recorder_behind()) std::this_thread::sleep_for(std::chrono::milliseconds(10));
 }
 
 // Each message follows its Unix time in microseconds, most significant byte first. No byte is lost on this cable.
@@ -95,8 +97,9 @@ void Companion::log(std::span<const std::uint8_t> bytes) {
   unlogged_.insert(unlogged_.end(), bytes.begin(), bytes.end());
   auto next = unlogged_.begin();
   const auto is_start = [](std::uint8_t byte) { return byte == MAVLINK_STX || byte == MAVLINK_STX_MAVLINK1; };
-  while (unlogged_.end() - (next = std::find_if(next, unlogged_.end(), is_start)) > 1) {
-    const int length = next[1] + (*next == MAVLINK_STX ? MAVLINK_NUM_NON_PAYLOAD_BYTES : 8);
+  while (unlogged_.end() - (next = std::find_if(next, unlogged_.end(), is_start)) > 2) {
+    const int signature = (next[2] & MAVLINK_IFLAG_SIGNED) != 0 ? MAVLINK_SIGNATURE_BLOCK_LEN : 0;
+    const int length = next[1] + (*next == MAVLINK_STX ? MAVLINK_NUM_NON_PAYLOAD_BYTES + signature : 8);
     if (unlogged_.end() - next < length) break;
     std::string record;
     for (int shift = 56; shift >= 0; shift -= 8)
