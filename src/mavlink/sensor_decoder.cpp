@@ -98,7 +98,8 @@ std::optional<Instant> SensorDecoder::decode(const mavlink_message_t& message, T
 #ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
     case MAVLINK_MSG_ID_GNSS_INTEGRITY: {
       const auto told = fields_of(message, mavlink_msg_gnss_integrity_decode);
-      if (told.id != 0) break;  // GPS_RAW_INT is the first receiver's
+      // GPS_RAW_INT is the first receiver's. PX4 tells only of the one in use, under a byte of its device id.
+      if (told.id != 0 && firmware != Firmware::kPx4) break;
       verdict_ = {last_time_, told.jamming_state == GPS_JAMMING_STATE_DETECTED,
                   told.spoofing_state == GPS_SPOOFING_STATE_DETECTED};
       break;

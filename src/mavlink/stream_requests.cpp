@@ -6,12 +6,12 @@
 
 namespace godwit {
 
-double imu_rate_to_ask_hz(const SetUp& set_up) {
+double imu_rate_to_ask_hz(const SetUp& set_up, double assumed_loop_hz) {
   // PX4 sends only its newest integral, so each one that is not sent is motion lost. Its timer needs some slack.
   if (set_up.firmware == Firmware::kPx4)
     return 1.25 * std::clamp(set_up.find("IMU_INTEG_RATE").value_or(200), 50.0, 250.0);
   // ArduPilot denies an interval under 1.25 of its loops, counted in whole milliseconds.
-  const double loop_hz = std::max(set_up.find("SCHED_LOOP_RATE").value_or(400), 10.0);
+  const double loop_hz = std::max(set_up.find("SCHED_LOOP_RATE").value_or(assumed_loop_hz), 10.0);
   return 1000 / std::max(10.0, std::ceil(1250 / loop_hz));
 }
 
@@ -39,7 +39,10 @@ std::vector<mavlink_command_long_t> StreamRequests::due(const SensorDecoder& dec
   const bool is_ardupilot = set_up.firmware == Firmware::kArduPilot;
   const bool is_old_ardupilot = is_ardupilot && set_up.version && *set_up.version < FirmwareVersion{4, 6};
   const bool has_waited = ++seconds_ > 2;  // the better messages have had their chance
-  const double imu_hz = imu_rate_to_ask_hz(set_up);
+  // With no word of ArduPilot's loop, a stream that stays slow was most likely denied, as the stock loop does.
+  const int imu_heard = std::max(streams_[MAVLINK_MSG_ID_HIGHRES_IMU].heard, streams_[MAVLINK_MSG_ID_RAW_IMU].heard);
+  assumes_stock_loop_ = assumes_stock_loop_ || (is_ardupilot && seconds_ > 4 && imu_heard < 20);
+  const double imu_hz = imu_rate_to_ask_hz(set_up, assumes_stock_loop_ ? 50 : 400);
   if (!is_old_ardupilot) want(MAVLINK_MSG_ID_HIGHRES_IMU, imu_hz, 0.7 * imu_hz);
   if (is_ardupilot && !decoder.has_fine_imu() && (is_old_ardupilot || has_waited))
     want(MAVLINK_MSG_ID_RAW_IMU, imu_hz, 0.7 * imu_hz);
@@ -50,8 +53,7 @@ std::vector<mavlink_command_long_t> StreamRequests::due(const SensorDecoder& dec
   if (is_px4 || is_ardupilot) want(MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 2, 1);
   if (is_px4) want(MAVLINK_MSG_ID_SCALED_IMU, 20, 10);
 #ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
-  // It is silent for a receiver that reports nothing, so silence is no reason to ask again.
-  if (is_px4 && seconds_ == 3 && set_up.version >= FirmwareVersion{1, 16}) want(MAVLINK_MSG_ID_GNSS_INTEGRITY, 2, 99);
+  if (is_px4 && set_up.version >= FirmwareVersion{1, 16}) want(MAVLINK_MSG_ID_GNSS_INTEGRITY, 2, 1);
 #endif
   if (has_waited && decoder.airspeed_source() <= AirspeedSource::kDisplay) want(MAVLINK_MSG_ID_VFR_HUD, 10, 5);
   return commands;

@@ -10,7 +10,7 @@
 namespace godwit {
 
 /// The fastest IMU stream that this autopilot grants, and that is of use.
-[[nodiscard]] double imu_rate_to_ask_hz(const SetUp& set_up);
+[[nodiscard]] double imu_rate_to_ask_hz(const SetUp& set_up, double assumed_loop_hz = 400);
 
 /// Decides which messages to ask the autopilot for. A ground station on the same link may slow them at any time.
 class StreamRequests {
@@ -31,6 +31,7 @@ class StreamRequests {
 
   std::map<std::uint32_t, Stream> streams_;
   int seconds_ = 0;
+  bool assumes_stock_loop_ = false;
 };
 
 }  // namespace godwit

@@ -85,6 +85,20 @@ TEST(WindCommand, GivesWhereTheWindComesFrom) {
   EXPECT_FLOAT_EQ(towards_east.param3, 270);
 }
 
+TEST(StreamRequests, FallBackToTheStockLoopIfItIsNotToldAndNothingComes) {
+  for (const int heard_hz : {1, 60}) {
+    StreamRequests requests;
+    float interval_us = 0;
+    for (int second = 0; second < 6; ++second) {
+      for (int i = 0; i < heard_hz; ++i) requests.count(MAVLINK_MSG_ID_HIGHRES_IMU);
+      for (const mavlink_command_long_t& command : requests.due(SensorDecoder(), {Firmware::kArduPilot})) {
+        if (command.param1 == MAVLINK_MSG_ID_HIGHRES_IMU) interval_us = command.param2;
+      }
+    }
+    EXPECT_EQ(interval_us, heard_hz == 1 ? 25'000 : 10'000);
+  }
+}
+
 TEST(StreamRequests, AskArduPilotForNoMoreThanItsLoopGrants) {
   for (const auto& [loop_hz, imu_hz] : {std::pair{50.0, 40.0}, {100, 1000.0 / 13}, {125, 100}, {400, 100}})
     EXPECT_DOUBLE_EQ(imu_rate_to_ask_hz({Firmware::kArduPilot, {}, {{"SCHED_LOOP_RATE", loop_hz}}}), imu_hz);

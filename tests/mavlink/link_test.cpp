@@ -30,14 +30,15 @@ TEST(LinkAddress, ReadsBothSpellings) {
 }
 
 #ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
-TEST(SensorDecoder, TheFirstReceiversVerdictMarksItsFixesUntilItIsStale) {
+// The second receiver is found spoofed at 1.5 s, and the first at 2.5 s.
+std::vector<bool> spoofed_fixes(Firmware firmware) {
   MavlinkCodec codec(1, 1, std::nullopt);
   SensorDecoder decoder;
   std::vector<bool> flags;
   for (std::uint64_t time_us = 1'000'000; time_us < 9'000'000; time_us += 10'000) {
     const auto send = [&](auto encode, const auto& fields) {
-      const auto instant = decoder.decode(codec.parse(codec.pack(encode, fields)).at(0),
-                                          std::chrono::microseconds(time_us), Firmware::kPx4);
+      const auto instant =
+          decoder.decode(codec.parse(codec.pack(encode, fields)).at(0), std::chrono::microseconds(time_us), firmware);
       if (instant && instant->gnss) flags.push_back(instant->gnss->is_spoofed);
     };
     if (time_us == 1'500'000 || time_us == 2'500'000) {
@@ -50,7 +51,12 @@ TEST(SensorDecoder, TheFirstReceiversVerdictMarksItsFixesUntilItIsStale) {
     }
     send(mavlink_msg_highres_imu_encode_status, mavlink_highres_imu_t{.time_usec = time_us});
   }
-  EXPECT_EQ(flags, (std::vector<bool>{false, false, true, true, true, true, true, false}));
+  return flags;
+}
+
+TEST(SensorDecoder, TheFirstReceiversVerdictMarksItsFixesUntilItIsStale) {
+  EXPECT_EQ(spoofed_fixes(Firmware::kOther), (std::vector<bool>{false, false, true, true, true, true, true, false}));
+  EXPECT_TRUE(spoofed_fixes(Firmware::kPx4).at(1));
 }
 #endif
 

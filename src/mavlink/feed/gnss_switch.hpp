@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "mavlink/autopilot_link.hpp"
@@ -39,7 +40,7 @@ class Px4GnssSwitch {
     constexpr int kMostTries = 12;
     tries_ = wants_off ? tries_ + (*now != 0 ? 1 : 0) : 0;
     if (tries_ > kMostTries) return;
-    if (wants_off && *now != 0) owed_ = static_cast<int>(*now);
+    if (wants_off && *now != 0) owed_ = static_cast<int>(std::clamp(*now, 1.0, 255.0));
     if (!wants_off && *now != 0) owed_.reset();
     if (!owed_ || wants_off == (*now == 0)) return;
     autopilot_.send_to_autopilot(mavlink_msg_param_set_encode_status,
