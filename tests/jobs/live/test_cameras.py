@@ -50,6 +50,7 @@ def test_frames_come_with_the_time_at_which_they_were_sent(name, cam0, tmp_path)
     source, command = (text.format(port=port, tmp=tmp_path) for text in SENDERS[name])
     flags, sent_s = ("--images", source, "--camera", cam0 / "sensor.yaml", "--record", tmp_path / "flight"), []
     with (
+        open(tmp_path / "out", "r+b", buffering=0),  # GStreamer opens a pipe twice, which would break it
         Bench(*flags) as bench,
         subprocess.Popen(command.split(), stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as sender,
     ):
