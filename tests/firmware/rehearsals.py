@@ -55,9 +55,13 @@ class Rehearsal:
         """The times at which the ground station showed it."""
         return [float(line.split()[0]) for line in self.messages.splitlines() if " station " in line and text in line]
 
-    def apart_m(self, one, other=""):
-        north, east = (self.track[f"{one}{axis}_m"] - self.track[f"{other}{axis}_m"] for axis in ("north", "east"))
-        return np.hypot(north, east)
+    @property
+    def apart_while_sent_m(self):
+        """The 95th percentile and the most between the autopilot and Godwit, which sends nothing past 250 m."""
+        rows = self.track[(self.track["attacked"] == 1) & (self.track["t_s"] > self.attack["from_s"] + 15)]
+        rows = rows[rows["radius95_m"] < 250]
+        apart_m = np.hypot(*(rows[f"godwit_{axis}_m"] - rows[f"autopilot_{axis}_m"] for axis in ("north", "east")))
+        return np.nanpercentile(apart_m, [95, 100])
 
 
 def rehearse(firmware, name, *flags):
@@ -82,10 +86,9 @@ def row(path: Path):
 
     errors = (figure(name, "final_m", "radius95_m", "inside_percent") for name in ("godwit_error", "autopilot_error"))
     cells = path.parent.name, flight.summary["firmware"], f"{flight.miss_m:.0f}", *errors
-    cells += (
-        figure("autopilot_from_godwit", "p95_m", "max_m"),
-        f"{flight.summary['radio']['forwarded_bytes_per_s']:.0f}",
-    )
+    is_with_godwit = flight.attack and flight.attack["autopilot_from_godwit"]
+    apart = "{:.0f} / {:.0f}".format(*flight.apart_while_sent_m) if is_with_godwit else "-"
+    cells += apart, f"{flight.summary['radio']['forwarded_bytes_per_s']:.0f}"
     return " | ".join([*cells, flight.summary["failure"]])
 
 

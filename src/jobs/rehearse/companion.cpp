@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "mavlink/feed/position_messages.hpp"
+#include "simulation/aircraft/aircraft.hpp"
 
 namespace godwit {
 
@@ -68,7 +69,7 @@ void Companion::step(Time now, const std::optional<ImageSample>& frame) {
   log(bytes);
   if (outside_) {
     if (!bytes.empty()) outside_->send(bytes);
-    if (outside_frames_ && frame) outside_frames_->send(*frame, frame->time);
+    serve(frame);
     const Time due = now + host_start_.value_or(host_now() - now);
     host_start_ = due - now;
     do {
@@ -90,6 +91,16 @@ void Companion::step(Time now, const std::optional<ImageSample>& frame) {
   }
   live_->step(Time{});
   while (live_->is_recorder_behind()) std::this_thread::sleep_for(std::chrono::milliseconds(10));
+}
+
+// Near the ground none is rendered, and a stream that stalls would be hung up on.
+void Companion::serve(const std::optional<ImageSample>& frame) {
+  if (!outside_frames_ || !config_.camera) return;
+  if (frame) outside_frames_->send(*frame, last_served_ = std::max(frame->time, last_served_ + kSensorStep));
+  if (now_ - last_served_ < std::chrono::seconds(1)) return;
+  const Lens& lens = config_.camera->lens;
+  const std::vector<std::uint8_t> row(lens.width_px, 128);
+  outside_frames_->send({now_, row.data(), lens.width_px, lens.height_px, 0}, last_served_ = now_);
 }
 
 // Each message follows its Unix time in microseconds, most significant byte first. No byte is lost on this cable.

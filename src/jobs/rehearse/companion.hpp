@@ -28,6 +28,7 @@ class Companion {
  private:
   class Cable;
   class Camera;
+  void serve(const std::optional<ImageSample>& frame);
   void log(std::span<const std::uint8_t> bytes);
 
   const RehearsalOptions& options_;
@@ -43,6 +44,7 @@ class Companion {
   std::optional<LiveRun> live_;
   std::unique_ptr<Link> outside_;
   std::optional<FrameServer> outside_frames_;
+  Time last_served_{};
   std::optional<Time> host_start_;
 };
 

@@ -92,8 +92,8 @@ mavlink_gps_input_t gps_input_fields(const PositionReport& report, Time stamp, T
           .vn = single(estimate.velocity_n.x()),
           .ve = single(estimate.velocity_n.y()),
           .vd = single(estimate.velocity_n.z()),
-          // From 1.5 m/s on, ArduPilot calls it a glitch.
-          .speed_accuracy = single(std::min(report.sigma_velocity_mps, 1.4)),
+          // ArduPilot follows by the velocity, which integrates to the position. Past 1.5 m/s it calls it a glitch.
+          .speed_accuracy = single(std::min(report.sigma_velocity_mps, 0.5)),
           .horiz_accuracy = single(report.sigma_horizontal_m),
           .vert_accuracy = single(report.sigma_vertical_m),
           .time_week = static_cast<std::uint16_t>(gps_time / weeks(1)),
