@@ -3,6 +3,8 @@
 import subprocess
 import time
 
+import cv2
+import numpy as np
 import pytest
 from jobs.live.mock_autopilot import ARDUPILOT, Bench, Habits, sensor_messages
 from jobs.live.test_set_up import shipped
@@ -47,24 +49,13 @@ def test_it_names_what_to_change_and_changes_nothing():
     assert 105 in last_interval_us and not any(last_interval_us.values())
 
 
-@pytest.mark.parametrize(("blur", "is_sharp"), [(0.01, True), (6, False)])
-def test_it_measures_the_camera(blur, is_sharp):
-    picture = f"nullsrc=size=320x240:rate=12,geq=255*random(1):128:128,gblur=1.2,normalize,gblur={blur},normalize"
-    command = [
-        "ffmpeg",
-        "-v",
-        "quiet",
-        "-re",
-        "-f",
-        "lavfi",
-        "-i",
-        picture,
-        "-pix_fmt",
-        "gray",
-        "-f",
-        "yuv4mpegpipe",
-        "-",
-    ]
+@pytest.mark.parametrize(("blur_px", "is_sharp"), [(1.2, True), (6, False)])
+def test_it_measures_the_camera(blur_px, is_sharp, tmp_path):
+    # One picture, blurred before it is rounded, so that the verdict does not depend on which frames are looked at.
+    grey = cv2.GaussianBlur(np.random.default_rng(1).normal(size=(240, 320)), (0, 0), blur_px)
+    cv2.imwrite(str(tmp_path / "ground.png"), cv2.normalize(grey, None, 0, 255, cv2.NORM_MINMAX).astype(np.uint8))
+    source = ["-re", "-loop", "1", "-framerate", "12", "-i", tmp_path / "ground.png"]
+    command = ["ffmpeg", "-v", "quiet", *source, "-pix_fmt", "gray", "-f", "yuv4mpegpipe", "-"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as sender:
         try:
             bench, report = check(shipped("arduplane-odometry"), "--images", f"/proc/{sender.pid}/fd/1")
