@@ -13,7 +13,9 @@
 
 namespace godwit {
 
-Option scenario_option() { return {"SCENARIO", "", "recovery, turns, home, field, faults, or a YAML file", true}; }
+Option scenario_option() {
+  return {"SCENARIO", "", "recovery, turns, home, field, return, faults, or a YAML file", true};
+}
 
 std::vector<Option> simulation_options(const std::vector<Option>& own) {
   std::vector<Option> options{scenario_option(), {"--out", "DIR", "Where the results and the report go", true}};

@@ -119,6 +119,7 @@ void describe(auto& visit, Config& config) {
   visit.number("decimal_year", config.decimal_year, 1900, 2200);
   visit.number("weather_averaging_s", config.weather_averaging_s, kTiny, 1e5);
   visit.number("map_offset_sigma_m", config.map_offset_sigma_m, 0, 1e3);
+  visit.number("trail_mb", config.trail_mb, 0, 4000);
   visit.section("imu", config.imu);
   visit.section("mag", config.mag);
   visit.section("baro", config.baro);

@@ -1,7 +1,6 @@
 #include "image/matrix_kernel.hpp"
 
-#define HWY_DISABLED_TARGETS \
-  (HWY_AVX3_DL | HWY_AVX3 | HWY_SSE4 | HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+#include "image/highway_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/matrix_kernel.cpp"
 #include <hwy/foreach_target.h>

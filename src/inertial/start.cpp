@@ -150,6 +150,7 @@ Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
       if (speed_mps > 0) start.velocity_n.value += handover_->wind_n;
       start.velocity_n.sigma.head<2>().array() += speed_mps * start.heading_sigma_rad;
       start.position_sigma_n.head<2>().setConstant(handover_->position_sigma_m);
+      if (handover_->is_lost) start.position_sigma_n.z() = handover_->position_sigma_m;
     }
   }
   return start;

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <random>
 
-#include "matching/map_matcher.hpp"
+#include "matching/edge_search.hpp"
+#include "matching/search/ground_view.hpp"
 
 namespace godwit {
 
@@ -14,7 +15,7 @@ std::string_view to_string(Detail detail) {
 Detail detail_at(const Map& map, const Geodetic& place, double footprint_m) {
   constexpr int kReachPx = 48;
   constexpr int kNoiseGrey = 10;  // either way
-  const int width = MapMatcher::view_side_px(footprint_m / map.pixel_m());
+  const int width = GroundView::side_px(footprint_m / map.pixel_m());
   const GroundWindow window{.centre = place,
                             .pixel_m = footprint_m / std::max(width, 64),
                             .width = std::max(width, 64),

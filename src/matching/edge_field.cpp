@@ -22,7 +22,7 @@ inline Gradient gradient_at(const std::uint8_t* at, int width) {
 
 }  // namespace
 
-float EdgeField::typical_energy(const GroundImage& image, int width) {
+float EdgeField::typical_energy(std::span<const std::uint8_t> image, int width) {
   constexpr float kNoiseEnergy = 12;  // of a grey level
   constexpr int kEvery = 5;
   // From the mean size, since a few hard edges would rule a mean of squares.
@@ -46,7 +46,7 @@ void EdgeField::resize(int width, int height) {
   values_.assign(2 * width * height, 0);
 }
 
-void EdgeField::find_edges(const GroundImage& image, float typical_energy, int first_row, int end_row) {
+void EdgeField::find_edges(std::span<const std::uint8_t> image, float typical_energy, int first_row, int end_row) {
   const int width = width_;
   for (int y = std::max(first_row, 1); y < std::min(end_row, height_ - 1); ++y) {
     const std::uint8_t* __restrict row = &image[y * width];
@@ -60,7 +60,7 @@ void EdgeField::find_edges(const GroundImage& image, float typical_energy, int f
   }
 }
 
-void EdgeField::find_edges(const GroundImage& image, int width) {
+void EdgeField::find_edges(std::span<const std::uint8_t> image, int width) {
   resize(width, static_cast<int>(image.size()) / width);
   find_edges(image, typical_energy(image, width), 0, height_);
 }

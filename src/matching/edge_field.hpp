@@ -10,13 +10,13 @@ namespace godwit {
 class EdgeField {
  public:
   /// The mean squared gradient of a sample of the known pixels. Edges much weaker than that count for little.
-  [[nodiscard]] static float typical_energy(const GroundImage& image, int width);
+  [[nodiscard]] static float typical_energy(std::span<const std::uint8_t> image, int width);
 
   /// Zeroes the field.
   void resize(int width, int height);
   /// Needs the field to have the image's size.
-  void find_edges(const GroundImage& image, float typical_energy, int first_row, int end_row);
-  void find_edges(const GroundImage& image, int width);
+  void find_edges(std::span<const std::uint8_t> image, float typical_energy, int first_row, int end_row);
+  void find_edges(std::span<const std::uint8_t> image, int width);
   /// Becomes the mean of each 2 by 2 block of a finer field.
   void pool(const EdgeField& finer);
   /// Takes out the direction that prevails, which would match anywhere that it also does.

@@ -131,35 +131,33 @@ int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vecto
   return tried;
 }
 
-double keep_agreeing(std::vector<BlockMatch>& matches) {
-  // As complex numbers, shift = mean + slope * (middle - centre). The worst is dropped until all fit.
+BlockFit keep_agreeing(std::vector<BlockMatch>& matches) {
+  // The worst is dropped until all fit.
   while (matches.size() >= 3) {
     const auto count = static_cast<double>(matches.size());
-    std::complex<double> centre;
-    std::complex<double> mean;
+    BlockFit fit;
     for (const BlockMatch& match : matches) {
-      centre += complex_of(match.middle_px) / count;
-      mean += complex_of(match.shift_px) / count;
+      fit.middle_px += match.middle_px / count;
+      fit.shift_px += match.shift_px / count;
     }
-    std::complex<double> slope;
     double scatter = 0;
     for (const BlockMatch& match : matches) {
-      slope += complex_of(match.shift_px) * std::conj(complex_of(match.middle_px) - centre);
-      scatter += std::norm(complex_of(match.middle_px) - centre);
+      fit.slope += complex_of(match.shift_px) * std::conj(complex_of(match.middle_px - fit.middle_px));
+      scatter += (match.middle_px - fit.middle_px).squaredNorm();
     }
+    fit.slope /= scatter;
     const auto miss2 = [&](const BlockMatch& match) {
-      return std::norm(complex_of(match.shift_px) - mean - slope / scatter * (complex_of(match.middle_px) - centre));
+      return (match.shift_px - fit.shift_at(match.middle_px)).squaredNorm();
     };
     const auto worst = std::ranges::max_element(matches, {}, miss2);
     if (miss2(*worst) < square(kEdgeSearch.worst_miss_px)) {
-      double sum = 0;
-      for (const BlockMatch& match : matches) sum += miss2(match);
-      return sum / (2 * count - 4);
+      for (const BlockMatch& match : matches) fit.variance_px2 += miss2(match) / (2 * count - 4);
+      return fit;
     }
     matches.erase(worst);
   }
   matches.clear();
-  return 0;
+  return {};
 }
 
 }  // namespace godwit

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <complex>
+
 #include "matching/edge_field.hpp"
 
 // Finds a view's edges among a map's. The map's field is the view's with an equal margin all round, and shifts count
@@ -74,8 +76,20 @@ struct BlockMatch {
 int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vector2i& shift_px, int side_px,
                  int spacing_px, int reach_px, std::vector<BlockMatch>& matches);
 
-/// Keeps the largest set that one shift, turn and scaling explains to within about a pixel, and returns the variance
-/// that is left on each axis.
-double keep_agreeing(std::vector<BlockMatch>& matches);
+/// One shift, turn and scaling.
+struct BlockFit {
+  Eigen::Vector2d middle_px = Eigen::Vector2d::Zero();
+  Eigen::Vector2d shift_px = Eigen::Vector2d::Zero();
+  std::complex<double> slope;  // with pixels as complex numbers
+  double variance_px2 = 0;     // that it leaves on each axis
+
+  [[nodiscard]] Eigen::Vector2d shift_at(const Eigen::Vector2d& pixel) const {
+    const std::complex<double> more = slope * std::complex(pixel.x() - middle_px.x(), pixel.y() - middle_px.y());
+    return shift_px + Eigen::Vector2d(more.real(), more.imag());
+  }
+};
+
+/// Keeps the largest set that one fit explains to within about a pixel.
+BlockFit keep_agreeing(std::vector<BlockMatch>& matches);
 
 }  // namespace godwit

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -21,10 +23,15 @@ struct GroundWindow {
   [[nodiscard]] Eigen::Vector2d step_ne(const Eigen::Vector2d& step_px) const {
     return pixel_m * (step_px.x() * across_ne + step_px.y() * Eigen::Vector2d(-across_ne.y(), across_ne.x()));
   }
-  /// A pixel's place from the centre.
-  [[nodiscard]] Eigen::Vector2d offset_ne(const Eigen::Vector2d& pixel) const {
-    return step_ne(pixel - Eigen::Vector2d(width - 1, height - 1) / 2);
+  /// The inverse.
+  [[nodiscard]] Eigen::Vector2d step_px(const Eigen::Vector2d& ne) const {
+    return Eigen::Vector2d(across_ne.dot(ne), across_ne.x() * ne.y() - across_ne.y() * ne.x()) / pixel_m;
   }
+  [[nodiscard]] Eigen::Vector2d middle_px() const { return Eigen::Vector2d(width - 1, height - 1) / 2; }
+  [[nodiscard]] double diagonal_m() const { return pixel_m * std::sqrt(width * width + height * height); }
+  [[nodiscard]] double shorter_side_m() const { return pixel_m * std::min(width, height); }
+  /// A pixel's place from the centre.
+  [[nodiscard]] Eigen::Vector2d offset_ne(const Eigen::Vector2d& pixel) const { return step_ne(pixel - middle_px()); }
   /// The same grid, moved and with a margin all round.
   [[nodiscard]] GroundWindow around(const Eigen::Vector2d& shift_ne, int margin_px) const {
     return {LocalEarth(centre).moved({shift_ne.x(), shift_ne.y(), 0}), across_ne, pixel_m, width + 2 * margin_px,
@@ -34,6 +41,11 @@ struct GroundWindow {
 
 /// Grey pixels row by row, in which zero means that nothing is known.
 using GroundImage = std::vector<std::uint8_t>;
+
+struct MapExtent {
+  Geodetic middle;
+  Eigen::Vector2d reach_ne;  // from there to its sides
+};
 
 /// Georeferenced imagery. Threads may share it.
 class Map {
@@ -45,7 +57,9 @@ class Map {
   /// Fills whole rows of the window, from `first_row` on.
   virtual void draw(const GroundWindow& window, int first_row, std::span<std::uint8_t> rows) const = 0;
   /// Above any fixed datum.
-  [[nodiscard]] virtual std::optional<double> elevation_m(const Geodetic& place) const = 0;
+  [[nodiscard]] virtual std::optional<double> elevation_m(const Geodetic& /*place*/) const { return std::nullopt; }
+  /// Around all of its imagery. Empty if it has none, or no end.
+  [[nodiscard]] virtual std::optional<MapExtent> extent() const { return std::nullopt; }
 
   [[nodiscard]] GroundImage image_of(const GroundWindow& window) const {
     GroundImage image(window.width * window.height);

@@ -23,14 +23,13 @@ void Relief::lay(const GroundWindow& window, const Map* map) {
   }
 }
 
-void Relief::fit(const GroundWindow& window, const Map& map, std::span<const Eigen::Vector3d> points_w) {
+void Relief::fit(const GroundWindow& window, const Map* map, std::span<const Eigen::Vector3d> points_w) {
   const Eigen::Vector2d first_ne = window.offset_ne({0, 0});
   const auto variance_of_misses = [&] {
     misses_.clear();
     Eigen::Array2d sums = Eigen::Array2d::Zero();
     for (const Eigen::Vector3d& point : points_w) {
-      const Eigen::Vector2d ne = (point.head<2>() - first_ne) / square(window.pixel_m);
-      const Eigen::Vector2d pixel(ne.dot(window.step_ne({1, 0})), ne.dot(window.step_ne({0, 1})));
+      const Eigen::Vector2d pixel = window.step_px(point.head<2>() - first_ne);
       const double miss_m = point.z() - down_m(pixel);
       misses_.emplace_back(Eigen::Vector3d(pixel.x(), pixel.y(), miss_m).cast<float>());
       sums += Eigen::Array2d(miss_m, square(miss_m)) / static_cast<double>(points_w.size());
@@ -39,7 +38,7 @@ void Relief::fit(const GroundWindow& window, const Map& map, std::span<const Eig
   };
   lay(window, nullptr);
   const double level_variance = variance_of_misses();
-  lay(window, &map);
+  lay(window, map);
   if (uses_elevations_ && variance_of_misses() > level_variance) {
     lay(window, nullptr);
     variance_of_misses();
@@ -81,7 +80,7 @@ Eigen::Vector3d Relief::point_w(const Eigen::Vector2d& pixel) const {
 }
 
 void rectify(const ImageView& image, int level, const CameraModel& camera, const Pose& T_w_c, const Relief& relief,
-             GroundImage& out, const CameraMotion& motion) {
+             GroundImage& out, const CameraMotion& motion, const StillMask* still) {
   constexpr int kCell = Relief::kCellPx;
   const GroundWindow& window = relief.window();
   out.assign(window.width * window.height, 0);
@@ -101,6 +100,9 @@ void rectify(const ImageView& image, int level, const CameraModel& camera, const
       const Eigen::Vector2f upper_left = std::exchange(upper_right, post(left + kCell, top));
       const Eigen::Vector2f lower_left = std::exchange(lower_right, post(left + kCell, top + kCell));
       if (std::isnan(upper_left.x() + upper_right.x() + lower_left.x() + lower_right.x())) continue;
+      if (still != nullptr && still->touches(from_level((upper_left + lower_right).cast<double>() / 2, level),
+                                             level_scale(level) * (lower_right - upper_left).norm() / 3))
+        continue;
       for (int y = 0; y < kCell; ++y) {
         const float down = static_cast<float>(y) / kCell;
         Eigen::Vector2f pixel = upper_left + down * (lower_left - upper_left);

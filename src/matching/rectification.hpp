@@ -2,7 +2,7 @@
 
 #include "core/geometry/camera_model.hpp"
 #include "core/geometry/pose.hpp"
-#include "image/kernels.hpp"
+#include "image/still_mask.hpp"
 #include "matching/map.hpp"
 
 // w: north, east and down at the centre of a window.
@@ -17,7 +17,7 @@ class Relief {
   void lay(const GroundWindow& window, const Map* map);
   /// Through points that vision has placed. A map's elevations add detail between them if they fit the points, up to
   /// one offset. That offset takes up the geoid, the receiver's datum and the barometer's drift alike.
-  void fit(const GroundWindow& window, const Map& map, std::span<const Eigen::Vector3d> points_w);
+  void fit(const GroundWindow& window, const Map* map, std::span<const Eigen::Vector3d> points_w);
 
   [[nodiscard]] const GroundWindow& window() const { return window_; }
   [[nodiscard]] Eigen::Vector3d point_w(const Eigen::Vector2d& pixel) const;
@@ -35,8 +35,8 @@ class Relief {
 };
 
 /// Draws the window as a frame shows it. `image` is the camera's, halved `level` times. The window's sides are
-/// multiples of Relief::kCellPx.
+/// multiples of Relief::kCellPx. What never moves in the picture is left as a hole.
 void rectify(const ImageView& image, int level, const CameraModel& camera, const Pose& T_w_c, const Relief& relief,
-             GroundImage& out, const CameraMotion& motion = {});
+             GroundImage& out, const CameraMotion& motion = {}, const StillMask* still = nullptr);
 
 }  // namespace godwit

@@ -6,6 +6,7 @@
 
 #include "core/sensors/plausibility.hpp"
 #include "navigator/baro_steps.hpp"
+#include "navigator/cold_start.hpp"
 #include "navigator/config_check.hpp"
 #include "navigator/frozen_picture.hpp"
 #include "navigator/magnetic_date.hpp"
@@ -80,7 +81,7 @@ class Navigator::Impl {
     starter_.add(sample);
     if (estimator_) estimator_->add(sample);
     if (estimator_ && estimator_->wants_restart()) retire_estimator(0);
-    if (!estimator_) try_to_start();
+    if (!estimator_ || is_lost()) try_to_start();
     imu_.record(estimator_ ? Outcome::kUsed : Outcome::kWaiting);
   }
 
@@ -101,6 +102,9 @@ class Navigator::Impl {
     if (estimator_) estimator_->report(known);
     pass_on(sample, is_plausible(sample) && fits, camera_, from_seconds(known.camera_delay_s.value_or(0)));
   }
+
+  [[nodiscard]] bool is_lost() const { return estimator_ && estimator_->is_lost(); }
+  [[nodiscard]] std::shared_ptr<const Map> trail() const { return estimator_ ? estimator_->trail() : nullptr; }
 
   [[nodiscard]] std::optional<Estimate> estimate() const {
     if (!estimator_) return std::nullopt;
@@ -157,6 +161,7 @@ class Navigator::Impl {
 
   Outcome take(BaroSample sample) {
     baro_steps_.mend(sample, faults_);
+    cold_start_.add(sample);
     return aid(sample);
   }
 
@@ -164,7 +169,7 @@ class Navigator::Impl {
     if (sample.is_jammed || sample.is_spoofed) faults_.note(Fault::kGnssFlagged, sample.time);
     // A fix under jamming is poor, and still better than no start.
     if (!sample.is_spoofed) starter_.add(sample);
-    return aid(sample);
+    return is_lost() ? Outcome::kWaiting : aid(sample);
   }
 
   Outcome take(const ImageSample& sample) {
@@ -174,11 +179,19 @@ class Navigator::Impl {
   }
 
   void try_to_start() {
-    const std::optional<Geodetic> position = starter_.ready_at();
-    if (!position) return;
+    if (starter_.ready_at()) return start_from(starter_);
+    if (estimator_) return;
+    if (const std::optional<Handover> anywhere = cold_start_.handover(config_, *now_ - first_time_)) {
+      Starter starter = starter_;
+      starter.take_over(*anywhere);
+      if (starter.ready_at()) start_from(starter);
+    }
+  }
+
+  void start_from(const Starter& starter) {
     const MagneticDate date = magnetic_date(config_, *now_);
     LocalField field(date.year);
-    Start start = starter_.start(field.at(*position));
+    Start start = starter.start(field.at(*starter.ready_at()));
     if (date.doubt_nt > 0) faults_.note(Fault::kDate, *now_, std::floor(date.stated_year));
     start.alignment.field_deviation_n_nt.sigma.array() += date.doubt_nt;
     estimator_ = make_estimator(config_, start, std::move(field));
@@ -192,6 +205,7 @@ class Navigator::Impl {
 
   /// After a gap the last samples are stale, and the next start waits for new ones.
   void retire_estimator(double gap_s) {
+    if (is_lost()) estimator_.reset();
     if (estimator_) {
       const Estimate last = estimator_->estimate();
       earlier_resets_ += last.resets + 1;
@@ -209,6 +223,7 @@ class Navigator::Impl {
   std::unique_ptr<Estimator> estimator_;
   std::optional<Handover> handover_;
   FaultLog faults_;
+  ColdStart cold_start_;
   BaroSteps baro_steps_;
   FrozenPicture frozen_;
   Outcome frame_outcome_ = Outcome::kWaiting;
@@ -240,7 +255,9 @@ void Navigator::push(const AirspeedSample& sample) { impl_->push(sample); }
 void Navigator::push(const GnssSample& sample) { impl_->push(sample); }
 void Navigator::push(const ImageSample& sample) { impl_->push(sample); }
 
-std::optional<Estimate> Navigator::estimate() const { return impl_->estimate(); }
+std::optional<Estimate> Navigator::estimate() const { return impl_->is_lost() ? std::nullopt : impl_->estimate(); }
+std::optional<Estimate> Navigator::rough_estimate() const { return impl_->estimate(); }
+std::shared_ptr<const Map> Navigator::trail() const { return impl_->trail(); }
 Health Navigator::health() const { return impl_->health(); }
 System Navigator::system() const { return impl_->system(); }
 Config Navigator::calibration() const { return impl_->calibration().first; }

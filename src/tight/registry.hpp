@@ -14,7 +14,10 @@ using Registry = SourceList<               //
     Entry<class Airspeed, 3>,              // scale, sideslip offset, and the cruise without a tube
     Entry<class Gnss, 4>,                  // offset and delay
     Entry<class Tracks, 0>,                // its clones follow all the states
+    Entry<class GroundSight, 0>,           //
     Entry<class MapFixes, 2>,              // the map's offset
+    Entry<class TrailFixes, 0>,            //
+    Entry<class TrailLayer, 0>,            //
     Entry<class Zupt, 0>,                  //
     Entry<class ImuFaults, 0>,             //
     Entry<class VisionReturn, 0>,          //

@@ -48,12 +48,20 @@ class Source {
   virtual void after_imu(Context& /*context*/) {}
   /// Ten times a second, once the phase of flight is decided.
   virtual void on_tick(const Tick& /*tick*/, Context& /*context*/) {}
-  /// The odometry has made a keyframe, whose image is at hand only now.
+  /// After the odometry has had a frame, whose pixels are at hand only now.
+  virtual void on_frame(const ImageSample& /*sample*/, Context& /*context*/) {}
+  /// The odometry has made a keyframe.
   virtual void on_keyframe(const Context& /*context*/) {}
   /// That keyframe has its clone, and the tracks that it ended are fused.
   virtual void on_clone(const Context& /*context*/) {}
   /// The estimate has jumped, and the clones did not follow.
   virtual void on_jump() {}
+  /// It has jumped, and they did.
+  virtual void on_moved() {}
+  /// A fix is about to overrule an estimate that was further off than it said.
+  virtual void on_overruled() {}
+  /// GNSS has been found false, and may have been so since then.
+  virtual void on_false_gnss(Time /*since*/) {}
   /// The heading was far out, and so is what was learned under it.
   virtual void on_heading_reset(Msckf& /*filter*/) const {}
 

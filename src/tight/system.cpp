@@ -61,6 +61,8 @@ void TightSystem::add(const ImuSample& sample) {
 
 Outcome TightSystem::aid(const AidingSample& sample) {
   const Outcome outcome = std::visit([this](const auto& any) { return route(any, context_); }, sample);
+  if (const auto* frame = std::get_if<ImageSample>(&sample))
+    broadcast(context_.sources, &Source::on_frame, *frame, context_);
   context_.output.hold_back_corrections(context_.filter().R_e_n());
   return outcome;
 }
@@ -78,6 +80,16 @@ Estimate TightSystem::estimate() const {
   broadcast(context_.sources, &Source::describe, context_, estimate, covariance_n);
   estimate.radius95_m = radius95_m(covariance_n.topLeftCorner<2, 2>());
   return estimate;
+}
+
+bool TightSystem::is_lost() const {
+  const MapFixes* map = context_.find<MapFixes>();
+  return map != nullptr && map->is_lost();
+}
+
+std::shared_ptr<const Map> TightSystem::trail() const {
+  const TrailLayer* layer = context_.find<TrailLayer>();
+  return layer != nullptr ? layer->mosaic(context_.filter()) : nullptr;
 }
 
 void TightSystem::report(Health& health) const { broadcast(context_.sources, &Source::report, context_, health); }

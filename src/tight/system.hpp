@@ -13,6 +13,8 @@ class TightSystem final : public Estimator {
   Outcome aid(const AidingSample& sample) override;
 
   [[nodiscard]] Estimate estimate() const override;
+  [[nodiscard]] bool is_lost() const override;
+  [[nodiscard]] std::shared_ptr<const Map> trail() const override;
   void report(Health& health) const override;
   void calibrate(Config& config, CalibrationSigmas& sigmas) const override;
   void warn(FaultLog& faults) const override;

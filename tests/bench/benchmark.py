@@ -9,6 +9,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from support.program import BIN, godwit
+from support.rasters import CENTRE, land, write_photo
 
 
 def scenario(folder, name, seconds, **sections):
@@ -74,6 +75,31 @@ def print_flight(title, flight, track_ms, warp_ms):
         row("  memory", f"{own['heap_mb']:.1f} MB", f"{own['allocations']} allocations after the first minute")
 
 
+def print_ground_fixes(folder):
+    print("Fixes from the ground, beside tight with neither a trail nor a map")
+    back = {"turns": 1, "first_turn_s": 110, "returns_to_start": True}
+    flights = {
+        "out and back at 120 m, on the ordinary rig": {"base": "field", "mission": back},
+        "out and back at 1000 m": {"mission": back | {"height_m": 1000, "changes_speed_and_altitude": False}},
+        "a map at 1000 m": {"mission": {"height_m": 1000}, "map": {"of_ground": True}},
+    }
+    for title, sections in flights.items():
+        flight = timed(scenario(folder, "fixes", 240, **sections))
+        own = flight["tight"]
+        row(title, f"{own['mean_ms']:.3f} ms", f"{own['mean_ms'] / flight['plain']['mean_ms']:.2f} of that without")
+        row("  the slowest frame of all", f"{own['longest_ms']:.1f} ms", f"{own['trail_fixes']} fixes from the trail")
+        row("  trail", f"{own['trail_mb']:.1f} MB", f"{own['trail_mb'] / flight['km']:.2f} MB for each km flown")
+    wide = np.block([[land(1 + i + 4 * j) for i in range(4)] for j in range(4)])[:5000, :5000]
+    (folder / "middle.csv").write_text("lat_deg,lon_deg\n{},{}\n".format(*CENTRE))
+    flags = "--route", folder / "middle.csv", "--width", 15000, "--out", folder / "wide.map"
+    godwit("map", write_photo(folder / "wide.tif", wide), *flags)
+    for height_m in (400, 200):
+        cold = json.loads(subprocess.check_output([BIN / "try_matching", folder / "wide.map", str(height_m)]))
+        assert 0 <= cold["miss_m"] < 5, "the search did not find its place"
+        slowest = f"in steps of at most {cold['slowest_step_ms']:.1f} ms"
+        row(f"a cold search of {cold['km2']:.0f} km2 from {height_m} m", f"{cold['cpu_s']:.2f} s", slowest)
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -93,11 +119,7 @@ def main():
         low = {"mission": {"height_m": 1000}}
         plain = timed(scenario(folder, "low", 300, **low))
         print_flight("300 s at 1000 m", plain, track_ms, warp_ms)
-        mapped = timed(scenario(folder, "mapped", 300, map={"of_ground": True}, **low))
-        # vins uses no map, and so shows how the machine's speed changed between the two flights.
-        ratios = [flight["tight"]["mean_ms"] / flight["vins"]["mean_ms"] for flight in (mapped, plain)]
-        row("tight with a map", f"{mapped['tight']['mean_ms']:.3f} ms", f"{ratios[0] / ratios[1]:.2f} of that without")
-        row("  the slowest frame in a thousand", f"{mapped['tight']['slowest_ms']:.3f} ms")
+        print_ground_fixes(folder)
 
         print("Others")
         step = timed()

@@ -9,6 +9,7 @@
 #include "filter_step.hpp"
 #include "godwit/navigator.hpp"
 #include "maps/tiles/tiled_map.hpp"
+#include "matching/trail/mosaic.hpp"
 #include "odometry/frame_guess.hpp"
 #include "simulation/flight.hpp"
 #include "simulation/scenario/scenario_file.hpp"
@@ -37,7 +38,7 @@ double heap_mb() {
 /// Rides along, and is timed a frame and its ten IMU samples at a time.
 class Rider {
  public:
-  Rider(Config config, System system) : map_(config.map.get()), navigator_((config.system = system, config)) {}
+  Rider(std::string_view name, const Config& config) : name_(name), map_(config.map.get()), navigator_(config) {}
 
   void push(std::span<const Readings> batch, const ImageSample& frame) {
     const std::size_t allocations_before = allocations;
@@ -53,20 +54,26 @@ class Rider {
 
   /// Ends the ride.
   std::string json() {
-    const std::string_view name = to_string(navigator_->system());
+    const auto trail = std::dynamic_pointer_cast<const Mosaic>(navigator_->trail());
+    double trail_mb = 0;
+    for (const GroundPicture& picture : trail ? trail->pictures() : std::span<const GroundPicture>{})
+      trail_mb += picture.bytes() / 1e6;
+    const std::uint64_t fixes = navigator_->health().trail.used;
     const double with_mb = heap_mb();
     navigator_.reset();
     std::ranges::sort(frames_ms_);
     std::ranges::sort(sensors_ms_);
     const auto count = static_cast<double>(frames_ms_.size());
     return fmt::format(
-        R"("{}":{{"mean_ms":{},"median_ms":{},"slowest_ms":{},"sensors_ms":{},"heap_mb":{},"allocations":{}}})", name,
-        std::reduce(frames_ms_.begin(), frames_ms_.end()) / count, frames_ms_[frames_ms_.size() / 2],
+        R"("{}":{{"mean_ms":{},"median_ms":{},"slowest_ms":{},"sensors_ms":{},"heap_mb":{},"allocations":{},)"
+        R"("longest_ms":{},"trail_mb":{},"trail_fixes":{}}})",
+        name_, std::reduce(frames_ms_.begin(), frames_ms_.end()) / count, frames_ms_[frames_ms_.size() / 2],
         frames_ms_[frames_ms_.size() * 999 / 1000], sensors_ms_[sensors_ms_.size() / 2], with_mb - heap_mb(),
-        steady_allocations_);
+        steady_allocations_, frames_ms_.back(), trail_mb, fixes);
   }
 
  private:
+  std::string_view name_;
   const Map* map_;
   std::optional<Navigator> navigator_;
   std::vector<double> frames_ms_;
@@ -76,7 +83,13 @@ class Rider {
 
 struct Riders final : FlightObserver {
   void on_start(const Config& config) override {
-    for (const System system : {System::kVins, System::kTight}) riders.emplace_back(config, system);
+    Config own = config;
+    riders.emplace_back("tight", own);
+    own.trail_mb = 0;
+    own.map.reset();
+    riders.emplace_back("plain", own);
+    own.system = System::kVins;
+    riders.emplace_back("vins", own);
     pyramid.emplace(config.camera.value().lens);
   }
 
@@ -92,6 +105,9 @@ struct Riders final : FlightObserver {
     pyramids_s += 10 * (thread_cpu_s() - before_s);
   }
 
+  void on_epoch(const Epoch& epoch) override { flown_m = epoch.flown_m; }
+
+  double flown_m = 0;
   std::vector<Rider> riders;
   std::vector<Readings> batch;
   std::optional<Pyramid> pyramid;
@@ -103,9 +119,10 @@ void time_flight(const std::string& scenario) {
   Riders riders;
   const FlightOutcome outcome = fly({load_scenario(scenario), 1, {System::kIns}, /*always_render=*/true}, riders);
   const double ms_per_s = 1e3 / static_cast<double>(outcome.frames);
-  const std::string vins = riders.riders[0].json();
-  fmt::print("{{\"render_ms\":{},\"pyramid_ms\":{},{},{}}}\n", ms_per_s * outcome.render_cpu_s,
-             ms_per_s * riders.pyramids_s, vins, riders.riders[1].json());
+  fmt::print(R"({{"render_ms":{},"pyramid_ms":{},"km":{})", ms_per_s * outcome.render_cpu_s,
+             ms_per_s * riders.pyramids_s, riders.flown_m / 1000);
+  for (Rider& rider : riders.riders) fmt::print(",{}", rider.json());
+  fmt::print("}}\n");
 }
 
 }  // namespace

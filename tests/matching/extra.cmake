@@ -1,1 +1,5 @@
 target_link_libraries(${test_target} PRIVATE godwit::maps)
+
+add_executable(try_matching EXCLUDE_FROM_ALL bench/try_matching.cpp)
+godwit_compile_options(try_matching)
+target_link_libraries(try_matching PRIVATE godwit::maps)

@@ -26,11 +26,11 @@ def crop_rows():
 
 
 def write_photo(path, grey, east_m=0):
-    """North up, with its middle `east_m` from CENTRE."""
+    """Square and north up, with its middle `east_m` from CENTRE."""
     projection = osr.SpatialReference()
     projection.ImportFromProj4(f"+proj=tmerc +lat_0={CENTRE[0]} +lon_0={CENTRE[1]} +datum=WGS84")
-    file = gdal.GetDriverByName("GTiff").Create(str(path), SIDE_PX, SIDE_PX)
-    half_m = SIDE_PX * PIXEL_M / 2
+    file = gdal.GetDriverByName("GTiff").Create(str(path), *grey.shape)
+    half_m = len(grey) * PIXEL_M / 2
     file.SetGeoTransform([east_m - half_m, PIXEL_M, 0, half_m, 0, -PIXEL_M])
     file.SetSpatialRef(projection)
     file.GetRasterBand(1).WriteArray(grey)

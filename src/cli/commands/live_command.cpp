@@ -8,6 +8,7 @@
 #include "core/earth/magnetic_model.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
+#include "files/output_file.hpp"
 #include "files/text.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
@@ -64,6 +65,11 @@ void check_live_config(const Arguments& arguments, Config& config) {
     throw InputError("there are no frames; give --images with a camera or stream");
   if (config.map && (!arguments.has("--images") || system != System::kTight))
     throw InputError("--map: only tight matches against a map, and it needs frames; give --images");
+  if (const auto trail = arguments.find("--save-trail")) {
+    if (!arguments.has("--images") || system != System::kTight || config.trail_mb == 0)
+      throw InputError("--save-trail: only tight keeps a trail, from frames; give --images, and a trail_mb above 0");
+    refuse_to_overwrite(*trail, std::array{std::filesystem::path(arguments.find("--map").value_or(""))});
+  }
   if (!arguments.has("--images")) config.camera.reset();
   if (arguments.has("--carry") && system != System::kTight)
     throw InputError(fmt::format("--carry: {} learns no calibration; use tight", to_string(system)));
@@ -77,7 +83,7 @@ void check_live_config(const Arguments& arguments, Config& config) {
 }
 
 int run_live(const Arguments& arguments) {
-  for (const char* name : {"--images", "--record", "--map", "--carry"}) {
+  for (const char* name : {"--images", "--record", "--map", "--carry", "--save-trail"}) {
     if (arguments.find(name) == "") throw InputError(fmt::format("{} is empty; give a path", name));
   }
   std::unique_ptr<LiveCamera> camera;
@@ -85,7 +91,8 @@ int run_live(const Arguments& arguments) {
                       .config = read_live_config(arguments, camera),
                       .feed = chosen_feed(arguments),
                       .recording = arguments.find("--record").value_or(""),
-                      .carried = arguments.find("--carry").value_or("")};
+                      .carried = arguments.find("--carry").value_or(""),
+                      .trail = arguments.find("--save-trail").value_or("")};
   check_live_config(arguments, options.config);
   if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;
   const Time longest_silence = from_seconds(number_between(arguments, "--stop-after-silence", 0.1, 1e5).value_or(1e9));
@@ -120,6 +127,7 @@ Command live_command() {
                         {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
                         {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
                         {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
+                        {"--save-trail", "FILE", "After landing, write the ground that was seen as a map"},
                         {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
                         {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
                         {"--send", "MESSAGE", "auto, odometry, gps-input, global-position or reset; by default none"},

@@ -1,12 +1,14 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
+#include "cli/flight_options.hpp"
 #include "cli/progress_bar.hpp"
 #include "core/geometry/so3.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
 #include "jobs/locate/locate_job.hpp"
 #include "jobs/map/map_job.hpp"
+#include "jobs/map/survey_job.hpp"
 
 namespace godwit {
 namespace {
@@ -32,7 +34,39 @@ Geodetic place_named(std::string_view text) {
   return {radians(lat_deg), radians(lon_deg)};
 }
 
+void refuse_flags(const Arguments& arguments, std::initializer_list<const char*> names, std::string_view why) {
+  for (const char* name : names) {
+    if (arguments.has(name)) throw InputError(fmt::format("{} {}; leave it out", name, why));
+  }
+}
+
+int run_survey(const Arguments& arguments) {
+  if (is_raster(arguments.at("ORTHOPHOTO")))
+    throw InputError(arguments.at("ORTHOPHOTO"), "is an image, of which a map is cut along a route; give --route");
+  refuse_flags(arguments, {"--dem", "--height", "--width"}, "serves only with an orthophoto and --route");
+  SurveyOptions options{.out = arguments.at("--out"),
+                        .least_pixel_m = measure(arguments, "--pixel", 0.1, 100).value_or(0)};
+  if (const auto span = arguments.find("--deny-gnss")) options.denial.emplace(*span);
+  for (const std::string& log : std::vector{arguments.at("ORTHOPHOTO")}) {
+    Arguments one = arguments;
+    one.set("LOG", log);
+    options.flights.push_back(flight_files(one));
+  }
+  if (options.flights.size() > 1) refuse_flags(arguments, {"--images"}, "can be of only one flight");
+  const SurveyedMap made = [&] {
+    ProgressBar bar("Mapping");
+    return map_from_flights(options, [&](double share) { bar.show(share); });
+  }();
+  for (const std::string& warning : made.warnings) fmt::print(stderr, "warning: {}\n", printable(warning));
+  fmt::print(stderr, "{} pictures at {:.2f} m a pixel take {:.1f} MB.\nThe mosaic is {}\n", made.pictures, made.pixel_m,
+             static_cast<double>(file_size(options.out)) / 1e6, made.mosaic.string());
+  return 0;
+}
+
 int run_map(const Arguments& arguments) {
+  if (!arguments.has("--route")) return run_survey(arguments);
+  refuse_flags(arguments, {"--images", "--camera", "--fov", "--camera-offset", "--imu", "--config", "--deny-gnss"},
+               "serves only for a map from flights, which takes no --route");
   CorridorOptions options{.orthophoto = arguments.at("ORTHOPHOTO"),
                           .dem = arguments.find("--dem").value_or(""),
                           .route = arguments.at("--route"),
@@ -87,15 +121,19 @@ int run_locate(const Arguments& arguments) {
 }  // namespace
 
 Command map_command() {
-  return {"map",
-          "Cut a corridor along a route into a file for the aircraft, and show where it has too little detail",
-          {{"ORTHOPHOTO", "", "Any georeferenced image that GDAL reads", true},
-           {"--route", "FILE", "GeoJSON, KML, GPX, or a .csv file with lat_deg and lon_deg", true},
-           {"--out", "FILE", "The map; its report is FILE.html", true},
-           {"--dem", "DEM", "An elevation model, above any datum"},
-           {"--height", "METRES", "Of the flight above the ground; by default 500"},
-           {"--width", "METRES", "Of the corridor; by default a view's and 750 more on each side"},
-           {"--pixel", "METRES", "By default as coarse as matching from that height allows"}},
+  std::vector<Option> options{
+      {"ORTHOPHOTO", "", "Any georeferenced image that GDAL reads; or with no --route, a flight's log", true},
+      {"--route", "FILE", "GeoJSON, KML, GPX, or a .csv file with lat_deg and lon_deg"},
+      {"--out", "FILE", "The map. Beside it go a corridor's report, FILE.html, or a flight's mosaic, FILE.tif", true},
+      {"--dem", "DEM", "An elevation model, above any datum"},
+      {"--height", "METRES", "Of the flight above the ground; by default 500"},
+      {"--width", "METRES", "Of the corridor; by default a view's and 750 more on each side"},
+      {"--pixel", "METRES", "By default as coarse as matching from that height allows"},
+      {"--deny-gnss", "FROM[:TO]", "Leave out a flight's fixes in this span"}};
+  for (const Option& option : flight_options()) {
+    if (option.name != "LOG") options.push_back(option);
+  }
+  return {"map", "Make a map for the aircraft, from an orthophoto along a route or from earlier flights", options,
           run_map};
 }
 

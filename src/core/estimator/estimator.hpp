@@ -25,6 +25,9 @@ class Estimator {
   virtual Outcome aid(const AidingSample& sample) = 0;
 
   [[nodiscard]] virtual Estimate estimate() const = 0;
+  /// True until a start that was lost has found its place.
+  [[nodiscard]] virtual bool is_lost() const { return false; }
+  [[nodiscard]] virtual std::shared_ptr<const Map> trail() const { return nullptr; }
   /// Fills in what the counts of samples cannot tell.
   virtual void report(Health& /*health*/) const {}
   virtual void calibrate(Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}

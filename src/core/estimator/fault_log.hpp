@@ -22,6 +22,7 @@ enum class Fault : std::uint8_t {
   kGnssJump,           // metres
   kGnssUnreachable,    // metres
   kGnssDrift,          // metres
+  kGnssOffGround,      // metres
   kGnssFalseStart,     // metres
   kStartPosition,      // metres
   kGnssOverruled,      // metres
@@ -42,6 +43,7 @@ enum class Fault : std::uint8_t {
   kCameraDisagrees,    // none
   kWindChange,         // m/s
   kMapElsewhere,       // none
+  kNotOnMap,           // none
   kMapUnused,          // none
   kInconsistent,       // how many sensors
 };

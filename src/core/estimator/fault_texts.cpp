@@ -48,6 +48,10 @@ FaultText text_of(Fault fault) {
           Suspect::kGnss,
           "GNSS disagreed with the other sensors and was dropped, first {t}, when its fixes moved as the aircraft did "
           "not and were {x} m off. It may have been jammed, spoofed or faulty; keep the autopilot from following it."};
+    case Fault::kGnssOffGround:
+      return {Suspect::kGnss,
+              "GNSS disagreed {t} by {x} m with where the map or the trail showed the ground, and was left out. "
+              "Suspect spoofing."};
     case Fault::kGnssFalseStart:
       return {Suspect::kGnss,
               "GNSS gave a second place {x} m from its first, and navigation moved there {t}. The radius covers both "
@@ -129,6 +133,10 @@ FaultText text_of(Fault fault) {
     case Fault::kMapElsewhere:
       return {Suspect::kMap,
               "The map matched far from where GNSS put it {t}, and was not believed. Check its georeference."};
+    case Fault::kNotOnMap:
+      return {Suspect::kMap,
+              "The ground below was not found on the map, so there is no position. Check that the map covers the "
+              "flight, or set start_position."};
     case Fault::kMapUnused:
       return {
           Suspect::kMap,

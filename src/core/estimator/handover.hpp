@@ -1,11 +1,16 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "godwit/calibration.hpp"
 #include "godwit/samples.hpp"
 
 namespace godwit {
+
+namespace tight {
+struct SurveyedTrail;
+}
 
 /// What outlasts a filter that must begin anew.
 struct Handover {
@@ -16,13 +21,15 @@ struct Handover {
   bool is_gnss_excluded = false;
   std::optional<Eigen::Vector2d> false_fix_offset_ne;
   bool is_origin_proven = false;
-  double rival_m = 0;  ///< How far away another place lies where the aircraft may be.
+  double rival_m = 0;    ///< How far away another place lies where the aircraft may be.
+  bool is_lost = false;  ///< It may be anywhere on the map, and at any altitude that a barometer allows.
 
   Eigen::Vector3d wind_n = Eigen::Vector3d::Zero();
   std::optional<double> wind_sigma_mps;
   double cruise_mps = 0;  ///< Zero unless it was flying as a wing.
   std::optional<Uncertain3> gyro_bias_b;
   std::optional<Uncertain3> accel_bias_b;
+  std::shared_ptr<tight::SurveyedTrail> trail;
 };
 
 }  // namespace godwit

@@ -29,6 +29,7 @@ LiveRun::LiveRun(LiveOptions options, Say say, std::unique_ptr<LiveCamera> camer
     carrier_.emplace(options_.carried);
     found_bookmark_ = bookmarks_.emplace(options_.carried).read();
   }
+  if (!options_.trail.empty()) trail_saver_.emplace(options_.trail);
   if (options_.feed) feed_.emplace(*options_.feed, autopilot_);
   if (options_.feed && options_.feed->may_switch)
     px4_switch_.emplace(autopilot_, found_bookmark_ ? found_bookmark_->owed_gps_control : std::nullopt);
@@ -48,6 +49,7 @@ LiveOutcome LiveRun::finish() {
   if (px4_switch_) px4_switch_->put_back();
   if (recorder_) recorder_->finish();
   if (carrier_) carrier_->finish();
+  if (trail_saver_) trail_saver_->finish(navigator_);
   tell_warnings();
   return {summary_json(), recorder_ ? recorder_->failure() : ""};
 }
@@ -107,6 +109,7 @@ void LiveRun::keep(const Instant& instant) {
 
 void LiveRun::look_after() {
   if (feed_) feed_->look_after();
+  if (trail_saver_ && estimate_) trail_saver_->follow(navigator_, estimate_->phase);
   // With nothing to put in its place, false GNSS is the autopilot's own affair.
   if (px4_switch_ && feed_) px4_switch_->follow(gate_.gnss(), hold().empty() && feed_->is_taken());
   const bool is_refusing = feed_ && feed_->is_refusing();
@@ -149,7 +152,11 @@ void LiveRun::tell_news() {
   if (autopilot_.decoder().airspeed_source() == AirspeedSource::kDisplay)
     tell_if_new("Airspeed", "from VFR_HUD, which is only a guess if the aircraft has no pitot tube");
   if (recorder_) tell_if_new("Recording has stopped", recorder_->failure());
-  if (!estimate_ || !position_lines_.is_due(autopilot_.host_time())) return;
+  if (!position_lines_.is_due(autopilot_.host_time())) return;
+  if (!estimate_) {
+    if (navigator_.rough_estimate()) say_("Seeking the position on the map");
+    return tell_warnings();
+  }
   say_(fmt::format("At {:.6f}, {:.6f}, {:.0f} m{}", degrees(estimate_->position.lat_rad),
                    degrees(estimate_->position.lon_rad), estimate_->position.alt_m,
                    estimate_->radius95_m ? fmt::format(", within {:.0f} m", *estimate_->radius95_m) : ""));
@@ -162,6 +169,7 @@ void LiveRun::tell_warnings() {
     if (warned_.emplace(found.suspect, found.time).second) say_("warning: " + found.text);
   }
   if (carrier_) tell_if_new("The calibration was not saved", carrier_->failure());
+  if (trail_saver_) tell_if_new("Trail", trail_saver_->news());
 }
 
 std::string LiveRun::summary_json() const {

@@ -14,6 +14,7 @@
 #include "jobs/live/latency.hpp"
 #include "jobs/live/recorder.hpp"
 #include "jobs/live/send_gate.hpp"
+#include "jobs/live/trail_saver.hpp"
 #include "mavlink/feed/gnss_switch.hpp"
 #include "mavlink/feed/pilot_messages.hpp"
 #include "mavlink/feed/position_feed.hpp"
@@ -28,6 +29,7 @@ struct LiveOptions {
   std::filesystem::path carried;  ///< A folder for the calibration and the bookmark. Empty keeps nothing.
   /// ArduPilot believes no larger error.
   double max_radius_m = 250;
+  std::filesystem::path trail;  ///< Where the trail is saved as a map. Empty saves none.
 };
 
 struct LiveOutcome {
@@ -73,6 +75,7 @@ class LiveRun {
   std::optional<Px4GnssSwitch> px4_switch_;
   std::optional<FlightRecorder> recorder_;
   std::optional<CalibrationCarrier> carrier_;
+  std::optional<TrailSaver> trail_saver_;
   std::optional<BookmarkFile> bookmarks_;
   std::optional<Bookmark> found_bookmark_;  // until it is used or found stale
   std::optional<Time> first_imu_time_;

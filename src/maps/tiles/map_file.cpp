@@ -71,6 +71,19 @@ class FileTiles final : public TileSource {
     return {};
   }
 
+  // They end the index.
+  [[nodiscard]] std::vector<TileId> coarsest_tiles() override {
+    constexpr int kFurthestTile = 1 << 20;
+    std::vector<TileId> ids;
+    IndexEntry entry;
+    for (std::uint64_t i = trailer_.tiles;
+         i-- > 0 && read(trailer_.index_position + i * sizeof(entry), entry) && entry.id.layer == grid_.layers() - 1;) {
+      if (std::abs(std::int64_t{entry.id.row}) + std::abs(std::int64_t{entry.id.column}) < kFurthestTile)
+        ids.push_back(entry.id);
+    }
+    return ids;
+  }
+
  private:
   bool read(std::uint64_t position, char* bytes, std::size_t count) {
     file_.clear();

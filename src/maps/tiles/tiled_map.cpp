@@ -1,8 +1,10 @@
 #include "maps/tiles/tiled_map.hpp"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <set>
 
 #include "core/geometry/so3.hpp"
 #include "files/cpu_time.hpp"
@@ -130,6 +132,42 @@ std::optional<double> TiledMap::elevation_m(const Geodetic& place) const {
     }
   }
   return kLowestElevationM + steps / kElevationStepsPerM;
+}
+
+std::optional<MapExtent> TiledMap::extent() const {
+  const std::scoped_lock lock(mutex_);
+  if (!extent_) extent_.emplace(find_extent());
+  return *extent_;
+}
+
+// A source that cannot list its tiles is followed outwards from its origin, as far as it has any.
+std::optional<MapExtent> TiledMap::find_extent() const {
+  constexpr std::size_t kMostUnlisted = 2000;
+  const int layer = grid_.layers() - 1;
+  std::vector<TileId> ids = source_->coarsest_tiles();
+  const bool is_listed = !ids.empty();
+  if (!is_listed) ids = {{layer, -1, -1}, {layer, -1, 0}, {layer, 0, -1}, {layer, 0, 0}};
+  std::set<TileId> seen(ids.begin(), ids.end());
+  Eigen::AlignedBox2d box_px;
+  while (!ids.empty()) {
+    if (!is_listed && seen.size() > kMostUnlisted) return std::nullopt;
+    const TileId id = ids.back();
+    ids.pop_back();
+    const Tile& pixels = tile(id);
+    if (pixels.empty()) continue;
+    const Eigen::Vector2d corner_px = kTileStepPx * Eigen::Vector2d(id.column, id.row);
+    for (int i = 0; i < kTilePixels; ++i) {
+      if (pixels[i] != 0) box_px.extend(corner_px + Eigen::Vector2i(i % kTileSidePx, i / kTileSidePx).cast<double>());
+    }
+    for (int i = 0; i < 9 && !is_listed; ++i) {
+      const TileId beside{layer, id.row + i / 3 - 1, id.column + i % 3 - 1};
+      if (seen.insert(beside).second) ids.push_back(beside);
+    }
+  }
+  if (box_px.isEmpty()) return std::nullopt;
+  const Geodetic middle = grid_.place_of({layer, 0, 0}, box_px.center());
+  const Geodetic corner = grid_.place_of({layer, 0, 0}, box_px.max());
+  return MapExtent{middle, LocalEarth(middle).step_to(corner).head<2>().cwiseAbs()};
 }
 
 int TiledMap::damaged_tiles() const {

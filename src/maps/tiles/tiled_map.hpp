@@ -61,6 +61,8 @@ class TileSource {
   virtual ~TileSource() = default;
   [[nodiscard]] virtual const MapGrid& grid() const = 0;
   [[nodiscard]] virtual Tile load(const TileId& id) = 0;
+  /// Those of the coarsest layer that may have imagery. Empty if it cannot tell.
+  [[nodiscard]] virtual std::vector<TileId> coarsest_tiles() { return {}; }
   /// How many tiles could not be read, and stood as holes.
   [[nodiscard]] virtual int damaged_tiles() const { return 0; }
 };
@@ -73,6 +75,7 @@ class TiledMap final : public Map {
   [[nodiscard]] double pixel_m() const override { return grid_.pixel_m(); }
   void draw(const GroundWindow& window, int first_row, std::span<std::uint8_t> rows) const override;
   [[nodiscard]] std::optional<double> elevation_m(const Geodetic& place) const override;
+  [[nodiscard]] std::optional<MapExtent> extent() const override;
 
   /// Spent in reading, decoding or painting tiles, which is not navigation's time.
   [[nodiscard]] double loading_cpu_s() const { return loading_cpu_s_; }
@@ -85,11 +88,13 @@ class TiledMap final : public Map {
   };
   /// Valid until the next call.
   const Tile& tile(const TileId& id) const;
+  [[nodiscard]] std::optional<MapExtent> find_extent() const;
 
   std::unique_ptr<TileSource> source_;
   MapGrid grid_;
   mutable std::mutex mutex_;
   mutable std::map<TileId, Kept> kept_;
+  mutable std::optional<std::optional<MapExtent>> extent_;  // once it has been sought
   mutable std::uint64_t uses_ = 0;
   mutable std::atomic<double> loading_cpu_s_ = 0;
 };

@@ -55,9 +55,11 @@ Mission draw_mission(const Scenario& scenario, std::uint32_t seed) {
         DayWeather(scenario.weather, seed).offsets(scenario.time.start_s), scenario.site.ground_alt_m + laws.height_m);
   }
   draw_turns(laws, seed, mission);
-  if (laws.home_distance_m > 0) {
+  const Geodetic start{radians(scenario.site.lat_deg), radians(scenario.site.lon_deg), 0};
+  if (laws.returns_to_start) {
+    mission.home = start;
+  } else if (laws.home_distance_m > 0) {
     const double bearing_rad = mission.manoeuvres.empty() ? mission.bearing_rad : mission.manoeuvres.back().target;
-    const Geodetic start{radians(scenario.site.lat_deg), radians(scenario.site.lon_deg), 0};
     const Eigen::Vector3d step_n(std::cos(bearing_rad), std::sin(bearing_rad), 0);
     mission.home = to_geodetic(to_ecef(start) + ned_axes(start) * step_n * laws.home_distance_m);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "simulation/camera/renderer.hpp"
@@ -18,6 +19,8 @@ class PictureFlaws {
   /// Lays the crowns over a picture that has no noise yet, and finds where the shadows fall.
   void draw_over_ground(std::span<const Pose> T_s_c, const ViewMesh& ground, double time_s, const Exposure& exposure,
                         Canvas& picture);
+  /// For a picture that shows no ground.
+  void clear_shadows() { std::ranges::fill(shade_.pixels, 0); }
   /// Adds the shadows that were last found, the airframe, the camera's own gain, and the exposure's noise.
   void finish(const Exposure& noisy, Canvas& picture);
 

@@ -90,6 +90,7 @@ ImageSample SimulatedCamera::expose(Time time, const std::function<Pose(Time)>& 
   exposure_.noise_key = subkey(exposure_key_, time.count());
   if (faults_.blank_frames.holds(time_s)) {
     draw_blank();
+    if (flaws_) flaws_->clear_shadows();
   } else {
     mesh_.project(T_s_c, *terrain_);
     ground_.draw(mesh_, Eigen::Vector2d::Zero(), exposure_, frame_);

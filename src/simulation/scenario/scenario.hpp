@@ -63,6 +63,7 @@ struct MissionLaws {
   Draw speed_change_mps{.sigma = 1.5, .min_magnitude = 0.5};
   Draw altitude_change_m{.sigma = 300, .min_magnitude = 100};
   double home_distance_m = 0;
+  bool returns_to_start = false;
 };
 
 struct RampLaw {
@@ -123,6 +124,7 @@ struct MapSettings {
   double pixel_m = 5;
   double offset_m = 4;
   std::string file;
+  double trail_mb = Config{}.trail_mb;
 };
 
 /// Water or cloud: it hides a share of the ground, and its texture moves.

@@ -49,7 +49,8 @@ ScenarioFields mission_fields(MissionLaws& m) {
           {"speed_change_mps", DrawField{&m.speed_change_mps, -15, 15}},
           {"altitude_change_m", DrawField{&m.altitude_change_m, -5000, 5000}},
           {"home_distance_m", NumberField{&m.home_distance_m, 0, 300'000},
-           "above 0, steer for a point this far from the start along the last bearing"}};
+           "above 0, steer for a point this far from the start along the last bearing"},
+          {"returns_to_start", &m.returns_to_start, "steer for the start instead"}};
 }
 
 ScenarioFields ramp_fields(RampLaw& law, double limit) {
@@ -108,7 +109,8 @@ ScenarioFields map_fields(MapSettings& m) {
   return {{"of_ground", &m.of_ground, "a degraded copy of the ground"},
           {"pixel_m", NumberField{&m.pixel_m, 3, 50}, "of that copy"},
           {"offset_m", NumberField{&m.offset_m, 2, 1000}, "by which it lies wrong"},
-          {"file", PathField{&m.file}, "an orthophoto or a Godwit map, in its place"}};
+          {"file", PathField{&m.file}, "an orthophoto or a Godwit map, in its place"},
+          {"trail_mb", NumberField{&m.trail_mb, 0, 4000}, "for the ground that tight remembers; 0 for none"}};
 }
 
 ScenarioFields cover_fields(CoverSettings& c, bool has_height) {

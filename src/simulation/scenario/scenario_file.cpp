@@ -12,7 +12,7 @@
 namespace godwit {
 namespace {
 
-constexpr std::string_view kBuiltInNames = "recovery, turns, home, field or faults";
+constexpr std::string_view kBuiltInNames = "recovery, turns, home, field, return or faults";
 
 double read_limit(const ConfigNode& node) {
   const std::string text = lower_case(node.as_string());
@@ -164,7 +164,7 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     scenario.time.end_s = 7200;
     scenario.mission.changes_speed_and_altitude = false;
     scenario.mission.home_distance_m = 30'000;
-  } else if (scenario.name == "field" || scenario.name == "faults") {
+  } else if (scenario.name == "field" || scenario.name == "faults" || scenario.name == "return") {
     scenario.time = {.start_s = 0, .gnss_loss_s = 120, .end_s = 1160};
     scenario.mission.height_m = 120;
     scenario.mission.turns = 3;
@@ -180,11 +180,24 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
   } else if (scenario.name != "recovery") {
     return std::nullopt;
   }
+  // These are long, or flown many times, and a quarter of the pixels is drawn much sooner.
+  if (scenario.name == "faults" || scenario.name == "return")
+    scenario.camera = {.width_px = 512, .height_px = 384, .focal_px = 350, .k1 = -0.25, .k2 = 0.07};
   if (scenario.name == "faults") {
     scenario.time = {.start_s = 0, .gnss_loss_s = 80, .end_s = 200};
     scenario.mission.height_m = 200;
-    scenario.camera = {.width_px = 512, .height_px = 384, .focal_px = 350, .k1 = -0.25, .k2 = 0.07};
     scenario.faults.drawn = "random";
+  } else if (scenario.name == "return") {
+    // In still air it is then 30 km out.
+    scenario.time = {.start_s = 0, .gnss_loss_s = 1035, .end_s = 5000};
+    scenario.mission.height_m = 400;
+    scenario.mission.turns = 1;
+    scenario.mission.first_turn_s = {.mean = 1050};
+    scenario.mission.returns_to_start = true;
+    scenario.weather.wind_mps = {
+        .initial{.sigma = 5}, .change{.sigma = 3, .min_magnitude = 2}, .start_s{.mean = 1250}, .length_s{.mean = 240}};
+    scenario.faults.blank_frames = {1300, 1420};
+    scenario.faults.blank_grey = 200;
   }
   return scenario;
 }

@@ -79,14 +79,17 @@ std::string to_yaml(Scenario scenario, bool with_comments) {
   }
   yaml += fmt::format("version: {}\n", kScenarioVersion);
   ScenarioFields fields = fields_of(scenario);
-  // A campaign's fingerprint is made from this text, and the first release's had no rig and no drawn faults.
-  if (!with_comments && scenario.rig == RigFlaws{}) {
-    std::erase_if(fields, [](const ScenarioField& field) { return field.key == "rig"; });
-  }
-  if (!with_comments && scenario.faults.drawn == Faults{}.drawn) {
-    auto& faults = std::get<ScenarioFields>(std::ranges::find(fields, "faults", &ScenarioField::key)->value);
-    std::erase_if(faults, [](const ScenarioField& field) { return field.key == "drawn"; });
-  }
+  // A campaign's fingerprint is made from this text, so settings that the first release lacked stay out until used.
+  const auto leave_out = [&](std::string_view section, std::string_view key) {
+    auto& from = section.empty()
+                     ? fields
+                     : std::get<ScenarioFields>(std::ranges::find(fields, section, &ScenarioField::key)->value);
+    if (!with_comments) std::erase_if(from, [&](const ScenarioField& field) { return field.key == key; });
+  };
+  if (scenario.rig == RigFlaws{}) leave_out("", "rig");
+  if (scenario.faults.drawn == Faults{}.drawn) leave_out("faults", "drawn");
+  if (!scenario.mission.returns_to_start) leave_out("mission", "returns_to_start");
+  if (scenario.map.trail_mb == MapSettings{}.trail_mb) leave_out("map", "trail_mb");
   print_fields(fields, 0, with_comments, yaml);
   return yaml;
 }

@@ -134,26 +134,6 @@ void Msckf::observe(const Row& h, double innovation, double variance) {
   absorb(innovation - h.dot(error_.head<kSize>()), std::max(h.dot(columns_.col(0).head<kSize>()), 0.0) + variance);
 }
 
-void Msckf::observe(const ClonePrediction& prediction, int slot, const Eigen::Vector2d& innovation, double variance) {
-  for (int row = 0; row < 2; ++row) {
-    const Row h = prediction.state.jacobian.row(row);
-    const auto times = [&](const Eigen::Ref<const Eigen::VectorXd>& v) {
-      return h.dot(v.head<kSize>()) + prediction.by_clone.row(row).dot(v.segment<6>(index_of(slot)));
-    };
-    find_cross_covariance(h);
-    for (int i = 0; i < 6; ++i) columns_.col(0) += prediction.by_clone(row, i) * P_.col(index_of(slot) + i);
-    absorb(innovation[row] - times(error_), std::max(times(columns_.col(0)), 0.0) + variance);
-  }
-}
-
-Eigen::Matrix2d Msckf::covariance_of(const ClonePrediction& prediction, int slot) const {
-  const int index = index_of(slot);
-  const Eigen::Matrix<double, 2, 6> by_clone = prediction.state.jacobian.lazyProduct(P_.block<kSize, 6>(0, index));
-  const Eigen::Matrix2d shared = by_clone * prediction.by_clone.transpose();
-  return covariance_of(prediction.state.jacobian) + shared + shared.transpose() +
-         prediction.by_clone * P_.block<6, 6>(index, index) * prediction.by_clone.transpose();
-}
-
 void Msckf::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain) {
   assert(unpropagated_s() == 0);
   error_ += error;

@@ -27,12 +27,6 @@ struct CameraPose {
   Eigen::Matrix<double, 6, 6> own_covariance = Eigen::Matrix<double, 6, 6>::Zero();
 };
 
-/// What a sensor should read, where that depends on one clone as well as on the state.
-struct ClonePrediction {
-  Prediction<2, kSize> state;
-  Eigen::Matrix<double, 2, 6> by_clone;  // its attitude and position in Earth axes
-};
-
 /// A multi-state constraint Kalman filter: an error-state filter on the rotating Earth, with clones of past camera
 /// poses. It knows no sensor but the IMU.
 ///
@@ -49,7 +43,6 @@ class Msckf {
   void propagate();
 
   void observe(const Row& h, double innovation, double variance);
-  void observe(const ClonePrediction& prediction, int slot, const Eigen::Vector2d& innovation, double variance);
   /// An update worked out elsewhere: the covariance loses gain * gain'.
   void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain);
   void inject_error();
@@ -60,7 +53,6 @@ class Msckf {
     return H.lazyProduct(
         Eigen::Matrix<double, kSize, Rows>(P_.topLeftCorner<kSize, kSize>().lazyProduct(H.transpose())));
   }
-  [[nodiscard]] Eigen::Matrix2d covariance_of(const ClonePrediction& prediction, int slot) const;
 
   /// Replaces a clone.
   void clone(int slot, const CameraPose& camera);

@@ -35,9 +35,15 @@ class SolutionBank {
   void renew_subfilters(Time now) {
     if (count_ > 0 && now - newer_time_ < options_.subfilter_spacing) return;
     newer_ = 1 - newer_;
+    older_time_ = count_ > 0 ? newer_time_ : now;
     newer_time_ = now;
     subfilters_[newer_] = main_;
     count_ = std::min(count_ + 1, 2);
+  }
+
+  /// From when false fixes may have pulled the main solution: a slide shows only some time after it begins.
+  [[nodiscard]] std::optional<Time> unchecked_since() const {
+    return count_ > 0 ? std::optional(older_time_ - options_.subfilter_spacing) : std::nullopt;
   }
 
   void drop_subfilters() { count_ = 0; }
@@ -57,6 +63,7 @@ class SolutionBank {
   int count_ = 0;
   int newer_ = 0;
   Time newer_time_{};
+  Time older_time_{};
 };
 
 }  // namespace godwit::tight

@@ -4,7 +4,7 @@
 #include "tight/sources/airspeed.hpp"
 #include "tight/sources/barometer.hpp"
 #include "tight/sources/compass.hpp"
-#include "tight/sources/map/map_fixes.hpp"
+#include "tight/sources/map/fix_update.hpp"
 #include "tight/sources/tracks/tracks.hpp"
 #include "tight/sources/zupt.hpp"
 
@@ -14,15 +14,15 @@ namespace {
 TEST(Sources, GroundPointJacobiansMatchDifferences) {
   for (const double angle_rad : {0.0, 1e-8, 1.0}) {
     const State x = some_state(angle_rad);
-    const auto predict = [&](const Eigen::VectorXd& dx) {
-      const Pose T_e_c{so3_exp(dx.segment<3>(kSize)) * x.T_e_b.R, x.T_e_b.t + dx.tail<3>()};
-      return MapFixes::predict(plus(x, dx.head<kSize>()), T_e_c, ned_axes({0.8, -1.2}), {{30, -200, 900}, x.T_e_b.t});
+    const auto predict = [&](const Moment& at) {
+      return predict_ground_point(at.x, Tracks::predict(at, {0.3, 0.1, 0.2}, 0), ned_axes({0.8, -1.2}),
+                                  {{30, -200, 900}, {0.001, 0}, 1.4}, x.T_e_b.t);
     };
-    const ClonePrediction point = predict(Eigen::VectorXd::Zero(kSize + 6));
-    Eigen::MatrixXd J(2, kSize + 6);
-    J << point.state.jacobian, point.by_clone;
-    const auto value = [&](const Eigen::VectorXd& dx) { return predict(dx).state.value; };
-    EXPECT_LT(test::largest_gap(J, test::differences(kSize + 6, 1e-4, value)), 1e-4);
+    const auto value = [&](const Vector& dx) { return predicted(plus(x, dx), predict).value; };
+    // The clock's columns are as large as 300 m/s, and its stamps only as fine as a nanosecond.
+    Eigen::MatrixXd differences = test::differences(kSize, 1e-4, value);
+    differences.col(GnssFusion::kDelay).setZero();
+    EXPECT_LT(test::largest_gap(predicted(x, predict).jacobian, differences), 0.02);
   }
 }
 

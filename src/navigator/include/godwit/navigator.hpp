@@ -31,8 +31,14 @@ class Navigator {
   void push(const GnssSample& sample);
   void push(const ImageSample& sample);
 
-  /// Empty until navigation has started, which takes a position and half a second of IMU samples.
+  /// Empty until navigation has started, which takes a position and half a second of IMU samples. With a map and a
+  /// camera, `tight` can find the position itself.
   [[nodiscard]] std::optional<Estimate> estimate() const;
+  /// The same, but also while `tight` still seeks its place on a map. The position is then anywhere, and the radius
+  /// covers the map.
+  [[nodiscard]] std::optional<Estimate> rough_estimate() const;
+  /// A copy of the trail's well placed parts, for Config::map or godwit/map.hpp. Null if no trail is kept.
+  [[nodiscard]] std::shared_ptr<const Map> trail() const;
   [[nodiscard]] Health health() const;
   [[nodiscard]] System system() const;
   /// The configuration with what the flight has taught of the camera's lens, shutter, mount and clock, the compass's

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "tight/sources/barometer.hpp"
-#include "tight/sources/map/map_fixes.hpp"
 #include "tight/sources/tracks/tracks.hpp"
+#include "tight/sources/trail/trail_fixes.hpp"
 #include "tight/sources/wind.hpp"
 
 namespace godwit::tight {
@@ -62,11 +62,20 @@ Outcome Gnss::add(GnssSample sample, Context& context) {
   const VisionSupport vision = vision_support(context);
   const bool is_flying = !is_on_the_ground(flight.phase());
   heading_.loosen(sample.time, context.bank.main().filter());
+  const std::uint32_t exclusions = monitor_.exclusions();
+  const std::optional<Time> unchecked_since = context.bank.unchecked_since();
   const GnssMonitor::Verdict verdict =
       monitor_.judge(sample, {context.history, vision, is_flying, heading_.is_proven(), faults}, context.bank);
   if (monitor_.resets() != resets) context.output.release();
   context.wants_restart = context.wants_restart || monitor_.has_new_origin();
+  if (monitor_.has_new_origin()) {
+    const Time ever = Time::min();
+    broadcast(context.sources, &Source::on_false_gnss, ever);
+  } else if (unchecked_since && monitor_.exclusions() != exclusions && (!monitor_.was_caught() || sample.is_spoofed)) {
+    broadcast(context.sources, &Source::on_false_gnss, *unchecked_since);
+  }
   if (verdict.jump_n) {
+    broadcast(context.sources, &Source::on_overruled);
     context.bank.main().filter().inflate_one(Barometer::kOffset, 4 * square(verdict.jump_n->z()));
     broadcast(context.sources, &Source::on_jump);
   }
@@ -84,6 +93,13 @@ Outcome Gnss::add(GnssSample sample, Context& context) {
   return verdict.outcome;
 }
 
+void Gnss::condemn(double apart_m, Time true_at, Context& context) {
+  context.watch.faults.note(Fault::kGnssOffGround, context.now(), apart_m);
+  monitor_.condemn(context.now(), context.bank);
+  context.bank.main().fuse_pending();
+  broadcast(context.sources, &Source::on_false_gnss, true_at);
+}
+
 void Gnss::before_imu(const ImuSample& sample, Context& context) {
   if (monitor_.is_gone(sample.time)) {
     context.bank.drop_subfilters();
@@ -97,8 +113,10 @@ void Gnss::on_tick(const Tick& tick, Context& context) {
   FaultLog& faults = context.watch.faults;
   if (std::exchange(is_far_from_typed_, false)) faults.note(Fault::kStartPosition, now, monitor_.rival_m(now));
   const Eigen::Vector2d wind_ne = Wind::steady_n(context.filter().state()).head<2>();
-  const MapFixes* map = context.find<MapFixes>();
-  if (map != nullptr && map->is_live(now)) return monitor_.reach().begin(wind_ne);
+  if (!is_live(now) && is_anchored(context)) {
+    last_known_e_ = context.filter().state().T_e_b.t;
+    return monitor_.reach().begin(wind_ne);
+  }
   const bool is_held = (tick.is_velocity_measured || is_at_rest(tick.phase)) &&
                        !faults.has_blamed(Suspect::kFilter, now - std::chrono::seconds(1));
   monitor_.reach().advance(tick.dt_s, context.filter().motion().velocity_n.norm(), wind_ne, is_held);

@@ -34,10 +34,19 @@ class Gnss final : public Source {
   [[nodiscard]] bool is_at_odds(const Context& context) const override { return monitor_.is_in_dispute(context.now()); }
   void hand_over(const Context& context, double gap_s, Handover& handover) const override;
 
+  /// Imagery has shown the fixes to be so far off, and last showed them true at `true_at`.
+  void condemn(double apart_m, Time true_at, Context& context);
+  /// A map has shown another heading.
+  void reset_heading(const State& x, double sigma_rad, Context& context) const {
+    heading_.reset(x, {2e-3, 2e-3, square(sigma_rad)}, context);
+  }
+
+  /// How much further off than its radius a fault may have carried the estimate.
+  [[nodiscard]] double slack_m() const { return monitor_.reach().slack_m(); }
   [[nodiscard]] bool is_live(Time now) const { return monitor_.is_live(now); }
   [[nodiscard]] bool has_proven_heading() const { return heading_.is_proven(); }
   [[nodiscard]] bool is_seeking_heading() const { return heading_.is_searching(); }
-  /// Where the last fix was used, or else the start.
+  /// Where the last fix was used, from a satellite or from imagery, or else the start.
   [[nodiscard]] const Eigen::Vector3d& last_known_e() const { return last_known_e_; }
 
  private:

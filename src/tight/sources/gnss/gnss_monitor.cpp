@@ -149,6 +149,11 @@ void GnssMonitor::blame(Time time, const GnssInnovation& innovation, const Scene
   if (was_caught_ && !is_rival_) reach_.condemn(offset_ne);
 }
 
+void GnssMonitor::condemn(Time now, SolutionBank& bank) {
+  exclude(now, bank);
+  was_caught_ = true;
+}
+
 void GnssMonitor::pardon(Time now, FaultLog& faults) {
   if (was_caught_ || standing_ == Standing::kTrusted) return;
   if (standing_ == Standing::kExcluded && now - excluded_at_ < options_.imu_alibi) faults.withdraw(Fault::kGnssDrift);

@@ -96,7 +96,13 @@ class GnssMonitor {
   /// The estimate was at fault, and has been mended.
   void pardon(Time now, FaultLog& faults);
   void hand_over(Handover& handover) const;
+  /// Imagery has shown the fixes false.
+  void condemn(Time now, SolutionBank& bank);
   [[nodiscard]] Reach& reach() { return reach_; }
+  [[nodiscard]] const Reach& reach() const { return reach_; }
+  [[nodiscard]] std::uint32_t exclusions() const { return exclusions_; }
+  /// True if the fixes were last left out for a step or a flag of their own, before they could pull the estimate.
+  [[nodiscard]] bool was_caught() const { return was_caught_; }
 
   [[nodiscard]] bool is_live(Time now) const { return standing_ == Standing::kTrusted && used_.is_live(now); }
   /// True when fixes have stopped coming, good or bad.

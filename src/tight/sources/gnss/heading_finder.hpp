@@ -44,6 +44,8 @@ class HeadingFinder {
   [[nodiscard]] bool add(const GnssSample& fix, bool may_go_by_course, Context& context);
   /// Call after that. Short of flight, what a linear filter learns of a heading that may be any is its own invention.
   void keep_open(Context& context) const;
+  /// Starts the main solution anew from a state with another heading.
+  void reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const;
   void end_search() { bank_.reset(); }
 
   [[nodiscard]] bool is_searching() const { return bank_.has_value(); }
@@ -51,7 +53,6 @@ class HeadingFinder {
 
  private:
   [[nodiscard]] std::optional<FoundHeading> search(const GnssSample& fix, const Msckf& filter);
-  void reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const;
 
   HeadingFinderOptions options_;
   HeadingCheck course_;

@@ -56,6 +56,9 @@ class Reach {
            options_.radii * radius95_m + options_.least_m + slack_m_ + blind_m_;
   }
 
+  /// How much further off than its radius the estimate may be.
+  [[nodiscard]] double slack_m() const { return slack_m_ + blind_m_ + by_air_ne_.norm(); }
+
   /// However wide the radius grows, these fixes stay refused.
   void condemn(const Eigen::Vector2d& offset_ne) {
     if (offset_ne.norm() < options_.remembered_m) return;

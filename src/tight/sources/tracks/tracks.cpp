@@ -45,6 +45,11 @@ Time Tracks::exposure_time(Time stamp, const State& x) const {
   return stamp - from_seconds(CameraClock::delay_s(x, elapsed_s(stamp)));
 }
 
+CameraPose Tracks::camera_pose(Time stamp, const MotionHistory& history, const Solution& solution) const {
+  const Motion then = solution.motion_at(history, exposure_time(stamp, solution.filter().state()));
+  return predict(solution.moment(then), camera().position_b, elapsed_s(stamp));
+}
+
 Outcome Tracks::add(const ImageSample& sample, Context& context) {
   if (!last_stamp_) first_stamp_ = sample.time;
   fuse_when_cloned(context);
@@ -70,6 +75,7 @@ Outcome Tracks::add(const ImageSample& sample, Context& context) {
   }
 
   tracked_.mark(now);
+  tracked_stamp_ = sample.time;
   if (delay_search_) search_delay(sample.time, context);
   state_.frame_tracked(now, !delay_search_);
   watch_turns(then, context);
@@ -148,8 +154,7 @@ void Tracks::clone_when_due(Context& context) {
 
 void Tracks::clone(const MotionHistory& history, Solution& solution) const {
   Msckf& filter = solution.filter();
-  const Motion then = solution.motion_at(history, exposure_time(state_.keyframe_stamp(), filter.state()));
-  CameraPose pose = predict(solution.moment(then), camera().position_b, elapsed_s(state_.keyframe_stamp()));
+  CameraPose pose = camera_pose(state_.keyframe_stamp(), history, solution);
   const Eigen::Matrix<double, 3, kSize> attitude_jacobian = pose.jacobian.topRows<3>();
   const double second_order_rad =
       options_.second_order_share * filter.covariance_of(attitude_jacobian).trace() +

@@ -86,13 +86,21 @@ class Tracks final : public CameraSource {
   /// False while frames are blank, frozen or missing.
   [[nodiscard]] bool sees_texture(Time now) const { return textured_.is_live(now); }
   [[nodiscard]] const Pace& tracked() const { return tracked_; }
+  [[nodiscard]] bool has_tracked(Time stamp) const { return tracked_stamp_ == stamp; }
+  /// True while the first frames may yet give a scene.
+  [[nodiscard]] bool is_starting(Time now) const {
+    return !tracked_stamp_ && now - first_stamp_ < options_.longest_timing;
+  }
+  [[nodiscard]] bool is_stabilised() const { return turns_.is_stabilised(); }
+  [[nodiscard]] Time exposure_time(Time stamp, const State& x) const;
+  /// Of a frame within the history's span.
+  [[nodiscard]] CameraPose camera_pose(Time stamp, const MotionHistory& history, const Solution& solution) const;
   /// Since the first frame.
   [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - first_stamp_); }
   [[nodiscard]] const Odometry& odometry() const { return odometry_; }
   [[nodiscard]] const CloneWindow& clones() const { return clones_; }
 
  private:
-  [[nodiscard]] Time exposure_time(Time stamp, const State& x) const;
   /// Beyond the configured delay.
   [[nodiscard]] double lateness_s(const State& x) const;
   void search_delay(Time stamp, Context& context);
@@ -127,6 +135,7 @@ class Tracks final : public CameraSource {
   Time fused_at_{};
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> last_stamp_;
+  std::optional<Time> tracked_stamp_;
   std::optional<Time> unused_since_;
   std::optional<Time> late_since_;
 };

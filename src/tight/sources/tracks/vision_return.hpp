@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "tight/integrity/place_doubt.hpp"
 #include "tight/sources/gnss/gnss.hpp"
 #include "tight/sources/tracks/tracks.hpp"
+#include "tight/sources/trail/trail_fixes.hpp"
 #include "tight/sources/wind.hpp"
 
 namespace godwit::tight {
@@ -21,6 +23,10 @@ struct VisionReturnOptions {
   double settling_s = 15;
   double usual_change_mps = 2;
   double notable_change_mps = 3;
+  /// A wind that is changing goes on doing so for minutes, which a random walk does not allow for. So the speed is in
+  /// doubt by this sigma for each blind second, and at most by the next.
+  double wind_trend_mps2 = 0.012;
+  double most_trend_mps = 1.2;
 };
 
 /// Sees that a wind which changed while the camera was blind does not have the tracks refused for good, and counts what
@@ -41,6 +47,11 @@ class VisionReturn final : public CameraSource {
     } else {
       seen_s_ = 0;
       wait(tick.dt_s, context);
+    }
+    if (blind_s_ == 0 || is_anchored(context)) {
+      doubt_.end();
+    } else {
+      doubt_.grow(std::min(options_.wind_trend_mps2 * blind_s_, options_.most_trend_mps), tick.dt_s, context.bank);
     }
     if (blind_s_ == 0) wind_n_ = Wind::steady_n(context.filter().state());
     if (change_mps(context) > options_.notable_change_mps) {
@@ -83,6 +94,7 @@ class VisionReturn final : public CameraSource {
 
   VisionReturnOptions options_;
   Eigen::Vector3d wind_n_ = Eigen::Vector3d::Zero();  // when the velocity was last measured
+  PlaceDoubt doubt_;
   bool has_known_wind_ = false;
   double blind_s_ = 0;
   double seen_s_ = 0;

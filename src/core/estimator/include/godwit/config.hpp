@@ -50,7 +50,7 @@ struct Config {
   /// The date for the magnetic model. Empty takes it from the stamps if they are Unix time, or else uses the last
   /// model's epoch.
   std::optional<double> decimal_year;
-  /// Where the flight starts, for one that has no GNSS at its start.
+  /// Where the flight starts, for one that has no GNSS at its start. With a map, `tight` can do without.
   std::optional<Geodetic> start_position;
   /// Empty aligns from the sensors.
   std::optional<Alignment> alignment;
@@ -64,6 +64,9 @@ struct Config {
 
   /// It holds half a second after the first IMU sample. Unlike `start_position`, it outranks a fix that lies far off.
   std::optional<Resumption> resumption;
+
+  /// The most memory for `tight`'s pictures of the ground that it has passed over. Zero keeps no trail.
+  double trail_mb = 32;
 };
 
 }  // namespace godwit

@@ -82,6 +82,7 @@ struct Health {
   bool has_diverged = false;          ///< Once in this flight is enough. Its calibration is then worthless.
   /// How much later than its exposure the last frame is taken to be stamped. Empty unless the system learns it.
   std::optional<double> camera_delay_s;
+  SensorHealth trail;  ///< As `map`.
 };
 
 /// What a warning blames.

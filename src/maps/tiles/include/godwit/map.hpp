@@ -11,4 +11,8 @@ class Map;
 /// Throws std::runtime_error, naming the file, if it is no such map. A damaged tile counts as a hole.
 [[nodiscard]] std::shared_ptr<const Map> open_map_file(const std::filesystem::path& path);
 
+/// Writes what Navigator::trail() gave as such a file. False if there was nothing to write. Throws std::system_error
+/// if the disk refuses.
+bool save_trail(const std::shared_ptr<const Map>& trail, const std::filesystem::path& path);
+
 }  // namespace godwit

@@ -1,0 +1,69 @@
+#include "matching/search/ground_view.hpp"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+
+namespace godwit {
+namespace {
+
+constexpr int kSidePartsOfView = 4;
+
+}  // namespace
+
+int GroundView::side_px(double pixels) {
+  constexpr int kStepPx = 16 * kSidePartsOfView;
+  return pixels > 0 ? static_cast<int>(std::min<double>(pixels / 0.75, kLongestSidePx)) / kStepPx * kStepPx : 0;
+}
+
+std::optional<GroundWindow> GroundView::footprint(const Exposure& exposure, double finest_m) {
+  const Pose& T_e_c = exposure.T_e_c;
+  const double steepness = T_e_c.R.col(2).dot(ned_axes(to_geodetic(T_e_c.t)).col(2));
+  if (!(steepness > kGroundView.least_steepness && exposure.height_m > 0)) return std::nullopt;
+  const double depth_m = exposure.height_m / steepness;
+  const Lens& lens = exposure.camera.lens();
+  const Eigen::Array2d sides_m =
+      0.98 * depth_m *
+      Eigen::Array2d(lens.width_px / lens.fx_px, lens.height_px / lens.fy_px).min(kGroundView.widest_view);
+  const int part_px =
+      side_px(sides_m.maxCoeff() / std::max(finest_m, 2 * depth_m / exposure.camera.focal_px())) / kSidePartsOfView;
+  if (part_px == 0) return std::nullopt;
+  const double pixel_m = sides_m.maxCoeff() / (kSidePartsOfView * part_px);
+  const Eigen::Array2i size_px = part_px * (sides_m / pixel_m / part_px).round().max(2).cast<int>();
+  const Geodetic centre = to_geodetic(T_e_c * Eigen::Vector3d(0, 0, depth_m));
+  const Eigen::Vector3d across_n = ned_axes(centre).transpose() * T_e_c.R.col(0);
+  return GroundWindow{centre, across_n.head<2>().normalized(), pixel_m, size_px.x(), size_px.y()};
+}
+
+void GroundView::take(const Pyramid& frame, const Exposure& exposure, const GroundWindow& footprint,
+                      const Map* elevations, const StillMask* still) {
+  T_w_c_ = Pose{ned_axes(footprint.centre), to_ecef(footprint.centre)}.inverse() * exposure.T_e_c;
+  points_w_.clear();
+  for (const Eigen::Vector3d& point : exposure.points_c) points_w_.push_back(T_w_c_ * point);
+  if (points_w_.size() >= kGroundView.fewest_points) {
+    relief_.fit(footprint, elevations, points_w_);
+  } else {
+    relief_.lay(footprint, elevations);
+  }
+  const double shrink = footprint.pixel_m * exposure.camera.focal_px() / T_w_c_.t.norm();
+  int level = 1;
+  while (level < frame.top_level() && level_scale(level + 1) < 1.1 * shrink) ++level;
+  rectify(frame[level], level, exposure.camera, T_w_c_, relief_, image_, exposure.motion, still);
+  add_halved_sizes(image_, footprint.width);
+}
+
+Eigen::Vector3d GroundView::to_nadir_n(double turn_rad, double scale) const {
+  const Eigen::Vector2d step_ne = scale * (Eigen::Rotation2Dd(turn_rad) * T_w_c_.t.head<2>());
+  return {step_ne.x(), step_ne.y(), 0};
+}
+
+GroundWindow GroundView::window_if(const ViewGuess& guess) const {
+  return {LocalEarth(guess.nadir).moved(-to_nadir_n(guess.turn_rad, guess.scale)),
+          Eigen::Rotation2Dd(guess.turn_rad) * window().across_ne, guess.scale * window().pixel_m, window().width,
+          window().height};
+}
+
+ViewGuess GroundView::centred_at(const Geodetic& centre, double turn_rad, double scale) const {
+  return {LocalEarth(centre).moved(to_nadir_n(turn_rad, scale)), turn_rad, scale};
+}
+
+}  // namespace godwit

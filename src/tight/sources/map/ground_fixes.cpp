@@ -1,0 +1,223 @@
+#include "tight/sources/map/ground_fixes.hpp"
+
+#include <cmath>
+
+#include "tight/sources/camera/principal_point.hpp"
+#include "tight/sources/gnss/gnss.hpp"
+#include "tight/sources/tracks/tracks.hpp"
+#include "tight/sources/wind.hpp"
+
+namespace godwit::tight {
+namespace {
+
+double speed_sigma_mps(const Msckf& filter) { return filter.sigmas<3>(kVelocity).maxCoeff(); }
+
+}  // namespace
+
+GroundFixes::GroundFixes(const Setup& setup, const GroundFixesOptions& options)
+    : CameraSource(setup),
+      options_(options),
+      schedule_(options.schedule),
+      chain_(options.chain),
+      search_(options.search) {}
+
+void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
+  const Time now = context.now();
+  const Tracks& tracks = *context.find<Tracks>();
+  if (search_.is_busy() || !schedule_.is_due(now) || tracks.odometry().is_blank() || tracks.is_stabilised() ||
+      is_on_the_ground(context.watch.flight.phase())) {
+    return;
+  }
+  schedule_.pass(now);
+  const Map* const map = imagery(context);
+  if (map == nullptr) return;
+  GroundSight& sight = *context.find<GroundSight>();
+  const Msckf& filter = context.filter();
+  const bool is_on_the_map = !lost_on() || chain_.count() > 0;
+  // Each guess covers about a factor of two.
+  const RoughHeight guessed{options_.lowest_guess_m * std::pow(1.9, schedule_.failures() % options_.guessed_heights),
+                            1};
+  const std::optional<RoughHeight> known = sight.height(context, is_on_the_map ? map : nullptr);
+  if (!known && tracks.is_starting(now)) return;
+  const RoughHeight height = known.value_or(guessed);
+  const Exposure exposure = sight.exposure(context, height.value_m);
+  std::optional<GroundWindow> footprint = GroundView::footprint(exposure);
+  if (!footprint) return;
+
+  const bool is_wide = schedule_.may_go_wide(now);
+  const std::optional<Target> target =
+      aim(footprint->around(offset_ne(filter.state()) + chain_.last().asked_ne, 0), is_wide, context);
+  if (!target && is_wide) schedule_.widen();
+  if (!target || (!is_wide && !is_on_the_map)) return;
+  footprint = GroundView::footprint(exposure, target->map->pixel_m());
+  if (!footprint) {
+    ++counts_.received;
+    ++counts_.skipped;
+    if (!known) schedule_.widen();
+    return;
+  }
+
+  const bool has_relief = sight.has_points() || (is_on_the_map && target->sigma_m < options_.sharp_place_m);
+  sight.take(exposure, *footprint, has_relief ? target->map : nullptr, view_);
+  stamp_ = sample.time;
+  R_e_c_ = exposure.T_e_c.R;
+  principal_point_ = filter.state().additive.segment<2>(PrincipalPoint::kState);
+  flown_m_ = sight.flown_m();
+  search_.begin(view_, *target->map, plan(*target, height, is_wide, context));
+  schedule_.begin(now);
+}
+
+SearchPlan GroundFixes::plan(const Target& target, const RoughHeight& height, bool is_wide,
+                             const Context& context) const {
+  const Msckf& filter = context.filter();
+  const std::optional<MapExtent> whole = lost_on();
+  const bool has_lead = chain_.count() > 0;
+  const GroundWindow expected = view_.window().around(offset_ne(filter.state()) + chain_.last().asked_ne, 0);
+  SearchPlan plan{.guess = view_.centred_at(expected.centre, chain_.last().turn_rad)};
+  const double near_m =
+      chain_.is_open() ? chain_.slack_m(stamp_, 0, speed_sigma_mps(filter)) : schedule_.sigmas() * target.sigma_m;
+  if (has_lead || !whole) plan.near_m = near_m;
+  if (!is_wide) return plan;
+  const double reach_m = chain_.is_open() ? near_m : schedule_.reach_m(target.sigma_m, target.slack_m);
+  const double least_m = options_.search.matcher.shortest_reach_px * expected.pixel_m;
+  plan.spread = schedule_.spread(Eigen::Vector2d::Constant(std::max(reach_m, least_m)),
+                                 std::sqrt(filter.heading_variance()), height.sigma);
+  if (whole && !has_lead) {
+    plan.middle = whole->middle;
+    plan.spread->reach_ne = whole->reach_ne;
+  }
+  return plan;
+}
+
+void GroundFixes::after_imu(Context& context) {
+  if (!search_.is_busy()) return;
+  const Time now = context.now();
+  const bool is_lost = lost_on().has_value();
+  for (int steps = schedule_.take_steps(now, search_, is_lost); steps > 0 && search_.is_busy(); --steps) search_.step();
+  if (search_.is_busy()) return;
+  ++counts_.received;
+  if (search_.fix()) {
+    context.bank.main().fuse_pending();
+    judge(*search_.fix(), context);
+  } else {
+    ++counts_.skipped;
+    chain_.miss();
+  }
+  schedule_.end(now, search_, chain_.is_open() && !context.find<Gnss>()->is_live(now), is_lost);
+}
+
+FixUpdate GroundFixes::update_of(const MapFix& fix, const Claim& claim, const Solution& solution,
+                                 const Context& context) const {
+  const Msckf& filter = solution.filter();
+  const CameraPose pose = context.find<Tracks>()->camera_pose(stamp_, context.history, solution);
+  const SightedPoint point{fix.point_c, principal_point_, camera().lens.width_px / camera().lens.fx_px};
+  const Eigen::Vector3d lever_n = filter.R_e_n().transpose() * pose.T_e_c.R * fix.point_c;
+  const double variance_m2 =
+      options_.shared_views * (fix.variance_m2 + square(options_.depth_error) * lever_n.head<2>().squaredNorm()) +
+      square(options_.jitter_rad * lever_n.z());
+  return {filter, predict_ground_point(filter.state(), pose, filter.R_e_n(), point, fix.on_map_e),
+          position_jacobian(pose, filter.R_e_n()), claim.reference, variance_m2};
+}
+
+void GroundFixes::judge(const MapFix& fix, Context& context) {
+  const Msckf& filter = context.filter();
+  const Time now = context.now();
+  Gnss& gnss = *context.find<Gnss>();
+  ++counts_.rejected;
+  const std::optional<Claim> claim = claim_of(fix, filter);
+  if (!claim) return;
+  const Geodetic believed = view_.centred_at(view_.window().centre).nadir;
+  const Eigen::Vector2d asked_ne = LocalEarth(believed).step_to(fix.found.nadir).head<2>() - offset_ne(filter.state());
+  chain_.add({asked_ne, fix.found.turn_rad, stamp_, flown_m_},
+             std::sqrt(2 * fix.variance_m2 + square(options_.wobble_rad * view_.height_m())), speed_sigma_mps(filter));
+  const bool is_lost = lost_on().has_value();
+  on_fix(fix, context);
+  if (now - stamp_ > options_.oldest_fix || (is_lost && chain_.count() == 1)) return;
+
+  const FixUpdate update = update_of(fix, *claim, context.bank.main(), context);
+  bool fits = update.chi2() < options_.gate_chi2 && !is_lost;
+  if (!chain_.is_proof(fits, is_lost, fix.found.scale * view_.window().shorter_side_m())) return;
+  if (!fits && !may_overrule()) return;
+  if (gnss.is_live(now)) {
+    const Verdict verdict = judge_against_gnss(update, fits, context);
+    if (verdict == Verdict::kWait) {
+      if (!fits) return;
+      --counts_.rejected;
+      ++counts_.used;
+      return chain_.note_used();
+    }
+    if (verdict == Verdict::kCondemnGnss) fits = false;
+  }
+  fuse(fix, !fits && !gnss.is_live(now), context);
+  --counts_.rejected;
+  ++counts_.used;
+  used_at_ = now;
+  if (claim->is_anchored) anchored_at_ = now;
+  on_used(context);
+}
+
+void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
+  const Msckf& main = context.filter();
+  const Time now = context.now();
+  const Pose before = main.state().T_e_b;
+  const Eigen::Vector2d offset_before_ne = offset_ne(main.state());
+  const bool has_gnss = context.find<Gnss>()->is_live(now);
+  if (overrules) {
+    broadcast(context.sources, &Source::on_overruled);
+    // Fixes that part from the estimate show that its velocity is wrong as well, and with it the clones' scale.
+    const double unexplained_m = chain_.parted_m() - 3 * options_.wobble_rad * view_.height_m();
+    if (unexplained_m > 2 * speed_sigma_mps(main) * chain_.open_s()) {
+      Wind::reopen(chain_.parted_m() / chain_.open_s(), 0, context.bank.main().filter());
+      broadcast(context.sources, &Source::on_jump);
+    }
+  }
+  context.bank.for_each([&](Solution& solution) {
+    solution.fuse_pending();
+    Msckf& filter = solution.filter();
+    const std::optional<Claim> claim = claim_of(fix, filter);
+    if (!claim) return;
+    const FixUpdate first = update_of(fix, *claim, solution, context);
+    // This puts the fix at half a sigma.
+    if (overrules || first.chi2() > options_.gate_chi2)
+      give_way(4 * first.innovation_ne().squaredNorm(), has_gnss, filter);
+    update_of(fix, *claim, solution, context).apply(filter);
+    if (claim->shows_north) observe_heading(fix, solution, context);
+    filter.inject_error();
+  });
+
+  const Eigen::Vector3d moved_e = main.state().T_e_b.t - before.t;
+  const Eigen::Vector3d moved_n = main.R_e_n().transpose() * moved_e;
+  chain_.follow(moved_n.head<2>() + offset_ne(main.state()) - offset_before_ne,
+                main.R_e_n().col(2).dot(so3_log(main.state().T_e_b.R * before.R.transpose())));
+  chain_.note_used();
+  if (!overrules && moved_n.norm() < options_.longest_slide_m) return context.output.note_correction(moved_e);
+  context.output.release();
+  ++resets_;
+  broadcast(context.sources, &Source::on_moved);
+}
+
+void GroundFixes::observe_heading(const MapFix& fix, Solution& solution, const Context& context) const {
+  // A lens's errors and the ground's slope shear a view, which a fit takes partly for a turn.
+  constexpr double kSigmaRad = 0.015;
+  Msckf& filter = solution.filter();
+  const CameraPose pose = context.find<Tracks>()->camera_pose(stamp_, context.history, solution);
+  const Eigen::RowVector3d down_e = filter.R_e_n().col(2).transpose();
+  const Msckf::Row h = down_e.lazyProduct(pose.jacobian.topRows<3>());
+  const double innovation = wrap_angle(fix.found.turn_rad - down_e.dot(so3_log(pose.T_e_c.R * R_e_c_.transpose())));
+  const double predicted = filter.covariance_of(h).value();
+  filter.observe(h, innovation, std::max(square(kSigmaRad), square(innovation) / options_.gate_chi2 - predicted));
+}
+
+void GroundFixes::describe(const Context& context, Estimate& estimate,
+                           Eigen::Matrix3d& /*position_covariance_n*/) const {
+  if (is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kMap);
+  estimate.resets += resets_;
+}
+
+SensorHealth GroundFixes::health(Time now) const {
+  SensorHealth health = counts_;
+  health.state = is_live(now) ? SensorState::kGood : used_at_ ? SensorState::kSilent : SensorState::kStarting;
+  return health;
+}
+
+}  // namespace godwit::tight

@@ -1,0 +1,137 @@
+#include "tight/sources/map/ground_sight.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "odometry/frame_guess.hpp"
+#include "tight/sources/tracks/tracks.hpp"
+
+namespace godwit::tight {
+namespace {
+
+/// Takes the odometry's lengths to metres, by the longest step which both it and the clones know.
+std::optional<double> scene_scale(const Scene& scene, const CloneWindow& clones, const Msckf& filter) {
+  const std::int64_t newest = scene.newest() - (clones.holds(scene.newest()) ? 0 : 1);
+  if (newest <= scene.first() || !clones.holds(newest)) return std::nullopt;
+  for (std::int64_t id = std::max(scene.first(), newest - CloneWindow::kClones / 2); id < newest; ++id) {
+    if (!clones.holds(id)) continue;
+    const double length_m =
+        (filter.cloned(CloneWindow::slot_of(newest)).t - filter.cloned(CloneWindow::slot_of(id)).t).norm();
+    return length_m / (scene.keyframe(newest).T_m_c.t - scene.keyframe(id).T_m_c.t).norm();
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+GroundSight::GroundSight(const Setup& setup, const GroundSightOptions& options)
+    : CameraSource(setup), options_(options), pyramid_(camera().lens), still_(working_lens(camera().lens)) {
+  points_c_.reserve(Scene::kMostPoints);
+}
+
+void GroundSight::on_tick(const Tick& tick, Context& context) {
+  const Motion& motion = context.filter().motion();
+  vision_miss_ /= 1 + tick.dt_s / options_.miss_lasts_s;
+  flown_m_ += tick.dt_s * motion.velocity_n.head<2>().norm();
+  if (is_at_rest(tick.phase) && tick.is_velocity_measured) note_ground(motion.position.alt_m, 1);
+}
+
+void GroundSight::on_frame(const ImageSample& sample, Context& context) {
+  frame_ = sample;
+  is_built_ = has_sought_points_ = false;
+  points_c_.clear();
+  if (flown_m_ < next_still_m_ || context.find<Tracks>()->odometry().is_blank()) return;
+  still_.add(pyramid());
+  const std::optional<RoughHeight> known = height(context, nullptr);
+  next_still_m_ = flown_m_ + options_.still_spacing * (known ? known->value_m : options_.usual_height_m);
+}
+
+const Pyramid& GroundSight::pyramid() {
+  if (!std::exchange(is_built_, true)) pyramid_.build(view_of(frame_));
+  return pyramid_;
+}
+
+void GroundSight::find_points(const Context& context) {
+  const Tracks& tracks = *context.find<Tracks>();
+  if (std::exchange(has_sought_points_, true) || !tracks.has_tracked(frame_.time)) return;
+  const Odometry& odometry = tracks.odometry();
+  const Scene& scene = odometry.scene();
+  const Msckf& filter = context.filter();
+  const std::optional<double> scale = scene_scale(scene, tracks.clones(), filter);
+  is_scaled_ = scale.has_value();
+  for (const Landmark& point : scene.points()) {
+    if (point.is_dead || !point.is_triangulated() || point.seen().back().keyframe != scene.newest()) continue;
+    points_c_.emplace_back(scale.value_or(1) * odometry.fit().T_m_c.to_local(point.position_m));
+  }
+  if (points_c_.size() < kGroundView.fewest_points) return points_c_.clear();
+
+  const Pose T_e_c = tracks.camera_pose(frame_.time, context.history, context.bank.main()).T_e_c;
+  const Eigen::Vector3d down_c = T_e_c.R.transpose() * filter.R_e_n().col(2);
+  double height_m = 0;
+  for (const Eigen::Vector3d& point : points_c_) height_m += down_c.dot(point) / static_cast<double>(points_c_.size());
+  if (!(height_m > 0 && std::isfinite(height_m))) return points_c_.clear();
+  const double speed_sigma = filter.sigmas<3>(kVelocity).maxCoeff() / (filter.motion().velocity_n.norm() + 1);
+  seen_ = {height_m, speed_sigma + (scale ? options_.least_height_sigma : options_.unscaled_height_sigma)};
+  seen_.sigma = std::max(seen_.sigma, vision_miss_);
+  points_height_m_ = height_m;
+  if (!ground_alt_m_ || seen_.sigma * height_m < ground_sigma_m())
+    note_ground(filter.motion().position.alt_m - height_m, seen_.sigma * height_m);
+}
+
+std::optional<RoughHeight> GroundSight::measured_height(const Context& context) {
+  find_points(context);
+  return has_points() && is_scaled_ ? std::optional(seen_) : std::nullopt;
+}
+
+std::optional<RoughHeight> GroundSight::height(const Context& context, const Map* map) {
+  find_points(context);
+  const Geodetic& place = context.filter().motion().position;
+  std::optional<double> alt_m = ground_alt_m_;
+  double sigma_m = ground_sigma_m();
+  const std::optional<double> elevation_m = map != nullptr && !has_points() ? map->elevation_m(place) : std::nullopt;
+  if (elevation_m && (!alt_m || datum_m_ || sigma_m > options_.datum_sigma_m)) {
+    alt_m = *elevation_m + datum_m_.value_or(0);
+    sigma_m = datum_m_ ? std::min(sigma_m, options_.datum_sigma_m) : options_.datum_sigma_m;
+  }
+  if (!alt_m || place.alt_m <= *alt_m) return has_points() ? std::optional(seen_) : std::nullopt;
+  return RoughHeight{place.alt_m - *alt_m, sigma_m / (place.alt_m - *alt_m)};
+}
+
+Exposure GroundSight::exposure(const Context& context, double height_m) {
+  for (Eigen::Vector3d& point : points_c_) point *= height_m / points_height_m_;
+  points_height_m_ = height_m;
+  const Tracks& tracks = *context.find<Tracks>();
+  const Solution& main = context.bank.main();
+  const Motion then = main.motion_at(context.history, tracks.exposure_time(frame_.time, main.filter().state()));
+  const Pose T_b_c{main.filter().state().R_b_c, camera().position_b};
+  return {tracks.odometry().camera(), frame_guess(context.history, then, T_b_c).motion, earth_pose(then) * T_b_c,
+          height_m, points_c_};
+}
+
+void GroundSight::take(const Exposure& exposure, const GroundWindow& footprint, const Map* elevations,
+                       GroundView& view) {
+  view.take(pyramid(), exposure, footprint, elevations, &still_);
+  tried_ground_alt_m_.reset();
+  if (has_points()) tried_ground_alt_m_ = footprint.centre.alt_m + exposure.height_m - seen_.value_m;
+}
+
+double GroundSight::ground_sigma_m() const {
+  return ground_sigma_m_ +
+         std::min(options_.ground_slope * (flown_m_ - ground_seen_at_m_), options_.most_ground_sigma_m);
+}
+
+void GroundSight::note_ground(double alt_m, double sigma_m) {
+  ground_alt_m_ = alt_m;
+  ground_sigma_m_ = sigma_m;
+  ground_seen_at_m_ = flown_m_;
+}
+
+void GroundSight::note_fix(double alt_m, double height_sigma, std::optional<double> elevation_m,
+                           const Context& context) {
+  const double height_m = std::max(context.filter().motion().position.alt_m - alt_m, 1.0);
+  note_ground(alt_m, std::max(options_.fix_height_sigma, height_sigma) * height_m);
+  if (tried_ground_alt_m_) vision_miss_ = std::abs(*tried_ground_alt_m_ - alt_m) / height_m;
+  if (elevation_m) datum_m_ = alt_m - *elevation_m;
+}
+
+}  // namespace godwit::tight

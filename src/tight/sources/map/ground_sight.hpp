@@ -1,0 +1,86 @@
+#pragma once
+
+#include "matching/search/ground_view.hpp"
+#include "tight/sources/camera/camera_source.hpp"
+
+namespace godwit::tight {
+
+struct GroundSightOptions {
+  /// The sigma of a height from vision, as a share of it: beside that of the speed, and before any clone gives a scale.
+  double least_height_sigma = 0.01;
+  double unscaled_height_sigma = 0.12;
+  /// The sigma of the ground's altitude grows by this share of the way flown since it was measured, up to the next.
+  double ground_slope = 0.04;
+  double most_ground_sigma_m = 100;
+  /// Of a height that a fix has measured, as a share of it.
+  double fix_height_sigma = 0.005;
+  /// For about so long, vision's height is trusted no further than the last fix bore it out.
+  double miss_lasts_s = 30;
+  /// The sigma of an elevation model's datum, until a fix has shown it.
+  double datum_sigma_m = 40;
+  /// In heights: the way between the frames that show what never moves in the picture. Then where no height is known.
+  double still_spacing = 0.2;
+  double usual_height_m = 150;
+};
+
+/// A height above the ground, and its sigma as a share of it.
+struct RoughHeight {
+  double value_m = 0;
+  double sigma = 0;
+};
+
+/// What is known of the ground in the present frame. Vision measures it while the odometry runs. Otherwise its height
+/// is what was last measured, by vision, by a fix, or by standing on it.
+class GroundSight final : public CameraSource {
+ public:
+  explicit GroundSight(const Setup& setup, const GroundSightOptions& options = {});
+
+  [[nodiscard]] static bool is_wanted(const Config& config) {
+    return config.camera && (config.map || config.trail_mb > 0);
+  }
+
+  void on_frame(const ImageSample& sample, Context& context) override;
+  void on_tick(const Tick& tick, Context& context) override;
+
+  // These serve the frame of on_frame(), and only while sources are being told of it.
+  /// By vision alone. Empty unless it has tracked this frame, and clones have given it a scale.
+  [[nodiscard]] std::optional<RoughHeight> measured_height(const Context& context);
+  /// The surest that anything tells. `map` may be null.
+  [[nodiscard]] std::optional<RoughHeight> height(const Context& context, const Map* map);
+  [[nodiscard]] bool has_points() const { return !points_c_.empty(); }
+  /// Its points are scaled to that height.
+  [[nodiscard]] Exposure exposure(const Context& context, double height_m);
+  void take(const Exposure& exposure, const GroundWindow& footprint, const Map* elevations, GroundView& view);
+
+  /// A fix has measured the ground's altitude, with imagery whose scale has that sigma. The elevation is a model's.
+  void note_fix(double alt_m, double height_sigma, std::optional<double> elevation_m, const Context& context);
+  [[nodiscard]] double flown_m() const { return flown_m_; }
+
+ private:
+  void find_points(const Context& context);
+  void note_ground(double alt_m, double sigma_m);
+  [[nodiscard]] double ground_sigma_m() const;
+  const Pyramid& pyramid();
+
+  GroundSightOptions options_;
+  Pyramid pyramid_;
+  StillMask still_;
+  double flown_m_ = 0;
+  double next_still_m_ = 0;
+  std::optional<double> ground_alt_m_;
+  double ground_seen_at_m_ = 0;
+  double ground_sigma_m_ = 0;                 // then
+  std::optional<double> tried_ground_alt_m_;  // by vision, for the view last taken
+  double vision_miss_ = 0;                    // of its height at the last fix, as a share
+  std::optional<double> datum_m_;             // altitude less elevation
+
+  ImageSample frame_;
+  bool is_built_ = false;
+  bool has_sought_points_ = false;
+  std::vector<Eigen::Vector3d> points_c_;
+  bool is_scaled_ = false;
+  RoughHeight seen_;
+  double points_height_m_ = 0;
+};
+
+}  // namespace godwit::tight
