@@ -6,13 +6,17 @@
 #include "cli/values.hpp"
 #include "files/config_file.hpp"
 #include "files/text.hpp"
+#include "mavlink/telemetry_log.hpp"
 
 namespace godwit {
 
 std::vector<Option> flight_options() {
-  return {{"LOG", "", "A recording folder, a PX4 ULog or an ArduPilot DataFlash log", true},
-          {"--images", "FOLDER_OR_VIDEO", "The frames, where the log has none"},
+  return {{"LOG", "", "A recording folder, a PX4 ULog, an ArduPilot DataFlash log or a .tlog", true},
+          {"--images", "FOLDER_OR_VIDEO", "The frames, where the log has none; a folder may hold a video's parts"},
+          {"--stamps", "FILE", "The times of a video's frames: a CSV table, or rpicam-vid's --save-pts"},
+          {"--frame-rate", "HZ", "Of a video that does not say, or says wrongly"},
           {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+          {"--imu-axes", "frd|flu", "Of the IMU in a Kalibr calibration: flu if it came through MAVROS"},
           fov_option(),
           {"--camera-offset", "SECONDS", "Added to the frames' stamps; 'auto' finds it, as is done when they need it"},
           {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
@@ -22,6 +26,12 @@ std::vector<Option> flight_options() {
 FlightFiles flight_files(const Arguments& arguments) {
   const auto path = [&](const std::string& name) { return arguments.find(name).value_or(""); };
   FlightFiles files{path("LOG"), path("--images"), path("--camera"), path("--imu"), path("--config")};
+  files.open = open_any_log;
+  files.timing = {path("--stamps"), number_between(arguments, "--frame-rate", 0.1, 500)};
+  if (files.timing.rate_hz && !files.timing.stamps.empty())
+    throw InputError("--frame-rate stands in for --stamps; give one of the two");
+  if (const auto axes = choice_of(arguments, "--imu-axes", {"frd", "flu"}))
+    files.imu_axes = static_cast<ImuAxes>(*axes);
   files.fov_rad = chosen_fov_rad(arguments);
   if (const auto name = arguments.find("--system")) files.system = system_named(*name);
   if (const auto offset = arguments.find("--camera-offset")) {

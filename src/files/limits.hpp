@@ -13,5 +13,6 @@ inline constexpr std::size_t kMaxYamlValues = 200'000;  // counted with aliases 
 inline constexpr int kMaxImageSidePx = 16'384;
 inline constexpr std::int64_t kMaxImagePixels = 1 << 27;
 inline constexpr double kMaxSensorRateHz = 20'000;
+inline constexpr double kMaxImuRateHz = 64'000;
 
 }  // namespace godwit

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/geometry/camera_model.hpp"
 #include "files/config_node.hpp"
 #include "files/limits.hpp"
 #include "files/text.hpp"
@@ -38,21 +39,39 @@ Mount mount_in(const ConfigNode& node) {
   return T_b_s == nullptr ? Mount{} : read_transform(*T_b_s);
 }
 
-void read_camera_mount(const ConfigNode& node, const Mount& imu, CameraCalibration& camera, Notes& notes) {
+// A camera that is of any use looks down. One that looks level is most likely upright.
+ImuAxes likely_imu_axes(const ConfigNode& transform, const Eigen::Matrix3d& R_i_c, Notes& notes) {
+  constexpr double kLevel = 0.17;  // the sine of ten degrees
+  const bool is_level = std::abs(R_i_c(2, 2)) < kLevel;
+  if (R_i_c(2, is_level ? 1 : 2) > -kLevel) return ImuAxes::kFrd;
+  notes.warn(transform
+                 .error(fmt::format("would {}, so its IMU is taken as forward-left-up, as MAVROS gives it; settle it "
+                                    "with --imu-axes flu or frd, or with 'imu_axes:' beside this key",
+                                    is_level ? "turn the camera upside down" : "point the camera at the sky"))
+                 .what());
+  return ImuAxes::kFlu;
+}
+
+void read_camera_mount(const ConfigNode& node, const Mount& imu, std::optional<ImuAxes> imu_axes,
+                       CameraCalibration& camera, Notes& notes) {
   if (const ConfigNode* T_b_c = node.find("T_BS")) {
     const Mount mount = read_transform(*T_b_c);
     camera.R_b_c = mount.R_b_s;
     camera.position_b = mount.position_b;
     const ConfigNode* origin = node.find("origin");
     if (origin == nullptr || origin->as_choice({"body", "imu"}) == 0) camera.position_b -= imu.position_b;
-  } else if (const ConfigNode* T_i_c = node.find("T_imu_cam")) {
-    const Mount mount = read_transform(*T_i_c);
-    camera.R_b_c = imu.R_b_s * mount.R_b_s;
-    camera.position_b = imu.R_b_s * mount.position_b;
-  } else if (const ConfigNode* T_c_i = node.find("T_cam_imu")) {
-    const Mount inverse = read_transform(*T_c_i);
-    camera.R_b_c = imu.R_b_s * inverse.R_b_s.transpose();
-    camera.position_b = -camera.R_b_c * inverse.position_b;
+  } else if (const ConfigNode* transform = find_any(node, {"T_imu_cam", "T_cam_imu"})) {
+    Mount in_imu = read_transform(*transform);
+    if (transform != node.find("T_imu_cam"))
+      in_imu = {in_imu.R_b_s.transpose(), -in_imu.R_b_s.transpose() * in_imu.position_b};
+    if (const ConfigNode* axes = node.find("imu_axes"); axes != nullptr && !imu_axes)
+      imu_axes = static_cast<ImuAxes>(axes->as_choice({"frd", "flu"}));
+    if (!imu_axes && imu.R_b_s.isIdentity(1e-6)) imu_axes = likely_imu_axes(*transform, in_imu.R_b_s, notes);
+    Eigen::Matrix3d R_b_i = imu.R_b_s;
+    if (imu_axes)
+      R_b_i = (*imu_axes == ImuAxes::kFlu ? Eigen::Vector3d(1, -1, -1) : Eigen::Vector3d(1, 1, 1)).asDiagonal();
+    camera.R_b_c = R_b_i * in_imu.R_b_s;
+    camera.position_b = R_b_i * in_imu.position_b;
   } else {
     notes.warn(node.error("gives no mount, so unless --config sets camera.R_b_c, the camera is taken as looking down "
                           "with the top of the image forward")
@@ -97,6 +116,16 @@ void read_pinhole(const ConfigNode& node, Lens& lens) {
   }
 }
 
+// A rational model that was fitted to too few views may have one.
+bool has_pole_in_view(const Lens& lens) {
+  constexpr int kSteps = 10'000;
+  const double widest2 = CameraModel(lens).widest_normalised2();
+  for (int step = 1; step <= kSteps; ++step) {
+    if (radial_terms(lens, widest2 * step / kSteps)[0] < 0) return true;
+  }
+  return false;
+}
+
 void read_distortion(const ConfigNode& node, Lens& lens, Notes& notes) {
   const ConfigNode* model = node.find("distortion_model");
   const ConfigNode* fisheye = node.find("fisheye_model");
@@ -115,7 +144,7 @@ void read_distortion(const ConfigNode& node, Lens& lens, Notes& notes) {
     return;
   }
   const std::vector<double> values = list->as_doubles();
-  const std::size_t usable = std::min<std::size_t>(values.size(), lens.distortion == Distortion::kEquidistant ? 4 : 5);
+  const std::size_t usable = std::min<std::size_t>(values.size(), lens.distortion == Distortion::kEquidistant ? 4 : 8);
   if (std::any_of(values.begin() + usable, values.end(), [](double value) { return value != 0; })) {
     throw list->error(
         fmt::format("has {} coefficients, and Godwit models {}; calibrate again with no more, and write "
@@ -125,7 +154,13 @@ void read_distortion(const ConfigNode& node, Lens& lens, Notes& notes) {
   if (values.size() == 4 && model == nullptr && fisheye == nullptr) {
     notes.warn(list->error("is taken as k1, k2, p1, p2; for a fisheye add 'distortion_model: equidistant'").what());
   }
-  std::copy_n(values.begin(), usable, lens.coefficients.begin());
+  // OpenCV's order is k1, k2, p1, p2, k3, and then the divisor's k4, k5, k6.
+  for (std::size_t i = 0; i < usable; ++i) (i < 5 ? lens.coefficients[i] : lens.divisor[i - 5]) = values[i];
+  if (is_rational(lens) && has_pole_in_view(lens)) {
+    throw list->error(
+        "divide by zero inside the image; calibrate again with views that reach its corners, or with "
+        "five coefficients");
+  }
 }
 
 CalibrationSigmas read_sigmas(const ConfigNode& node) {
@@ -148,7 +183,8 @@ bool is_imu_calibration(const ConfigNode& root) {
   return root.find("cam0") == nullptr && section_or_root(root, "imu0").find("gyroscope_noise_density") != nullptr;
 }
 
-CameraCalibration read_camera_calibration(const std::filesystem::path& file, const Mount& imu_mount, Notes& notes) {
+CameraCalibration read_camera_calibration(const std::filesystem::path& file, const Mount& imu_mount, Notes& notes,
+                                          std::optional<ImuAxes> imu_axes) {
   if (lower_case(file.extension().string()) == ".xml") throw InputError(file, "is XML; have OpenCV save it as .yml");
   const ConfigNode root = ConfigNode::load(file);
   if (is_imu_calibration(root)) throw InputError(file, "calibrates an IMU, not a camera; give it to --imu");
@@ -159,15 +195,16 @@ CameraCalibration read_camera_calibration(const std::filesystem::path& file, con
         "OpenVINS, ROS or OpenCV");
   }
   if (root.find("cam1") != nullptr) notes.warn(fmt::format("{}: has several cameras; cam0 is used", file.string()));
-  warn_of_misspelt_keys(node,
-                        {"T_BS", "T_cam_imu", "T_imu_cam", "timeshift_cam_imu", "camera_model", "distortion_model",
-                         "distortion_coeffs", "distortion_coefficients", "readout_s", "clock_drift", "sigmas"},
-                        notes);
+  warn_of_misspelt_keys(
+      node,
+      {"T_BS", "T_cam_imu", "T_imu_cam", "timeshift_cam_imu", "camera_model", "distortion_model", "distortion_coeffs",
+       "distortion_coefficients", "readout_s", "clock_drift", "sigmas", "imu_axes"},
+      notes);
   CameraCalibration camera;
   read_image_size(node, camera.lens);
   read_pinhole(node, camera.lens);
   read_distortion(node, camera.lens, notes);
-  read_camera_mount(node, imu_mount, camera, notes);
+  read_camera_mount(node, imu_mount, imu_axes, camera, notes);
   // Kalibr: t_imu = t_cam + timeshift_cam_imu.
   if (const ConfigNode* shift = node.find("timeshift_cam_imu")) camera.delay_s = 0 - shift->as_double(-1, 1);
   if (const ConfigNode* readout = node.find("readout_s")) camera.readout_s = readout->as_double(-0.2, 0.2);

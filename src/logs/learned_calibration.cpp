@@ -4,8 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <span>
+#include <vector>
 
+#include "core/geometry/camera_model.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
 #include "files/output_file.hpp"
@@ -57,7 +58,9 @@ std::string camera_yaml(const CameraCalibration& camera) {
     return fmt::format("{}, {}", fmt::join(camera.R_b_c.row(i), ", "), camera.position_b[i]);
   };
   const bool is_fisheye = lens.distortion == Distortion::kEquidistant;
-  const std::span coefficients(lens.coefficients.data(), is_fisheye || lens.coefficients[4] == 0 ? 4 : 5);
+  std::vector<double> coefficients(lens.coefficients.begin(), lens.coefficients.end());
+  if (is_rational(lens)) coefficients.insert(coefficients.end(), lens.divisor.begin(), lens.divisor.end());
+  if (is_fisheye || (!is_rational(lens) && lens.coefficients[4] == 0)) coefficients.resize(4);
   return fmt::format(
       "sensor_type: camera\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{},\n         {},\n         {},\n         0, 0, 0, "
       "1]\n"

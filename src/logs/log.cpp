@@ -22,7 +22,8 @@ std::string_view why_it_is_no_log(std::string_view head) {
   if (head.starts_with("FMT,")) return "is a DataFlash log as text; give the .bin file that it was made from";
   if (head.starts_with("ULogEnc")) return "is an encrypted ULog; decrypt it with PX4's tools first";
   if (head.starts_with("\x1F\x8B") || head.starts_with("PK\x03\x04")) return "is compressed; unpack it first";
-  return "is not a log; give a recording folder, a PX4 ULog (.ulg) or an ArduPilot DataFlash log (.bin)";
+  return "is not a log; give a recording folder, a PX4 ULog (.ulg), an ArduPilot DataFlash log (.bin) or a telemetry "
+         "log (.tlog)";
 }
 
 }  // namespace

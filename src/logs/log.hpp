@@ -23,7 +23,7 @@ class SampleStream {
 
 struct LogFacts {
   std::filesystem::path path;
-  std::string format;  ///< "recording", "ulog" or "dataflash"
+  std::string format;  ///< "recording", "ulog", "dataflash" or "tlog"
   Config config;       ///< The defaults, but for what the log states.
   Mount imu_mount;     ///< Samples are already turned into body axes.
   /// Where each sensor's samples begin, for messages: a file and line, or a file and record name.

@@ -38,7 +38,8 @@ void read_settings(const FlightFiles& files, const std::filesystem::path& images
     if (calibration.empty() && !folder.empty() && exists(folder / "sensor.yaml", unreadable))
       calibration = folder / "sensor.yaml";
   }
-  if (!calibration.empty()) config.camera = read_camera_calibration(calibration, facts.imu_mount, flight.notes);
+  if (!calibration.empty())
+    config.camera = read_camera_calibration(calibration, facts.imu_mount, flight.notes, files.imu_axes);
   if (files.fov_rad) guess_lens_of(images, *files.fov_rad, config);
   if (!files.config.empty()) merge_config(ConfigNode::load(files.config), config);
   if (files.system) config.system = files.system;
@@ -126,6 +127,28 @@ void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera,
   }
 }
 
+void find_frame_rate(const std::filesystem::path& images, const CameraCalibration& camera,
+                     const ShowProgress& show_progress, LoggedFlight& flight) {
+  const std::optional<double> rate_hz =
+      CameraClockSearch(*flight.log, *flight.footage, flight.survey, camera, show_progress).frame_rate_hz();
+  const std::string cause = images.string() + ": does not say how fast its frames came";
+  if (!rate_hz) {
+    flight.camera_faults.push_back(cause + ", and no usual rate fits the gyro; give --frame-rate or --stamps");
+    return;
+  }
+  flight.notes.warn(fmt::format(
+      "{}; {:.4g} a second fits the gyro and is used, unless you give --frame-rate or --stamps", cause, *rate_hz));
+  flight.footage = open_footage(images, {.rate_hz = rate_hz});
+  flight.survey.sensors[Sensor::kCamera] = cadence_of(*flight.footage);
+}
+
+void warn_if_looking_up(const CameraCalibration& camera, LoggedFlight& flight) {
+  if (camera.R_b_c(2, 2) > -0.5) return;
+  flight.notes.warn(flight.footage->origin() +
+                    ": by its mount the camera looks at the sky; give the mount in forward-right-down axes, or for a "
+                    "Kalibr file say with --imu-axes which its IMU had");
+}
+
 void diagnose_camera(const FlightFiles& files, const std::filesystem::path& images, const ShowProgress& show_progress,
                      LoggedFlight& flight) {
   if (!flight.footage) {
@@ -138,6 +161,9 @@ void diagnose_camera(const FlightFiles& files, const std::filesystem::path& imag
   } else {
     const CameraCalibration& camera = *flight.config.camera;
     check_first_frame(flight, camera.lens);
+    warn_if_looking_up(camera, flight);
+    if (flight.footage->lacks_rate() && flight.faults.empty() && flight.camera_faults.empty())
+      find_frame_rate(images, camera, show_progress, flight);
     if (files.camera_offset) {
       flight.camera_offset = *files.camera_offset;
       const TimeSpan& frames = flight.survey.sensors[Sensor::kCamera].span;
@@ -196,11 +222,13 @@ Notes LoggedFlight::play(const std::function<bool(const Sample&)>& take_sample,
 
 LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_progress) {
   LoggedFlight flight;
-  flight.log = open_log(files.log, flight.notes);
+  flight.log = files.open(files.log, flight.notes);
   const std::filesystem::path images = files.images.empty() ? flight.log->facts().images : files.images;
   read_settings(files, images, flight);
-  if (!images.empty() && uses_camera(flight.config.system.value_or(System::kTight)))
-    flight.footage = open_footage(images);
+  if (!images.empty() && uses_camera(flight.config.system.value_or(System::kTight))) {
+    flight.footage = open_footage(images, {files.timing.stamps, files.timing.rate_hz, /*may_lack_rate=*/true});
+    flight.notes.merge(flight.footage->notes());
+  }
 
   flight.survey = survey_log(*flight.log, flight.footage.get(), flight.notes);
   PerSensor<std::string> origins = flight.log->facts().origins;

@@ -4,6 +4,8 @@
 
 namespace godwit {
 
+struct TrackView;
+
 /// What inertial sensors say of a frame. It starts the search, and gives a new scene its rough scale.
 struct FrameGuess {
   Time time{};
@@ -73,6 +75,9 @@ class Odometry {
   void list_visible(const Pose& T_m_c, bool is_thorough);
   [[nodiscard]] Pose align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
   void match_where(const PosedFrame& frame, double radius_px, bool (*is_wanted)(const Visible&));
+
+  // track_view.cpp
+  void show_tracks(bool is_found, TrackView& view) const;
 
   // mapping.cpp
   void update_seeds(const FrameGuess& guess);

@@ -98,6 +98,16 @@ std::string inspection_json(const LoggedFlight& flight) {
                                                        {"skipped", flight.notes.skipped(sensor)}};
   }
   json["airborne_s"] = survey.airborne_s;
+  const TimeSpan& imu = survey.sensors[Sensor::kImu].span;
+  const auto within_log = [](Time time, Time end) {
+    return time == end ? OrderedJson() : OrderedJson(to_seconds(time));
+  };
+  json["takeoff_s"] = survey.flights.empty() ? OrderedJson() : within_log(survey.flights.front().from, imu.from);
+  json["landing_s"] = survey.flights.empty() ? OrderedJson() : within_log(survey.flights.back().to, imu.to);
+  json["flights"] = OrderedJson::array();
+  for (const TimeSpan& airborne : survey.flights) {
+    json["flights"].push_back({{"from_s", to_seconds(airborne.from)}, {"to_s", to_seconds(airborne.to)}});
+  }
   json["gnss_outages"] = OrderedJson::array();
   for (const TimeSpan& outage : survey.gnss_outages) {
     json["gnss_outages"].push_back({{"from_s", to_seconds(outage.from)}, {"to_s", to_seconds(outage.to)}});

@@ -29,6 +29,10 @@ class TruthTable {
 
   std::optional<TruePose> next() {
     while (table_.next_row()) {
+      if (StampColumn::is_missing(table_)) {
+        notes_.count("untimed truth", fmt::format("{}: skipped a row of truth that has no time", table_.place()));
+        continue;
+      }
       TruePose pose{stamps_.read(table_),
                     {lat_.read(table_), lon_.read(table_), read_optional(alt_, table_).value_or(NAN)}};
       if (std::abs(pose.position.lat_rad) > kPi / 2 || std::abs(pose.position.lon_rad) > 2 * kPi) {

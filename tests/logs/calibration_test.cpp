@@ -65,8 +65,12 @@ TEST(CameraCalibration, RefusesWhatItCannotModelAndPointsOutASlip) {
               testing::HasSubstr("'omni' is not known; use one of pinhole"));
   EXPECT_THAT(refusal(kKalibrLens, "  T_BS: [0,1,0,0, 1,0,0,0, 0,0,1,0, 0,0,0,1]"), testing::HasSubstr("is a mirror"));
   EXPECT_THAT(refusal(kKalibrLens, "  T_BS: [1,0,0,0, 0,1,0,0, 0,0,1,0, 0.2,0,0,1]"), testing::HasSubstr("row by row"));
-  EXPECT_THAT(refusal("resolution: [640, 480]\nintrinsics: [500, 500, 320, 240]\n", "dist_coeffs: [0,0,0,0,0,0.1,0,0]"),
-              testing::HasSubstr("has 8 coefficients"));
+  EXPECT_THAT(
+      refusal("resolution: [640, 480]\nintrinsics: [500, 500, 320, 240]\n", "dist_coeffs: [0,0,0,0,0,0,0,0,0.1,0,0,0]"),
+      testing::HasSubstr("has 12 coefficients"));
+  EXPECT_THAT(
+      refusal("resolution: [640, 480]\nintrinsics: [500, 500, 320, 240]\n", "dist_coeffs: [-4.001,0,0,0,0,-4,0,0]"),
+      testing::HasSubstr("divide by zero inside the image"));
   EXPECT_THAT(camera_from({kKalibrLens, "  T_SB: ", kBodyToCamera}).warnings,
               testing::Contains(testing::HasSubstr("did you mean 'T_BS'")));
 }

@@ -1,14 +1,17 @@
 """Bags in ROS's conventions, which must replay as the flight that they were made from."""
 
+from types import SimpleNamespace
+
 import cv2
 import numpy as np
 import pytest
 from godwit import InputError
+from godwit._bag_messages import write_frame
 from godwit.bag import convert
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 from support.program import Replay, metres_apart
-from support.recordings import MadeUpFlight, write_tables
+from support.recordings import MadeUpFlight, read_tables, write_tables
 
 FLIGHT = MadeUpFlight(8)
 TABLES = FLIGHT.tables()
@@ -57,12 +60,30 @@ def messages(store, is_ros1):
         yield "/compressed", *sensor("CompressedImage", ns, "png", cv2.imencode(".png", grey)[1].ravel())
 
 
-def write_bag(path, without=None):
+def as_mavros_sends(store, is_ros1):
+    """PX4's pressures in hPa, a field in microgauss, fixes on UTC plus an offset, and the filtered twins."""
+    for topic, ns, message in messages(store, is_ros1):
+        if topic == "/mag":
+            field = message.magnetic_field
+            field.x, field.y, field.z = 1e10 * field.x, 1e10 * field.y, 1e10 * field.z
+        elif topic.endswith("pressure"):
+            message.fluid_pressure /= 100
+        elif topic == "/fix":
+            message.header.stamp.sec += 1_780_000_000
+        names = {
+            "/imu": ["/imu/data", "/imu/data_raw"],
+            "/fix": ["/global_position/global", "/global_position/raw/fix"],
+        }
+        if topic not in ("/image", "/compressed", "/info"):
+            yield from (("/mavros" + name, ns, message) for name in names.get(topic, [topic]))
+
+
+def write_bag(path, without=None, source=messages):
     is_ros1 = path.suffix == ".bag"
     store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
     serialize, connections = store.serialize_ros1 if is_ros1 else store.serialize_cdr, {}
     with rosbag1.Writer(path) if is_ros1 else rosbag2.Writer(path, version=8) as bag:
-        for topic, ns, message in messages(store, is_ros1):
+        for topic, ns, message in source(store, is_ros1):
             if topic == without:
                 continue
             if topic not in connections:
@@ -102,3 +123,49 @@ def test_bad_bags_are_refused_and_nothing_is_written(tmp_path):
     convert(bag, tmp_path / "log", {"camera": "none"})
     with pytest.raises(InputError, match="exists already"):
         convert(bag, tmp_path / "log", {"camera": "none"})
+
+
+def test_a_mavros_bag_gives_the_plain_bags_samples(tmp_path):
+    convert(write_bag(tmp_path / "plain.bag"), tmp_path / "plain", {"camera": "none"})
+    with pytest.warns(UserWarning, match="gnss stamps are not on the IMU's clock"):
+        convert(write_bag(tmp_path / "mavros.bag", source=as_mavros_sends), tmp_path / "mavros")
+    plain, mavros = read_tables(tmp_path / "plain"), read_tables(tmp_path / "mavros")
+    assert len(plain) == 5
+    for name, table in plain.items():
+        assert mavros[name].ns.tolist() == table.ns.tolist()
+        np.testing.assert_allclose(mavros[name].values, table.values, rtol=1e-12)
+
+
+def test_ardupilots_change_of_static_pressure_is_not_taken_for_airspeed(tmp_path):
+    def climbing(store, is_ros1):
+        for topic, ns, message in messages(store, is_ros1):
+            if topic.endswith("pressure"):
+                message.fluid_pressure = 950 * (topic == "/static_pressure") - (ns / 1e9 - 99) / 4
+            if topic.endswith(("pressure", "imu")):
+                yield topic, ns, message
+
+    with pytest.warns(UserWarning, match="no pitot tube's"):
+        assert convert(write_bag(tmp_path / "a.bag", source=climbing), tmp_path / "log") == {"imu": 801, "baro": 81}
+
+
+def test_each_encoding_gives_the_grey_that_opencv_does(tmp_path):
+    grey = FRAMES[0][1]
+    colour = np.dstack([grey, 255 - grey, grey // 2])
+    luma, chroma, twelve = cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), np.full_like(grey, 99), grey.astype("u2") << 4
+    mosaic = np.choose((np.indices(grey.shape) % 2).sum(0), [grey // 2, grey, grey // 4]).astype("u1")
+    for encoding, stored, expected, tolerance in [
+        ("mono16", twelve, twelve, 0),
+        ("16UC1", twelve.astype(">u2"), twelve, 0),
+        ("8UC3", colour, luma, 1),
+        ("rgb16", colour[..., ::-1].astype("u2"), luma, 1),
+        ("yuv422", np.dstack([chroma, grey]), grey, 0),
+        ("yuv422_yuy2", np.dstack([grey, chroma]), grey, 0),
+        ("nv21", np.vstack([grey, chroma[:120]]), grey, 0),
+        ("bayer_rggb8", mosaic, cv2.GaussianBlur(mosaic, (3, 3), 0), 1),
+    ]:
+        data, is_big = np.frombuffer(stored.tobytes(), "u1"), stored.dtype.byteorder == ">"
+        image = SimpleNamespace(
+            encoding=encoding, width=320, height=240, step=stored[0].nbytes, data=data, is_bigendian=is_big
+        )
+        written = cv2.imread(str(tmp_path / write_frame(image, tmp_path / "a")), cv2.IMREAD_UNCHANGED)
+        assert np.abs(written.astype(int) - expected).max() <= tolerance, encoding

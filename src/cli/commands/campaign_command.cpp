@@ -1,25 +1,14 @@
 #include <fmt/core.h>
-#include <sched.h>
-
-#include <thread>
 
 #include "cli/commands.hpp"
 #include "cli/progress_bar.hpp"
 #include "cli/scenario_options.hpp"
+#include "files/cores.hpp"
 #include "jobs/campaign/campaign.hpp"
 #include "reports/campaign_outputs.hpp"
 
 namespace godwit {
 namespace {
-
-/// Those that this process may use, which a batch system or a container may limit.
-int usable_cores() {
-#ifdef CPU_COUNT
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof(cores), &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
 
 int run_campaign_command(const Arguments& arguments) {
   Cluster cluster;

@@ -35,14 +35,14 @@ int run_replay(const Arguments& arguments) {
 
 Command replay_command() {
   std::vector<Option> options = flight_options();
-  options.insert(
-      options.begin() + 1,
-      {{"--out", "DIR", "Where the trajectory, the summary and the report go", true},
-       {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
-       {"--deny-gnss", "FROM[:TO]", "Withhold fixes; seconds on the log's clock, or +N after its first IMU sample"},
-       {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"},
-       {"--map", "MAP", "Match the frames against this orthophoto, or a file from 'godwit map'"},
-       {"--dem", "DEM", "The elevation model under it, above any datum"}});
+  options.insert(options.begin() + 1,
+                 {{"--out", "DIR", "Where the trajectory, the summary and the report go", true},
+                  {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
+                  {"--deny-gnss", "FROM[:TO]",
+                   "Withhold fixes; seconds on the log's clock, +N after its first IMU sample, or takeoff+N"},
+                  {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"},
+                  {"--map", "MAP", "Match the frames against this orthophoto, or a file from 'godwit map'"},
+                  {"--dem", "DEM", "The elevation model under it, above any datum"}});
   return {"replay", "Navigate a logged flight, and report how far off it ends", options, run_replay};
 }
 

@@ -18,10 +18,19 @@ struct RadialScale {
   double slope;
 };
 
+double divisor_at(const Lens& lens, double r2) {
+  return 1 + r2 * (lens.divisor[0] + r2 * (lens.divisor[1] + r2 * lens.divisor[2]));
+}
+
 RadialScale radial_scale(const Lens& lens, double r2) {
   const auto& k = lens.coefficients;
   if (lens.distortion == Distortion::kRadialTangential) {
-    return {1 + r2 * (k[0] + r2 * (k[1] + r2 * k[4])), k[0] + r2 * (2 * k[1] + 3 * r2 * k[4])};
+    const RadialScale above{1 + r2 * (k[0] + r2 * (k[1] + r2 * k[4])), k[0] + r2 * (2 * k[1] + 3 * r2 * k[4])};
+    if (!is_rational(lens)) return above;
+    const auto& d = lens.divisor;
+    const double below = divisor_at(lens, r2);
+    const double value = above.value / below;
+    return {value, (above.slope - value * (d[0] + r2 * (2 * d[1] + 3 * r2 * d[2]))) / below};
   }
   if (r2 < 1e-8) return {1 + (k[0] - 1.0 / 3) * r2, k[0] - 1.0 / 3};
   const double r = std::sqrt(r2);
@@ -36,7 +45,7 @@ RadialScale radial_scale(const Lens& lens, double r2) {
 
 Eigen::Vector2d radial_terms(const Lens& lens, double normalised2) {
   if (lens.distortion == Distortion::kRadialTangential || normalised2 < 1e-8) {
-    return {normalised2, normalised2 * normalised2};
+    return Eigen::Vector2d(normalised2, normalised2 * normalised2) / divisor_at(lens, normalised2);
   }
   const double radius = std::sqrt(normalised2);
   const double angle = std::atan(radius);

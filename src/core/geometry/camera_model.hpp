@@ -58,6 +58,9 @@ class CameraModel {
   double widest2_ = 0;  // a distortion polynomial folds back inside, past the corners or sooner if it is ill known
 };
 
+[[nodiscard]] inline bool is_rational(const Lens& lens) {
+  return lens.divisor[0] != 0 || lens.divisor[1] != 0 || lens.divisor[2] != 0;
+}
 /// From the middle of the image to a corner.
 [[nodiscard]] inline double corner_px(const Lens& lens) { return std::hypot(lens.width_px, lens.height_px) / 2; }
 /// How far from the principal point each unit of k1 and of k2 moves a normalised position, as a share of that position.

@@ -85,14 +85,14 @@ bool has_settled(const Config& start, const CalibrationPass& pass) {
 CalibrateResult calibrate(const LoggedFlight& flight, const FlightFiles& files, const CalibrateOptions& options,
                           const ShowProgress& show_progress) {
   flight.refuse_faults();
-  const std::array inputs{files.log, files.images, files.camera, files.imu, files.config};
+  const std::array inputs{files.log, files.images, files.camera, files.imu, files.config, files.timing.stamps};
   for (const char* name : {kLearnedCameraFile, kLearnedConfigFile}) refuse_to_overwrite(options.out / name, inputs);
   if (exists(options.out / "mav0")) {
     throw InputError(options.out, "is a recording, whose own config.yaml would be lost; give another --out");
   }
   make_output_folder(options.out);
   TimeSpan span = flight.survey.sensors[Sensor::kImu].span;
-  if (options.denial) span.to = std::min(span.to, options.denial->within(span).from - Time(1));
+  if (options.denial) span.to = std::min(span.to, options.denial->within(flight.survey).from - Time(1));
 
   CalibrateResult result;
   Config start = flight.config;

@@ -24,11 +24,20 @@ void print_sensors(const LoggedFlight& flight) {
   }
   fmt::print("\nTime in the air: {:.0f} s of {:.0f} s\n", survey.airborne_s,
              survey.sensors[Sensor::kImu].span.length_s());
+  const TimeSpan& imu = survey.sensors[Sensor::kImu].span;
+  const auto moment = [&](Time time) {
+    return fmt::format("{:.3f} s (+{:.0f})", to_seconds(time), to_seconds(time - imu.from));
+  };
+  for (const TimeSpan& airborne : survey.flights) {
+    fmt::print("Take-off: {}\nLanding: {}\n",
+               airborne.from == imu.from ? "before the log starts" : moment(airborne.from),
+               airborne.to == imu.to ? "after the log ends" : moment(airborne.to));
+  }
   for (const TimeSpan& outage : survey.gnss_outages) {
     fmt::print("GNSS outage: {:.3f} to {:.3f} s\n", to_seconds(outage.from), to_seconds(outage.to));
   }
   if (survey.has(Sensor::kGnss) && survey.gnss_outages.empty())
-    fmt::print("GNSS outages: none; make one with replay --deny-gnss\n");
+    fmt::print("GNSS outages: none; make one with replay --deny-gnss takeoff+60, or many with sweep\n");
   if (flight.config.gnss.delay_s != 0) fmt::print("GNSS delay: {:.3f} s\n", flight.config.gnss.delay_s);
   if (flight.camera_clock) fmt::print("Offset of the camera's clock: {}\n", describe_clock_match(*flight.camera_clock));
 }

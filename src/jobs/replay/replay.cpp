@@ -115,10 +115,13 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
   const std::string log_span =
       fmt::format("the log runs from {:.3f} to {:.3f} s", to_seconds(imu.from), to_seconds(imu.to));
-  const std::optional<TimeSpan> denied = options.denial ? std::optional(options.denial->within(imu)) : std::nullopt;
+  const std::optional<TimeSpan> denied =
+      options.denial ? std::optional(options.denial->within(flight.survey)) : std::nullopt;
   const bool denies = denied && denied->overlaps(imu);
   if (denied && !denies)
     notes.warn(fmt::format("--deny-gnss denies nothing, as {}; '+100' means 100 s into it", log_span));
+  if (const auto warning = denies ? outage_on_the_ground(flight.survey, denied->from) : std::nullopt)
+    notes.warn(*warning);
 
   RunFacts facts{
       .title = whole_path(files.log).filename().string(), .system = feed.navigator().system(), .config = flight.config};
@@ -132,8 +135,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
     facts.truth_source = "the aircraft's own receiver, whose fixes navigation did not get in the outage";
   }
 
-  const std::array inputs{files.log,    files.images, files.camera, files.imu,
-                          files.config, truth_file,   options.map,  options.dem};
+  const std::array inputs{files.log,  files.images, files.camera, files.imu,          files.config,
+                          truth_file, options.map,  options.dem,  files.timing.stamps};
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
   const auto take_sample = [&](const Sample& sample) {
     const Time time = time_of(sample);

@@ -30,8 +30,23 @@ bool fits_when_scaled(const Cadence& sensor, double factor, const Cadence& imu) 
   return shared_s >= 0.5 * (to_s - from_s) && sensor.rate_hz / factor > 0.1;
 }
 
+// An IMU of 32 kHz and one of 32 Hz that is stamped in microseconds differ only in how long they seem to run.
+bool is_truly_fast(const Survey& survey) {
+  const Cadence& imu = survey.sensors[Sensor::kImu];
+  bool is_alone = true;
+  for (const Sensor sensor : {Sensor::kMag, Sensor::kBaro, Sensor::kAirspeed, Sensor::kGnss}) {
+    const Cadence& other = survey.sensors[sensor];
+    if (other.samples < 2) continue;
+    is_alone = false;
+    if (other.rate_hz < 2000 && other.span.overlaps(imu.span) && other.span.length_s() < 30 * imu.span.length_s())
+      return true;
+  }
+  return is_alone && imu.span.length_s() > 2;
+}
+
 std::string rate_fault(const Cadence& cadence, Sensor sensor) {
-  return fmt::format("the stamps imply {:.3g} Hz, past the limit of {:.0f} Hz", cadence.rate_hz, fastest_hz(sensor));
+  return fmt::format("the stamps imply {:.3g} Hz, past the limit of {:.0f} Hz", cadence.rate_hz,
+                     sensor == Sensor::kImu && cadence.rate_hz > kMaxImuRateHz ? kMaxImuRateHz : fastest_hz(sensor));
 }
 
 }  // namespace
@@ -40,6 +55,7 @@ void check_stamp_units(const Survey& survey, const PerSensor<std::string>& origi
   const Cadence& imu = survey.sensors[Sensor::kImu];
   for (const Sensor sensor : kAllSensors) {
     const Cadence& cadence = survey.sensors[sensor];
+    if (sensor == Sensor::kImu && imu.rate_hz <= kMaxImuRateHz && is_truly_fast(survey)) continue;
     const bool is_too_fast = cadence.rate_hz > fastest_hz(sensor) && cadence.samples > 2;
     const bool is_apart = cadence.samples > 2 && imu.samples > 2 && !cadence.span.overlaps(imu.span);
     const bool is_brief = cadence.samples > 20 && cadence.rate_hz > 20 * imu.rate_hz && imu.rate_hz > kSlowestImuHz;

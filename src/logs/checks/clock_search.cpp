@@ -11,6 +11,22 @@ using namespace std::chrono_literals;
 
 constexpr std::size_t kFirstFrames = 300;
 constexpr std::size_t kMaxTurnsCompared = 2400;
+constexpr Time kShortestTurn = 80ms;  // closer frames show more noise than turning
+
+/// Turns that were stamped at kAssumedFrameRateHz, as if the frames had come at this rate.
+std::vector<ImageTurn> at_rate(const std::vector<ImageTurn>& turns, double rate_hz) {
+  const auto restamped = [&](Time time) { return from_seconds(to_seconds(time) * kAssumedFrameRateHz / rate_hz); };
+  std::vector<ImageTurn> joined;
+  for (const ImageTurn& turn : turns) {
+    const TimeSpan span{restamped(turn.span.from), restamped(turn.span.to)};
+    if (joined.empty() || joined.back().span.to != span.from || span.from - joined.back().span.from >= kShortestTurn) {
+      joined.push_back({span});
+    }
+    joined.back().span.to = span.to;
+    joined.back().rotation_c += turn.rotation_c;
+  }
+  return joined;
+}
 
 }  // namespace
 
@@ -27,8 +43,7 @@ class CameraClockSearch::TurnReader {
       frame_.time -= from_seconds(search_.camera_.delay_s);
       if (frame_.time < std::max(from, next_) || frame_.width_px != lens.width_px || frame_.height_px != lens.height_px)
         continue;
-      // Closer frames show more noise than turning.
-      next_ = frame_.time + 80ms;
+      next_ = frame_.time + kShortestTurn;
       if (const std::optional<ImageTurn> turn = meter_.add(frame_)) turns.push_back(*turn);
       search_.show_progress_(static_cast<double>(++done) / static_cast<double>(count));
     }
@@ -74,6 +89,27 @@ std::optional<ClockMatch> CameraClockSearch::anywhere() const {
     if (match && (!best || match->correlation > best->correlation)) best = match;
     if (!has_more) return best;
   }
+}
+
+std::optional<double> CameraClockSearch::frame_rate_hz() const {
+  constexpr auto kUsualRatesHz =
+      std::to_array<double>({30, 30 / 1.001, 25, 24, 60, 60 / 1.001, 50, 40, 20, 15, 12, 10, 5});
+  const GyroIntegral gyro = gyro_within(survey_.sensors[Sensor::kImu].span);
+  TurnReader reader(*this);
+  for (bool has_more = true; has_more;) {
+    std::vector<ImageTurn> turns;
+    has_more = reader.read(3 * kFirstFrames, Time::min(), turns);
+    std::optional<double> best_hz;
+    ClockMatch best;
+    for (const double rate_hz : kUsualRatesHz) {
+      const std::optional<ClockMatch> match = match_clocks(at_rate(turns, rate_hz), gyro);
+      if (!match || !match->is_sure || match->correlation <= best.correlation) continue;
+      best = *match;
+      best_hz = rate_hz;
+    }
+    if (best_hz) return best_hz;
+  }
+  return std::nullopt;
 }
 
 std::optional<std::string> mount_disagreement(const ClockMatch& match, const Eigen::Matrix3d& R_b_c) {

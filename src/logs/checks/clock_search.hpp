@@ -23,6 +23,8 @@ class CameraClockSearch {
   [[nodiscard]] std::optional<ClockMatch> near_the_stamps() const;
   /// Looks through the whole log, with more and more frames until it is sure.
   [[nodiscard]] std::optional<ClockMatch> anywhere() const;
+  /// For footage that lacks a rate: whichever of the usual ones fits the gyro best, if that is sure.
+  [[nodiscard]] std::optional<double> frame_rate_hz() const;
 
  private:
   class TurnReader;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/sensors/plausibility.hpp"
+#include "logs/checks/airborne.hpp"
 
 namespace godwit {
 namespace {
@@ -56,32 +57,6 @@ class CadenceMeter {
   std::array<Bin, 64 * kBinsPerOctave> bins_{};
 };
 
-// In the air means fast over the ground, fast through the air, or well above where the log began.
-class AirborneClock {
- public:
-  void add(const ImuSample& sample) {
-    const bool is_airborne = ground_speed_mps_ > 5 || airspeed_mps_ > 10 || first_pa_ - pressure_pa_ > 120;
-    if (last_ && is_airborne) airborne_s_ += to_seconds(sample.time - *last_);
-    last_ = sample.time;
-  }
-  void add(const MagSample& /*sample*/) {}
-  void add(const BaroSample& sample) {
-    pressure_pa_ = sample.pressure_pa;
-    if (first_pa_ == 0) first_pa_ = pressure_pa_;
-  }
-  void add(const AirspeedSample& sample) { airspeed_mps_ = sample.airspeed_mps; }
-  void add(const GnssSample& fix) { ground_speed_mps_ = fix.velocity_ne ? fix.velocity_ne->norm() : 0; }
-  [[nodiscard]] double airborne_s() const { return airborne_s_; }
-
- private:
-  std::optional<Time> last_;
-  double ground_speed_mps_ = 0;
-  double airspeed_mps_ = 0;
-  double first_pa_ = 0;
-  double pressure_pa_ = 0;
-  double airborne_s_ = 0;
-};
-
 void note_outage(std::vector<TimeSpan>& outages, const TimeSpan& without_fix) {
   if (without_fix.length_s() < kShortestOutageS) return;
   outages.push_back(without_fix);
@@ -89,6 +64,12 @@ void note_outage(std::vector<TimeSpan>& outages, const TimeSpan& without_fix) {
 }
 
 }  // namespace
+
+Cadence cadence_of(const Footage& footage) {
+  CadenceMeter meter;
+  footage.for_each_stamp([&](Time time) { meter.add(time); });
+  return meter.result();
+}
 
 Survey survey_log(const Log& log, const Footage* footage, Notes& notes) {
   Survey survey;
@@ -99,18 +80,18 @@ Survey survey_log(const Log& log, const Footage* footage, Notes& notes) {
   while (const std::optional<Sample> sample = stream->next()) {
     meters[sensor_of(*sample)].add(time_of(*sample));
     survey.checks.add(*sample);
-    std::visit([&](const auto& any) { airborne.add(any); }, *sample);
+    airborne.add(*sample);
     if (const auto* fix = std::get_if<GnssSample>(&*sample); fix != nullptr && is_plausible(*fix)) {
       note_outage(survey.gnss_outages, {last_fix.value_or(fix->time), fix->time});
       last_fix = fix->time;
     }
   }
-  if (footage != nullptr) footage->for_each_stamp([&](Time time) { meters[Sensor::kCamera].add(time); });
-
   for (const Sensor sensor : kAllSensors) survey.sensors[sensor] = meters[sensor].result();
+  if (footage != nullptr) survey.sensors[Sensor::kCamera] = cadence_of(*footage);
   if (last_fix && survey.has(Sensor::kImu))
     note_outage(survey.gnss_outages, {*last_fix, survey.sensors[Sensor::kImu].span.to});
-  survey.airborne_s = airborne.airborne_s();
+  survey.flights = airborne.flights();
+  for (const TimeSpan& flight : survey.flights) survey.airborne_s += flight.length_s();
   return survey;
 }
 

@@ -21,12 +21,15 @@ struct Survey {
   PerSensor<Cadence> sensors;
   /// From the last fix to the next, or to the end of the IMU's samples. At most the thousand longest, in order.
   std::vector<TimeSpan> gnss_outages;
+  /// From take-off to landing. One that touches an end of the IMU's samples goes on beyond the log.
+  std::vector<TimeSpan> flights;
   double airborne_s = 0;
   SensorChecks checks;
 
   [[nodiscard]] bool has(Sensor sensor) const { return sensors[sensor].samples > 0; }
 };
 
+[[nodiscard]] Cadence cadence_of(const Footage& footage);
 /// `footage` may be null.
 [[nodiscard]] Survey survey_log(const Log& log, const Footage* footage, Notes& notes);
 

@@ -131,6 +131,7 @@ void SensorTable::read_row() {
     return;
   }
   if (origin_.empty()) origin_ = table_.place();
+  if (StampColumn::is_missing(table_)) return notes_.skip(sensor_, table_.place(), "with no time");
   const Time time = stamps_.read(table_);
   const std::optional<Sample> sample = parse_(table_, time);
   if (!sample) {

@@ -43,27 +43,6 @@ constexpr auto kUnits = std::to_array<Unit>({
     {Quantity::kAngle, "deg", kRadiansPerDegree},
 });
 
-// One spelling for "m s^-2", "m/s²" and "M/S^2".
-std::string plain_unit(std::string_view written) {
-  constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::string_view>>({{"\u00A0", ""},
-                                                                                            {" ", ""},
-                                                                                            {"^", ""},
-                                                                                            {"\u00B2", "2"},
-                                                                                            {"\u00B5", "u"},
-                                                                                            {"\u03BC", "u"},
-                                                                                            {"\u00B0", "deg"},
-                                                                                            {"\xB2", "2"},
-                                                                                            {"\xB5", "u"},
-                                                                                            {"\xB0", "deg"},
-                                                                                            {"s-1", "/s"},
-                                                                                            {"s-2", "/s2"}});
-  std::string unit = lower_case(written);
-  for (const auto& [from, to] : kSpellings) {
-    for (std::size_t at = 0; (at = unit.find(from, at)) != std::string::npos;) unit.replace(at, from.size(), to);
-  }
-  return unit;
-}
-
 }  // namespace
 
 NumberColumn::NumberColumn(const CsvReader& table, std::string_view name, Quantity quantity,

@@ -47,6 +47,8 @@ class StampColumn {
  public:
   explicit StampColumn(const CsvReader& table);
 
+  /// True if the row has no time, and is to be skipped.
+  [[nodiscard]] static bool is_missing(const CsvReader& table) { return table.is_missing(table.key_column()); }
   [[nodiscard]] Time read(CsvReader& table);
   /// Call at the end of the table. Throws InputError if so many stamps repeat that they must have been rounded.
   void check_rounding(const CsvReader& table) const;

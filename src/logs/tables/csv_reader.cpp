@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <utility>
 
 #include "files/text.hpp"
 
@@ -40,14 +42,61 @@ bool is_comment(std::string_view first_cell) {
   return first_cell.starts_with('#') && std::ranges::find(kErrors, first_cell) == kErrors.end();
 }
 
+// "[m/s]", "(m/s)" or "m/s". A dash stands for none.
+std::string unit_in_cell(std::string_view cell) {
+  if (cell.starts_with('#')) cell = trimmed(cell.substr(1));
+  if (cell.starts_with('[') || cell.starts_with('(')) return column_unit(cell) == "-" ? "" : column_unit(cell);
+  return cell == "-" ? "" : std::string(cell);
+}
+
 }  // namespace
+
+std::string plain_unit(std::string_view written) {
+  constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::string_view>>({{"\u00A0", ""},
+                                                                                            {" ", ""},
+                                                                                            {"^", ""},
+                                                                                            {"\u00B2", "2"},
+                                                                                            {"\u00B5", "u"},
+                                                                                            {"\u03BC", "u"},
+                                                                                            {"\u00B0", "deg"},
+                                                                                            {"\xB2", "2"},
+                                                                                            {"\xB5", "u"},
+                                                                                            {"\xB0", "deg"},
+                                                                                            {"s-1", "/s"},
+                                                                                            {"s-2", "/s2"}});
+  std::string unit = lower_case(written);
+  for (const auto& [from, to] : kSpellings) {
+    for (std::size_t at = 0; (at = unit.find(from, at)) != std::string::npos;) unit.replace(at, from.size(), to);
+  }
+  constexpr auto kWords = std::to_array<std::pair<std::string_view, std::string_view>>({{"sec", "s"},
+                                                                                        {"seconds", "s"},
+                                                                                        {"msec", "ms"},
+                                                                                        {"milliseconds", "ms"},
+                                                                                        {"usec", "us"},
+                                                                                        {"microseconds", "us"},
+                                                                                        {"nsec", "ns"},
+                                                                                        {"nanoseconds", "ns"},
+                                                                                        {"degrees", "deg"},
+                                                                                        {"radians", "rad"},
+                                                                                        {"meters", "m"},
+                                                                                        {"metres", "m"},
+                                                                                        {"feet", "ft"},
+                                                                                        {"knots", "kt"},
+                                                                                        {"m/s/s", "m/s2"},
+                                                                                        {"rad/sec", "rad/s"},
+                                                                                        {"deg/sec", "deg/s"}});
+  const auto* word = std::ranges::find(kWords, unit, [](const auto& pair) { return pair.first; });
+  return word == kWords.end() ? unit : std::string(word->second);
+}
 
 CsvReader::CsvReader(const std::filesystem::path& path, std::initializer_list<std::string_view> key_names, Notes& notes)
     : lines_(path), notes_(notes) {
   while (lines_.line_number() < kMaxTitleLines) {
     const std::optional<std::string_view> line = lines_.next();
     if (!line) break;
-    if (try_header(*line, key_names)) return;
+    if (!try_header(*line, key_names)) continue;
+    take_any_row_of_units();
+    return;
   }
   if (lines_.line_number() == 0) throw InputError(path, "is empty; restore the file, or remove its folder");
   throw header_error(
@@ -77,6 +126,32 @@ bool CsvReader::try_header(std::string_view line, std::initializer_list<std::str
     }
   }
   header_line_ = 1;
+  return false;
+}
+
+void CsvReader::take_any_row_of_units() {
+  has_unread_row_ = split_next_line();
+  if (!has_unread_row_ || cells_.size() <= key_column_) return;
+  constexpr auto kKeyUnits = std::to_array<std::string_view>({"ns", "us", "ms", "s", "deg", "rad"});
+  if (std::ranges::find(kKeyUnits, plain_unit(unit_in_cell(cells_[key_column_]))) == kKeyUnits.end()) return;
+  has_unread_row_ = false;
+  for (std::size_t i = 0; i < std::min(cells_.size(), columns_.size()); ++i) {
+    const std::string unit = unit_in_cell(cells_[i]);
+    Column& column = columns_[i];
+    if (!column.unit.empty() && !unit.empty() && plain_unit(column.unit) != plain_unit(unit)) {
+      throw error(fmt::format("gives column {} the unit {}, and the header gives it {}; keep one", excerpt(column.name),
+                              excerpt(unit), excerpt(column.unit)));
+    }
+    if (!unit.empty()) column.unit = unit;
+  }
+}
+
+bool CsvReader::split_next_line() {
+  const auto is_blank = [](std::string_view cell) { return cell.empty() || cell == "\x1A"; };  // DOS ends files so
+  while (const std::optional<std::string_view> line = lines_.next()) {
+    split(*line);
+    if (!std::ranges::all_of(cells_, is_blank)) return true;
+  }
   return false;
 }
 
@@ -140,10 +215,7 @@ bool CsvReader::is_cut_off() const {
 }
 
 bool CsvReader::next_row() {
-  const auto is_blank = [](std::string_view cell) { return cell.empty() || cell == "\x1A"; };  // DOS ends files so
-  while (const std::optional<std::string_view> line = lines_.next()) {
-    split(*line);
-    if (std::ranges::all_of(cells_, is_blank)) continue;
+  while (std::exchange(has_unread_row_, false) || split_next_line()) {
     if (is_comment(cells_.front())) continue;
     if (is_cut_off()) {
       notes_.warn(fmt::format("{}: the file is cut off inside this row, which is left out", place()));
@@ -180,6 +252,12 @@ double CsvReader::number(std::size_t column) {
   if (means_missing(cells_[column])) return std::numeric_limits<double>::quiet_NaN();
   throw error(
       fmt::format("{} {} is not a number; correct it, or remove the row", name(column), excerpt(cells_[column])));
+}
+
+bool CsvReader::is_missing(std::size_t column) const {
+  const std::string_view cell = cells_[column];
+  if (!cell.empty() && cell.back() >= '0' && cell.back() <= '9') return false;
+  return means_missing(cell) || lower_case(cell) == "nat" || !std::isfinite(parse_double(cell).value_or(0));
 }
 
 Time CsvReader::stamp(std::size_t column, int exponent) {

@@ -13,8 +13,12 @@
 
 namespace godwit {
 
+/// One spelling for "m s^-2", "m/s²" and "M/S^2".
+[[nodiscard]] std::string plain_unit(std::string_view written);
+
 /// A table with a header, as programs and spreadsheets save it: any of four separators, quotes, decimal commas,
-/// title lines, comments and empty rows. Anything malformed or ambiguous throws an InputError with its line.
+/// title lines, a row of units, comments and empty rows. Anything malformed or ambiguous throws an InputError with its
+/// line.
 class CsvReader {
  public:
   /// The header is the first line with a column of one of these names.
@@ -25,7 +29,7 @@ class CsvReader {
   [[nodiscard]] std::size_t require(std::string_view name) const;
   [[nodiscard]] std::size_t key_column() const { return key_column_; }
   [[nodiscard]] const std::string& name(std::size_t column) const { return columns_[column].name; }
-  /// What the header has in brackets, as written.
+  /// What the header has in brackets, or the row under it, as written.
   [[nodiscard]] const std::string& unit(std::size_t column) const { return columns_[column].unit; }
 
   /// Warns of the columns that find() was never asked for, as one may be a misspelt optional column.
@@ -34,6 +38,8 @@ class CsvReader {
   /// False at the end. A last row that was cut off is left out, with a warning.
   [[nodiscard]] bool next_row();
   [[nodiscard]] std::string_view text(std::size_t column) const { return cells_[column]; }
+  /// True if the cell is empty, or has a word such as "nan" or "NA".
+  [[nodiscard]] bool is_missing(std::size_t column) const;
   /// NaN if the cell is empty.
   [[nodiscard]] double number(std::size_t column);
   /// Exactly, for a cell in units of 10^`exponent` ns.
@@ -54,6 +60,9 @@ class CsvReader {
   };
 
   bool try_header(std::string_view line, std::initializer_list<std::string_view> key_names);
+  void take_any_row_of_units();
+  /// Passes over blank lines. False at the end.
+  bool split_next_line();
   void split(std::string_view line);
   [[nodiscard]] bool is_cut_off() const;
   std::string_view with_decimal_point(std::size_t column);
@@ -66,6 +75,7 @@ class CsvReader {
   std::size_t key_column_ = 0;
   std::vector<Column> columns_;
   std::vector<std::string_view> cells_;
+  bool has_unread_row_ = false;  // the one that was split in search of units
   std::string unquoted_;
   std::string respelt_;
 };

@@ -38,6 +38,18 @@ std::string_view take_until(std::string_view& text, char separator) {
   return first;
 }
 
+// As "receiver.latitude". Only a topic of usual size has them, or nesting could multiply them without end.
+void add_nested_fields(std::string_view name, std::size_t offset, const UlogLayout& nested, UlogLayout& layout) {
+  constexpr std::size_t kMostFields = 128;
+  constexpr std::size_t kLongestName = 64;
+  if (layout.format.fields.size() + nested.format.fields.size() > kMostFields) return;
+  for (auto [inner_name, field] : nested.format.fields) {
+    field.offset += offset;
+    if (name.size() + inner_name.size() < kLongestName)
+      layout.format.fields.emplace(std::string(name) + "." + inner_name, field);
+  }
+}
+
 }  // namespace
 
 void UlogFormats::define(std::string_view definition) {
@@ -58,7 +70,8 @@ const UlogLayout* UlogFormats::resolve(std::string_view name, int depth) {
   for (std::string_view rest = entry.fields; !rest.empty();) {
     std::string_view field_name = take_until(rest, ';');
     if (field_name.empty()) continue;
-    std::optional<RecordField> field = parse_type(take_until(field_name, ' '), depth);
+    const std::string_view type = take_until(field_name, ' ');
+    std::optional<RecordField> field = parse_type(type, depth);
     if (!field) return nullptr;
     field->offset = layout.full_bytes;
     layout.full_bytes += field->items * field->item_bytes;
@@ -66,6 +79,9 @@ const UlogLayout* UlogFormats::resolve(std::string_view name, int depth) {
     if (field_name.starts_with("_padding")) continue;
     layout.shortest_bytes = layout.full_bytes;
     layout.format.fields.emplace(field_name, *field);
+    if (field->type != FieldType::kOpaque) continue;
+    if (const UlogLayout* nested = resolve(type, depth + 1))
+      add_nested_fields(field_name, field->offset, *nested, layout);
   }
   return &entry.layout.emplace(std::move(layout));
 }

@@ -1,5 +1,6 @@
 // Which PX4 topics hold which samples. Only topics that PX4 has calibrated and turned into body axes are read.
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -97,20 +98,27 @@ Channel px4_airspeed(const RecordFormat& topic) {
           }};
 }
 
-Channel px4_gnss(const RecordFormat& topic, int rank) {
+/// `prefix` leads to the receiver's fields, where the topic nests them.
+Channel px4_gnss(const RecordFormat& topic, int rank, const std::string& prefix = "") {
+  // Each of its names, from the oldest firmware to the newest.
+  const auto field = [&](std::initializer_list<const char*> names) {
+    const auto* name = std::ranges::find_if(names, [&](const char* one) { return topic.has(prefix + one); });
+    return name == names.end() ? RecordField{} : topic.field(prefix + *name);
+  };
   // Until 1.14 these were integers, in 1e-7 degrees and millimetres.
   const bool is_integer = topic.has("lat");
   const double radians_per_unit = std::numbers::pi / 180 * (is_integer ? 1e-7 : 1);
   const double metres_per_unit = is_integer ? 1e-3 : 1;
   // State 2 meant "indicated" until authentication_state came, and since then means "mitigated".
-  const double least_spoofed = topic.has("authentication_state") ? 3 : 2;
-  const auto decode = [=, jamming = topic.field("jamming_state"), spoofing = topic.field("spoofing_state"),
-                       stamp = topic.field("timestamp"), fix_type = topic.field("fix_type"),
-                       lat = topic.field("lat", "latitude_deg"), lon = topic.field("lon", "longitude_deg"),
-                       alt = topic.field("alt", "altitude_msl_m"), north = topic.field("vel_n_m_s"),
-                       east = topic.field("vel_e_m_s"), down = topic.field("vel_d_m_s"),
-                       has_velocity = topic.field("vel_ned_valid"), eph = topic.field("eph"), epv = topic.field("epv"),
-                       speed_sigma = topic.field("s_variance_m_s")](std::string_view record) -> Decoded {
+  const double least_spoofed = topic.has(prefix + "authentication_state") ? 3 : 2;
+  const auto decode =
+      [=, jamming = field({"jamming_state"}), spoofing = field({"spoofing_state"}),
+       stamp = topic.field(prefix + "timestamp", "timestamp"), fix_type = field({"fix_type"}),
+       lat = field({"lat", "latitude_deg", "latitude"}), lon = field({"lon", "longitude_deg", "longitude"}),
+       alt = field({"alt", "altitude_msl_m", "altitude_msl"}), north = field({"vel_n_m_s", "vel_north"}),
+       east = field({"vel_e_m_s", "vel_east"}), down = field({"vel_d_m_s", "vel_down"}),
+       has_velocity = field({"vel_ned_valid"}), eph = field({"eph"}), epv = field({"epv"}),
+       speed_sigma = field({"s_variance_m_s", "speed_accuracy"})](std::string_view record) -> Decoded {
     // 3 to 6 are 3D, differential and RTK; 8 is extrapolated.
     if (!(fix_type.read(record) >= 3 && fix_type.read(record) <= 6)) return std::nullopt;
     GnssSample fix{.time = from_microseconds(stamp.read(record)),
@@ -129,7 +137,7 @@ Channel px4_gnss(const RecordFormat& topic, int rank) {
     return fix;
   };
   return {Sensor::kGnss, topic.instance, rank, decode,
-          [utc_us = topic.field("time_utc_usec")](std::string_view record) { return 1e-6 * utc_us.read(record); }};
+          [utc_us = field({"time_utc_usec"})](std::string_view record) { return 1e-6 * utc_us.read(record); }};
 }
 
 std::vector<Channel> px4_channels(const RecordFormat& topic) {
@@ -139,7 +147,8 @@ std::vector<Channel> px4_channels(const RecordFormat& topic) {
   if (topic.name == "vehicle_air_data") return {px4_baro(topic, sample_clock(topic), 0)};
   if (topic.name == "airspeed" || topic.name == "airspeed_validated") return {px4_airspeed(topic)};
   if (topic.name == "vehicle_gps_position") return {px4_gnss(topic, 0)};
-  if (topic.name == "sensor_gps") return {px4_gnss(topic, 1)};
+  if (topic.name == "vehicle_gnss") return {px4_gnss(topic, 0, "receiver.")};
+  if (topic.name == "sensor_gps" || topic.name == "sensor_gnss") return {px4_gnss(topic, 1)};
   return {};
 }
 

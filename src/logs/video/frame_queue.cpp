@@ -1,12 +1,15 @@
 #include "logs/video/frame_queue.hpp"
 
+#include <utility>
+
 namespace godwit {
 
-FrameQueue::FrameQueue(const Footage& footage) : stream_(footage.read(notes_)), decoder_([this] { decode_all(); }) {}
+FrameQueue::FrameQueue(const Footage& footage) : stream_(footage.read(fresh_)), decoder_([this] { decode_all(); }) {}
 
 const Frame* FrameQueue::front() {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return popped_ < decoded_ || has_ended_; });
+  notes_.merge(std::exchange(notes_by_slot_[popped_ % ring_.size()], {}));
   if (popped_ < decoded_) return &ring_[popped_ % ring_.size()];
   if (fault_) std::rethrow_exception(fault_);
   return nullptr;
@@ -42,6 +45,7 @@ void FrameQueue::decode_all() {
     }
     lock.lock();
     fault_ = fault;
+    notes_by_slot_[decoded_ % ring_.size()] = std::exchange(fresh_, {});
     decoded_ += is_read ? 1 : 0;
     has_ended_ = has_ended_ || !is_read;
     changed_.notify_all();

@@ -10,7 +10,7 @@
 
 namespace godwit {
 
-/// Decodes a few frames ahead on another thread.
+/// Reads a few frames ahead on another thread.
 class FrameQueue {
  public:
   /// The footage must outlive the queue.
@@ -28,7 +28,9 @@ class FrameQueue {
  private:
   void decode_all();
 
-  Notes notes_;
+  Notes notes_;  // of the frames that were asked for, so that they do not depend on how far ahead it got
+  Notes fresh_;
+  std::array<Notes, 4> notes_by_slot_;
   std::unique_ptr<FrameStream> stream_;
   std::array<Frame, 4> ring_;
   std::mutex mutex_;

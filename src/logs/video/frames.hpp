@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct Frame {
   std::vector<std::uint8_t> pixels;
   /// In a recording of a live run, the stamp of the IMU sample after which navigation got it.
   Time arrival = Time::min();
+  /// Of an image with 16 bits a pixel, how many of them these eight stand for. Zero for any other.
+  int depth_bits = 0;
 
   [[nodiscard]] ImageSample sample() const { return {time, pixels.data(), width_px, height_px, width_px}; }
 };
@@ -39,17 +42,31 @@ class Footage {
   [[nodiscard]] virtual std::string origin() const = 0;
   /// True if the stamps merely count from the first frame.
   [[nodiscard]] virtual bool has_own_clock() const = 0;
+  /// True if nothing says how fast the frames came, so that the stamps merely assume kAssumedFrameRateHz.
+  [[nodiscard]] virtual bool lacks_rate() const { return false; }
+  /// What the user should hear of how it was put together.
+  [[nodiscard]] virtual Notes notes() const { return {}; }
   /// Visits the stamps in rising order, decoding nothing.
   virtual void for_each_stamp(const std::function<void(Time)>& visit) const = 0;
   /// The stream must not outlive the footage or the notes.
   [[nodiscard]] virtual std::unique_ptr<FrameStream> read(Notes& notes) const = 0;
 };
 
+inline constexpr double kAssumedFrameRateHz = 10;
+
+/// What the user says of a video's times.
+struct VideoTiming {
+  std::filesystem::path stamps;  ///< Empty looks beside the video.
+  std::optional<double> rate_hz;
+  bool may_lack_rate = false;  ///< Otherwise such a video is refused.
+};
+
 /// A folder of images, or the CSV file that lists them.
 [[nodiscard]] std::unique_ptr<Footage> open_image_folder(const std::filesystem::path& path);
-[[nodiscard]] std::unique_ptr<Footage> open_video(const std::filesystem::path& file);
+/// A file, with any chapters that follow it, or a folder of one video's parts.
+[[nodiscard]] std::unique_ptr<Footage> open_video(const std::filesystem::path& path, const VideoTiming& timing = {});
 /// Whichever of the two it is.
-[[nodiscard]] std::unique_ptr<Footage> open_footage(const std::filesystem::path& path);
+[[nodiscard]] std::unique_ptr<Footage> open_footage(const std::filesystem::path& path, const VideoTiming& timing = {});
 /// Throws InputError if it has none that can be read.
 [[nodiscard]] Frame first_frame_of(const std::filesystem::path& path);
 

@@ -1,7 +1,13 @@
 #include "logs/video/image_file.hpp"
 
+extern "C" {
+#include <libavutil/opt.h>
+}
+
 #include <algorithm>
 #include <cstring>
+#include <optional>
+#include <vector>
 
 #include "files/input_error.hpp"
 #include "files/input_file.hpp"
@@ -41,19 +47,31 @@ void check_stated_size(const std::filesystem::path& file, std::string_view bytes
   }
 }
 
-bool read_packet(const std::filesystem::path& file, AVPacket& packet) {
+std::optional<InputFile> open_image(const std::filesystem::path& file) {
   try {
     InputFile input(file);
-    if (input.size() > 8 * static_cast<std::uint64_t>(kMaxImagePixels)) return false;
-    const std::string_view bytes = input.peek(input.size());
-    av_packet_unref(&packet);
-    if (bytes.empty() || av_new_packet(&packet, static_cast<int>(bytes.size())) < 0) return false;
-    std::memcpy(packet.data, bytes.data(), bytes.size());
-    packet.flags |= AV_PKT_FLAG_KEY;  // or a PNG is taken as a difference from the last
-    return true;
+    if (input.size() > 8 * static_cast<std::uint64_t>(kMaxImagePixels)) return std::nullopt;
+    static_cast<void>(input.peek(input.size()));
+    return input;
   } catch (const InputError&) {
-    return false;
+    return std::nullopt;
   }
+}
+
+/// `picture` has its planes after the first, if it needs any.
+std::string encode_picture(const ImageSample& image, AVCodecContext& encoder, AVFrame& picture) {
+  const auto packet = libav::own(av_packet_alloc());
+  encoder.width = picture.width = image.width_px;
+  encoder.height = picture.height = image.height_px;
+  picture.format = encoder.pix_fmt;
+  encoder.time_base = {1, 1};
+  picture.data[0] = const_cast<std::uint8_t*>(image.pixels);  // only read
+  picture.linesize[0] = static_cast<int>(image.stride_bytes);
+  int status = avcodec_open2(&encoder, nullptr, nullptr);
+  if (status >= 0) status = avcodec_send_frame(&encoder, &picture);
+  if (status >= 0) status = avcodec_receive_packet(&encoder, packet.get());
+  if (status < 0) throw std::runtime_error("a frame cannot be encoded: " + libav::error_text(status));
+  return {reinterpret_cast<const char*>(packet->data), static_cast<std::size_t>(packet->size)};
 }
 
 }  // namespace
@@ -69,9 +87,16 @@ ImageDecoder::ImageDecoder() : state_(std::make_unique<State>()) {}
 ImageDecoder::~ImageDecoder() = default;
 
 bool ImageDecoder::decode(const std::filesystem::path& file, Frame& frame) {
+  std::optional<InputFile> input = open_image(file);
+  return input && decode(file, input->peek(0), frame);
+}
+
+bool ImageDecoder::decode(const std::filesystem::path& file, std::string_view bytes, Frame& frame) {
   auto& [decoder, packet, picture, converter] = *state_;
-  if (!read_packet(file, *packet)) return false;
-  const std::string_view bytes(reinterpret_cast<const char*>(packet->data), packet->size);
+  av_packet_unref(packet.get());
+  if (bytes.empty() || av_new_packet(packet.get(), static_cast<int>(bytes.size())) < 0) return false;
+  std::memcpy(packet->data, bytes.data(), bytes.size());
+  packet->flags |= AV_PKT_FLAG_KEY;  // or a PNG is taken as a difference from the last
   check_stated_size(file, bytes);
   const AVCodecID codec_id = image_codec(bytes);
   if (!decoder || decoder->codec_id != codec_id) decoder = libav::open_decoder(codec_id, nullptr);
@@ -81,7 +106,7 @@ bool ImageDecoder::decode(const std::filesystem::path& file, Frame& frame) {
     return false;
   }
   libav::check_image_size(file, picture->width, picture->height);
-  return converter.convert(*picture, frame);
+  return converter.convert_alone(*picture, frame);
 }
 
 bool has_image_extension(const std::filesystem::path& file) {
@@ -93,23 +118,24 @@ bool has_image_extension(const std::filesystem::path& file) {
 std::string encode_png(const ImageSample& image) {
   libav::silence();
   const auto encoder = libav::own(avcodec_alloc_context3(avcodec_find_encoder(AV_CODEC_ID_PNG)));
-  const auto picture = libav::own(av_frame_alloc());
-  const auto packet = libav::own(av_packet_alloc());
-  encoder->width = picture->width = image.width_px;
-  encoder->height = picture->height = image.height_px;
-  picture->format = encoder->pix_fmt = AV_PIX_FMT_GRAY8;
-  encoder->time_base = {1, 1};
+  encoder->pix_fmt = AV_PIX_FMT_GRAY8;
   encoder->compression_level = 1;
-  picture->data[0] = const_cast<std::uint8_t*>(image.pixels);  // only read
-  picture->linesize[0] = static_cast<int>(image.stride_bytes);
-  AVDictionary* options = nullptr;
-  av_dict_set(&options, "pred", "avg", 0);
-  int status = avcodec_open2(encoder.get(), nullptr, &options);
-  av_dict_free(&options);
-  if (status >= 0) status = avcodec_send_frame(encoder.get(), picture.get());
-  if (status >= 0) status = avcodec_receive_packet(encoder.get(), packet.get());
-  if (status < 0) throw std::runtime_error("a frame cannot be encoded as PNG: " + libav::error_text(status));
-  return {reinterpret_cast<const char*>(packet->data), static_cast<std::size_t>(packet->size)};
+  av_opt_set(encoder->priv_data, "pred", "avg", 0);
+  return encode_picture(image, *encoder, *libav::own(av_frame_alloc()));
+}
+
+std::string encode_jpeg(const ImageSample& image, int coarseness) {
+  libav::silence();
+  const auto encoder = libav::own(avcodec_alloc_context3(avcodec_find_encoder(AV_CODEC_ID_MJPEG)));
+  const auto picture = libav::own(av_frame_alloc());
+  encoder->pix_fmt = AV_PIX_FMT_YUVJ420P;  // it has no grey
+  encoder->flags |= AV_CODEC_FLAG_QSCALE;
+  picture->quality = encoder->global_quality = coarseness * FF_QP2LAMBDA;
+  const int half_width_px = (image.width_px + 1) / 2;
+  std::vector<std::uint8_t> colourless(static_cast<std::size_t>(half_width_px) * ((image.height_px + 1) / 2), 128);
+  picture->data[1] = picture->data[2] = colourless.data();
+  picture->linesize[1] = picture->linesize[2] = half_width_px;
+  return encode_picture(image, *encoder, *picture);
 }
 
 }  // namespace godwit

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "logs/video/frames.hpp"
 
@@ -16,6 +17,8 @@ class ImageDecoder {
 
   /// False if the file is missing or damaged. Throws InputError if the image is past the limits on size.
   [[nodiscard]] bool decode(const std::filesystem::path& file, Frame& frame);
+  /// The same for an image that has been read from `file` already.
+  [[nodiscard]] bool decode(const std::filesystem::path& file, std::string_view bytes, Frame& frame);
 
  private:
   struct State;
@@ -26,5 +29,7 @@ class ImageDecoder {
 
 /// The bytes of a PNG file, which keeps every pixel as it is.
 [[nodiscard]] std::string encode_png(const ImageSample& image);
+/// The bytes of a JPEG file. `coarseness` runs from 2 to 31.
+[[nodiscard]] std::string encode_jpeg(const ImageSample& image, int coarseness);
 
 }  // namespace godwit

@@ -5,8 +5,10 @@
 #include "files/text.hpp"
 #include "logs/stamp_queue.hpp"
 #include "logs/tables/columns.hpp"
+#include "logs/video/decode_pool.hpp"
 #include "logs/video/frames.hpp"
 #include "logs/video/image_file.hpp"
+#include "logs/video/video_parts.hpp"
 
 namespace godwit {
 namespace {
@@ -45,6 +47,7 @@ class ImageTable {
       if (!queue_.close()) notes_.skip(Sensor::kCamera, table_.place(), kOutOfOrder);
       return;
     }
+    if (StampColumn::is_missing(table_)) return notes_.skip(Sensor::kCamera, table_.place(), "with no time");
     const Time time = stamps_.read(table_);
     std::string name(table_.text(name_column_));
     std::ranges::replace(name, '\\', '/');
@@ -91,7 +94,8 @@ std::vector<ListedImage> images_by_name(const fs::path& folder) {
     const bool is_hidden = entry.path().filename().string().starts_with('.');
     if (!is_hidden && has_image_extension(entry.path())) images.push_back({{}, entry.path()});
   }
-  if (images.empty()) throw InputError(folder, "holds no images and no data.csv; name the folder of the frames");
+  if (images.empty())
+    throw InputError(folder, "holds no images, no video and no data.csv; name the folder of the frames");
   const auto stamp_all = [&](int exponent) {
     for (ListedImage& image : images) {
       image.time = Time(parse_scaled(number_in_name(image.file), exponent).value_or(-1));
@@ -112,28 +116,6 @@ std::vector<ListedImage> images_by_name(const fs::path& folder) {
   }
   return images;
 }
-
-class ImageStream : public FrameStream {
- public:
-  ImageStream(ImageList list, Notes& notes) : list_(std::move(list)), notes_(notes) {}
-
-  bool read(Frame& frame) override {
-    while (const std::optional<ListedImage> image = list_()) {
-      frame.time = image->time;
-      frame.arrival = image->arrival;
-      if (decoder_.decode(image->file, frame)) return true;
-      std::error_code unreadable;
-      notes_.skip(Sensor::kCamera, image->file.string(),
-                  fs::exists(image->file, unreadable) ? "that is unreadable" : "that is missing");
-    }
-    return false;
-  }
-
- private:
-  ImageList list_;
-  Notes& notes_;
-  ImageDecoder decoder_;
-};
 
 class ImageFolder : public Footage {
  public:
@@ -166,7 +148,14 @@ class ImageFolder : public Footage {
   }
 
   [[nodiscard]] std::unique_ptr<FrameStream> read(Notes& notes) const override {
-    return std::make_unique<ImageStream>(list(notes), notes);
+    const auto coded_frames = [this](Notes& listed) -> CodedFrames {
+      return [next = list(listed)]() -> std::optional<CodedFrame> {
+        const std::optional<ListedImage> image = next();
+        if (!image) return std::nullopt;
+        return CodedFrame{image->time, image->arrival, image->file};
+      };
+    };
+    return decode_in_parallel(coded_frames, notes);
   }
 
  private:
@@ -194,16 +183,21 @@ std::unique_ptr<Footage> open_image_folder(const std::filesystem::path& path) {
   }
 }
 
-std::unique_ptr<Footage> open_footage(const std::filesystem::path& path) {
+std::unique_ptr<Footage> open_footage(const std::filesystem::path& path, const VideoTiming& timing) {
   std::error_code unreadable;
-  const bool is_list = is_directory(path, unreadable) || lower_case(path.extension().string()) == ".csv";
-  return is_list ? open_image_folder(path) : open_video(path);
+  const bool is_list =
+      is_directory(path, unreadable) ? !is_folder_of_video(path) : lower_case(path.extension().string()) == ".csv";
+  if (!is_list) return open_video(path, timing);
+  if (timing.rate_hz || !timing.stamps.empty()) {
+    throw InputError(path, "is no video, so --stamps and --frame-rate do not apply; give the times in a data.csv");
+  }
+  return open_image_folder(path);
 }
 
 Frame first_frame_of(const std::filesystem::path& path) {
   Notes skipped;
   Frame frame;
-  if (!open_footage(path)->read(skipped)->read(frame))
+  if (!open_footage(path, {.may_lack_rate = true})->read(skipped)->read(frame))
     throw InputError(path, "no frame can be read; restore the images");
   return frame;
 }

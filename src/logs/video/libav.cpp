@@ -1,10 +1,14 @@
 #include "logs/video/libav.hpp"
 
+extern "C" {
+#include <libavutil/pixdesc.h>
+}
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cstring>
 #include <mutex>
+#include <utility>
 
 #include "files/input_error.hpp"
 #include "files/limits.hpp"
@@ -41,12 +45,14 @@ std::string error_text(int status) {
   return text.data();
 }
 
-Owned<AVCodecContext> open_decoder(AVCodecID codec_id, const AVCodecParameters* parameters) {
+Owned<AVCodecContext> open_decoder(AVCodecID codec_id, const AVCodecParameters* parameters, int threads) {
   silence();
   const AVCodec* codec = avcodec_find_decoder(codec_id);
   if (codec == nullptr) return nullptr;
   Owned<AVCodecContext> decoder = own(avcodec_alloc_context3(codec));
   if (parameters != nullptr && avcodec_parameters_to_context(decoder.get(), parameters) < 0) return nullptr;
+  decoder->thread_count = threads;
+  decoder->thread_type = FF_THREAD_FRAME;
   decoder->max_pixels = kMaxImagePixels;
   // A patched-up picture would pass for the ground. The TIFF decoder would also refuse any tag that it does not know.
   if (codec_id != AV_CODEC_ID_TIFF) decoder->err_recognition = AV_EF_EXPLODE;
@@ -61,26 +67,46 @@ void check_image_size(const std::filesystem::path& file, int width_px, int heigh
 }
 
 bool GreyConverter::convert(const AVFrame& picture, Frame& frame) {
-  if (picture.decode_error_flags != 0 || (picture.flags & AV_FRAME_FLAG_CORRUPT) != 0) return false;
+  if (!convert_alone(picture, frame)) return false;
+  depth_.apply(frame);
+  return true;
+}
+
+bool GreyConverter::convert_alone(const AVFrame& picture, Frame& frame) {
+  const AVPixFmtDescriptor* kind = av_pix_fmt_desc_get(static_cast<AVPixelFormat>(picture.format));
+  if (kind == nullptr || picture.decode_error_flags != 0 || (picture.flags & AV_FRAME_FLAG_CORRUPT) != 0) return false;
   frame.width_px = picture.width;
   frame.height_px = picture.height;
+  frame.depth_bits = 0;
   if (picture.format == AV_PIX_FMT_PAL8) {
     look_up_greys(picture, frame);
     return true;
   }
-  scaler_.reset(sws_getCachedContext(scaler_.release(), picture.width, picture.height,
-                                     static_cast<AVPixelFormat>(picture.format), picture.width, picture.height,
-                                     AV_PIX_FMT_GRAY8, SWS_POINT, nullptr, nullptr, nullptr));
-  if (!scaler_) return false;
   // The scaler's vector code may write a little past the last row.
-  const std::size_t bytes = static_cast<std::size_t>(picture.width) * picture.height;
-  frame.pixels.resize(bytes + AV_INPUT_BUFFER_PADDING_SIZE);
-  const std::array<std::uint8_t*, 4> planes{frame.pixels.data()};
-  const std::array<int, 4> strides{picture.width};
-  const int rows =
-      sws_scale(scaler_.get(), picture.data, picture.linesize, 0, picture.height, planes.data(), strides.data());
-  frame.pixels.resize(bytes);
-  return rows == picture.height;
+  const std::size_t count = static_cast<std::size_t>(picture.width) * picture.height;
+  if (kind->comp[0].depth == 16) {
+    deep_.resize(count + AV_INPUT_BUFFER_PADDING_SIZE);
+    if (!scale(picture, AV_PIX_FMT_GRAY16, deep_.data(), 2 * picture.width)) return false;
+    narrow_to_bytes({deep_.data(), count}, frame);
+    return true;
+  }
+  frame.pixels.resize(count + AV_INPUT_BUFFER_PADDING_SIZE);
+  const bool is_whole = scale(picture, AV_PIX_FMT_GRAY8, frame.pixels.data(), picture.width);
+  frame.pixels.resize(count);
+  return is_whole;
+}
+
+bool GreyConverter::scale(const AVFrame& picture, AVPixelFormat format, void* pixels, int stride_bytes) {
+  // The library's own cache misses on every JPEG, as it keeps their format under another name.
+  const std::array wanted{picture.width, picture.height, picture.format};
+  if (std::exchange(scaled_, wanted) != wanted) {
+    scaler_.reset(sws_getContext(picture.width, picture.height, static_cast<AVPixelFormat>(picture.format),
+                                 picture.width, picture.height, format, SWS_POINT, nullptr, nullptr, nullptr));
+  }
+  const std::array<std::uint8_t*, 4> planes{static_cast<std::uint8_t*>(pixels)};
+  const std::array<int, 4> strides{stride_bytes};
+  return scaler_ && sws_scale(scaler_.get(), picture.data, picture.linesize, 0, picture.height, planes.data(),
+                              strides.data()) == picture.height;
 }
 
 }  // namespace godwit::libav

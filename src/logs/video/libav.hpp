@@ -6,10 +6,13 @@ extern "C" {
 #include <libswscale/swscale.h>
 }
 
+#include <array>
+#include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
-#include "logs/video/frames.hpp"
+#include "logs/video/deep_pixels.hpp"
 
 // Ownership and shared steps for FFmpeg's C libraries.
 namespace godwit::libav {
@@ -36,8 +39,10 @@ template <typename Object>
 void silence();
 [[nodiscard]] std::string error_text(int status);
 
-/// Null if this build of FFmpeg has no such decoder. `parameters` may be null.
-[[nodiscard]] Owned<AVCodecContext> open_decoder(AVCodecID codec_id, const AVCodecParameters* parameters);
+/// Null if this build of FFmpeg has no such decoder. `parameters` may be null. Each further thread delays it by a
+/// frame.
+[[nodiscard]] Owned<AVCodecContext> open_decoder(AVCodecID codec_id, const AVCodecParameters* parameters,
+                                                 int threads = 1);
 
 /// Throws InputError past the limits on image size.
 void check_image_size(const std::filesystem::path& file, int width_px, int height_px);
@@ -46,9 +51,16 @@ class GreyConverter {
  public:
   /// False if the picture is damaged, or its pixels are of an unknown kind.
   [[nodiscard]] bool convert(const AVFrame& picture, Frame& frame);
+  /// The same, with no regard to the depth of earlier pictures.
+  [[nodiscard]] bool convert_alone(const AVFrame& picture, Frame& frame);
 
  private:
+  [[nodiscard]] bool scale(const AVFrame& picture, AVPixelFormat format, void* pixels, int stride_bytes);
+
   Owned<SwsContext> scaler_;
+  std::array<int, 3> scaled_{};  // the width, height and format that it is for
+  std::vector<std::uint16_t> deep_;
+  SteadyDepth depth_;
 };
 
 }  // namespace godwit::libav

@@ -1,185 +1,179 @@
+// Which frames a video has, and when each was taken.
+
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
-#include "files/input_file.hpp"
-#include "logs/stamp_queue.hpp"
-#include "logs/tables/columns.hpp"
-#include "logs/video/libav.hpp"
+#include "files/input_error.hpp"
+#include "logs/video/demuxer.hpp"
+#include "logs/video/video_parts.hpp"
+#include "logs/video/video_stamps.hpp"
+#include "logs/video/video_stream.hpp"
 
 namespace godwit {
 namespace {
 
-/// The packets of a file's main video stream.
-class Demuxer {
- public:
-  explicit Demuxer(const std::filesystem::path& file) {
-    if (InputFile(file).size() == 0) throw InputError(file, "is empty; copy the video again");
-    libav::silence();
-    // Playlists and protocols could lead to other files, or onto the network.
-    AVDictionary* options = nullptr;
-    av_dict_set(&options, "protocol_whitelist", "file", 0);
-    av_dict_set(&options, "format_whitelist", "mov,matroska,avi,mpegts,mpeg,flv,asf,ogg,nut,yuv4mpegpipe", 0);
-    AVFormatContext* opened = nullptr;
-    int status = avformat_open_input(&opened, ("file:" + file.string()).c_str(), nullptr, &options);
-    av_dict_free(&options);
-    container_.reset(opened);
-    if (status >= 0) {
-      for (unsigned i = 0; i < opened->nb_streams; ++i) {
-        libav::check_image_size(file, opened->streams[i]->codecpar->width, opened->streams[i]->codecpar->height);
-      }
-      opened->flags |= AVFMT_FLAG_GENPTS;
-      status = avformat_find_stream_info(opened, nullptr);
-    }
-    if (status >= 0) status = av_find_best_stream(opened, AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0);
-    if (status < 0) {
-      throw InputError(file, fmt::format("is not a video, or was not closed ({}); give an MP4, MOV, MKV, AVI or TS "
-                                         "file, or a folder of images",
-                                         libav::error_text(status)));
-    }
-    stream_ = opened->streams[status];
-  }
-
-  /// Null at the end.
-  const AVPacket* next() {
-    do {
-      av_packet_unref(packet_.get());
-      if (av_read_frame(container_.get(), packet_.get()) < 0) return nullptr;
-    } while (packet_->stream_index != stream_->index);
-    return packet_.get();
-  }
-
-  [[nodiscard]] const AVStream& stream() const { return *stream_; }
-
- private:
-  libav::Owned<AVFormatContext> container_;
-  libav::Owned<AVPacket> packet_ = libav::own(av_packet_alloc());
-  const AVStream* stream_ = nullptr;
+/// What a part's container says of its times.
+struct PartClock {
+  AVRational tick_s{1, 1};
+  bool is_raw = false;
+  std::optional<double> created_s;
 };
 
-/// Each frame's tick in the container, rising, and its stamp.
-struct VideoIndex {
-  std::vector<std::int64_t> ticks;
-  std::vector<Time> stamps;
-};
-
-class VideoStream : public FrameStream {
- public:
-  VideoStream(const std::filesystem::path& file, const VideoIndex& index, Notes& notes)
-      : file_(file),
-        index_(index),
-        notes_(notes),
-        demuxer_(file),
-        decoder_(libav::open_decoder(demuxer_.stream().codecpar->codec_id, demuxer_.stream().codecpar)) {
-    if (!decoder_) throw InputError(file, "has a codec that this build of FFmpeg cannot decode; convert it to H.264");
+PartClock index_part(VideoPart& part) {
+  Demuxer demuxer(part.file);
+  while (const AVPacket* packet = demuxer.next()) {
+    const std::int64_t tick = tick_of(*packet);
+    if (!(std::abs(static_cast<double>(tick)) < 4e18) || (packet->flags & AV_PKT_FLAG_DISCARD) != 0) continue;
+    part.ticks.push_back(tick);
+    if ((packet->flags & AV_PKT_FLAG_KEY) != 0) part.key_ticks.push_back(tick);
   }
+  std::ranges::sort(part.ticks);
+  std::ranges::sort(part.key_ticks);
+  part.ticks.erase(std::unique(part.ticks.begin(), part.ticks.end()), part.ticks.end());
+  if (part.ticks.empty()) throw InputError(part.file, "holds no frames with times; copy the video again");
+  const AVCodecParameters& codec = *demuxer.stream().codecpar;
+  part.is_jpeg = codec.codec_id == AV_CODEC_ID_MJPEG &&
+                 (codec.field_order == AV_FIELD_UNKNOWN || codec.field_order == AV_FIELD_PROGRESSIVE);
+  return {demuxer.stream().time_base, demuxer.is_raw(), demuxer.created_s()};
+}
 
-  bool read(Frame& frame) override {
-    while (decode_picture()) {
-      libav::check_image_size(file_, picture_->width, picture_->height);
-      const auto found = std::ranges::lower_bound(index_.ticks, picture_->best_effort_timestamp);
-      const std::size_t number = found - index_.ticks.begin();
-      if (number < next_number_ || found == index_.ticks.end() || !converter_.convert(*picture_, frame)) continue;
-      skip_until(number);
-      frame.time = index_.stamps[next_number_++];
-      return true;
-    }
-    skip_until(index_.ticks.size());
-    return false;
-  }
+Time time_of_ticks(const VideoPart& part, const PartClock& clock, std::int64_t ticks) {
+  const Time time(av_rescale_q(ticks, clock.tick_s, {1, 1'000'000'000}));
+  if (!TimeSpan{-kLatestStamp / 2, kLatestStamp / 2}.contains(time))
+    throw InputError(part.file, "has impossible times; copy it again");
+  return time;
+}
 
- private:
-  bool decode_picture() {
-    // A packet that fails leaves a gap among the frames, which read() counts.
-    while (avcodec_receive_frame(decoder_.get(), picture_.get()) < 0) {
-      if (is_drained_) return false;
-      const AVPacket* packet = demuxer_.next();
-      is_drained_ = packet == nullptr;
-      avcodec_send_packet(decoder_.get(), packet);
-    }
-    return true;
-  }
-
-  void skip_until(std::size_t number) {
-    while (next_number_ < number) {
-      notes_.skip(Sensor::kCamera, fmt::format("{}: frame {}", file_.string(), ++next_number_), "that is unreadable");
-    }
-  }
-
-  std::filesystem::path file_;
-  const VideoIndex& index_;
-  Notes& notes_;
-  Demuxer demuxer_;
-  libav::Owned<AVCodecContext> decoder_;
-  libav::Owned<AVFrame> picture_ = libav::own(av_frame_alloc());
-  libav::GreyConverter converter_;
-  std::size_t next_number_ = 0;
-  bool is_drained_ = false;
-};
+/// From its first frame until the next after its last is due.
+Time length_of(const VideoPart& part, const PartClock& clock) {
+  const Time span = time_of_ticks(part, clock, part.ticks.back() - part.ticks.front());
+  return span + span / static_cast<std::int64_t>(std::max<std::size_t>(part.ticks.size() - 1, 1));
+}
 
 class Video : public Footage {
  public:
-  explicit Video(const std::filesystem::path& file) : file_(file), origin_(file) {
-    Demuxer demuxer(file);
-    std::vector<std::int64_t>& ticks = index_.ticks;
-    while (const AVPacket* packet = demuxer.next()) {
-      const std::int64_t tick = packet->pts != AV_NOPTS_VALUE ? packet->pts : packet->dts;
-      if (std::abs(static_cast<double>(tick)) < 4e18 && (packet->flags & AV_PKT_FLAG_DISCARD) == 0)
-        ticks.push_back(tick);
+  Video(const std::filesystem::path& path, const VideoTiming& timing) : origin_(path) {
+    for (const std::filesystem::path& file : video_parts(path, notes_)) {
+      clocks_.push_back(index_part(parts_.emplace_back(VideoPart{file})));
     }
-    std::ranges::sort(ticks);
-    ticks.erase(std::unique(ticks.begin(), ticks.end()), ticks.end());
-    if (ticks.empty()) throw InputError(file, "holds no frames with times; copy the video again");
-
-    const std::filesystem::path table = std::filesystem::path(file).replace_extension(".csv");
-    std::error_code unreadable;
-    if (std::filesystem::exists(table, unreadable)) {
-      origin_ = table;
-      stamp_from_table();
-      return;
-    }
-    for (const std::int64_t tick : ticks) {
-      index_.stamps.emplace_back(av_rescale_q(tick - ticks.front(), demuxer.stream().time_base, {1, 1'000'000'000}));
-      if (!TimeSpan{{}, kLatestStamp}.contains(index_.stamps.back()))
-        throw InputError(file, "has impossible times; copy it again");
+    const bool is_raw = std::ranges::any_of(clocks_, &PartClock::is_raw);
+    if (timing.rate_hz) {
+      stamp_evenly(*timing.rate_hz);
+    } else if (const auto files = timing.stamps.empty() ? stamp_files() : std::vector{timing.stamps}; !files.empty()) {
+      stamp_from(files);
+    } else if (!is_raw) {
+      stamp_from_containers();
+    } else {
+      const std::optional<double> rate_hz = stated_rate_hz(parts_.front().file);
+      lacks_rate_ = !rate_hz;
+      if (lacks_rate_ && !timing.may_lack_rate) {
+        throw InputError(path,
+                         "does not say how fast its frames came; put their times beside it as NAME.pts or NAME.csv");
+      }
+      stamp_evenly(rate_hz.value_or(kAssumedFrameRateHz));
     }
   }
 
   [[nodiscard]] std::string origin() const override { return origin_.string(); }
-  [[nodiscard]] bool has_own_clock() const override { return origin_ == file_; }
+  [[nodiscard]] bool has_own_clock() const override { return has_own_clock_; }
+  [[nodiscard]] bool lacks_rate() const override { return lacks_rate_; }
+  [[nodiscard]] Notes notes() const override { return notes_; }
   void for_each_stamp(const std::function<void(Time)>& visit) const override {
-    std::ranges::for_each(index_.stamps, visit);
+    for (const VideoPart& part : parts_) std::ranges::for_each(part.stamps, visit);
   }
   [[nodiscard]] std::unique_ptr<FrameStream> read(Notes& notes) const override {
-    return std::make_unique<VideoStream>(file_, index_, notes);
+    return read_video_parts(parts_, notes);
   }
 
  private:
-  void stamp_from_table() {
-    Notes cut_off;  // which the count of rows then shows
-    CsvReader table(origin_, {"timestamp", "t_s", "time_s"}, cut_off);
-    StampColumn column(table);
-    while (table.next_row()) {
-      const Time time = column.read(table);
-      if (!index_.stamps.empty() && time <= index_.stamps.back()) {
-        throw table.error("the stamp is no later than the one before; give each frame's own, with every digit");
-      }
-      index_.stamps.push_back(time);
+  [[nodiscard]] std::vector<std::filesystem::path> stamp_files() const {
+    std::vector<std::filesystem::path> files;
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      const std::filesystem::path file = stamps_beside(parts_[i].file, clocks_[i].is_raw);
+      if (!file.empty() && std::ranges::find(files, file) == files.end()) files.push_back(file);
     }
-    if (index_.stamps.size() != index_.ticks.size()) {
-      throw InputError(origin_, fmt::format("has {} stamps for the video's {} frames; give one a frame, or move the "
-                                            "file away to use the video's own times",
-                                            index_.stamps.size(), index_.ticks.size()));
+    return files;
+  }
+
+  void stamp_evenly(double rate_hz) {
+    std::size_t number = 0;
+    for (VideoPart& part : parts_) {
+      while (part.stamps.size() < part.ticks.size())
+        part.stamps.push_back(from_seconds(static_cast<double>(number++) / rate_hz));
     }
   }
 
-  std::filesystem::path file_;
+  void stamp_from(const std::vector<std::filesystem::path>& files) {
+    VideoStamps stamps;
+    for (const std::filesystem::path& file : files) read_video_stamps(file, stamps);
+    origin_ = files.front();
+    has_own_clock_ = stamps.are_timecodes;
+    std::size_t frames = 0;
+    for (VideoPart& part : parts_) {
+      const auto at = [&](std::size_t number) { return stamps.times.begin() + std::min(number, stamps.times.size()); };
+      part.stamps.assign(at(frames), at(frames + part.ticks.size()));
+      frames += part.ticks.size();
+    }
+    if (stamps.times.size() == frames) return;
+    // A recorder that loses its power leaves a buffer of either file unwritten.
+    constexpr std::size_t kMostUnwritten = 600;
+    const std::size_t fewer = std::min(frames, stamps.times.size());
+    const std::size_t surplus = std::max(frames, stamps.times.size()) - fewer;
+    const std::string counts = fmt::format("has {} stamps for the video's {} frames", stamps.times.size(), frames);
+    if (!stamps.are_timecodes || surplus > std::min(kMostUnwritten, fewer / 2)) {
+      throw InputError(origin_, counts + "; give one a frame, or move the file away to use the video's own times");
+    }
+    notes_.warn(fmt::format("{}: {}, as when recording is cut off; the first {} are used", origin(), counts, fewer));
+  }
+
+  void stamp_from_containers() {
+    Time start{};
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      VideoPart& part = parts_[i];
+      if (i > 0) start += step_to(i);
+      if (start > kLatestStamp / 2) throw InputError(part.file, "has impossible times; copy it again");
+      for (const std::int64_t tick : part.ticks)
+        part.stamps.push_back(start + time_of_ticks(part, clocks_[i], tick - part.ticks.front()));
+    }
+  }
+
+  /// From the first frame of the part before.
+  [[nodiscard]] Time step_to(std::size_t i) const {
+    const auto tick_time = [&](std::size_t part, std::int64_t tick) {
+      return time_of_ticks(parts_[part], clocks_[part], tick);
+    };
+    const Time first = tick_time(i, parts_[i].ticks.front());
+    const bool ticks_run_on = first > tick_time(i - 1, parts_[i - 1].ticks.back());
+    if (ticks_run_on) return first - tick_time(i - 1, parts_[i - 1].ticks.front());
+
+    const Time length = length_of(parts_[i - 1], clocks_[i - 1]);
+    if (!clocks_[i].created_s || !clocks_[i - 1].created_s) return length;
+    // Cameras date a part by its start, by its end, or by the start of the whole. Some count in steps of 2 s.
+    constexpr double kSlackS = 4;
+    const double apart_s = *clocks_[i].created_s - *clocks_[i - 1].created_s;
+    for (const Time expected : {length, length_of(parts_[i], clocks_[i]), Time{}}) {
+      if (std::abs(apart_s - to_seconds(expected)) <= kSlackS) return length;
+    }
+    throw InputError(parts_[i].file,
+                     fmt::format("is dated {:.0f} s after {}, which lasts {:.0f} s, so it is another recording; give "
+                                 "--images one file or a folder of one video's parts, or join them with --frame-rate",
+                                 apart_s, parts_[i - 1].file.filename().string(), to_seconds(length)));
+  }
+
   std::filesystem::path origin_;
-  VideoIndex index_;
+  Notes notes_;
+  std::vector<VideoPart> parts_;
+  std::vector<PartClock> clocks_;
+  bool has_own_clock_ = true;
+  bool lacks_rate_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Footage> open_video(const std::filesystem::path& file) { return std::make_unique<Video>(file); }
+std::unique_ptr<Footage> open_video(const std::filesystem::path& path, const VideoTiming& timing) {
+  return std::make_unique<Video>(path, timing);
+}
 
 }  // namespace godwit

@@ -22,7 +22,8 @@ struct RasterSource : GdalFile {
   }
 
   [[nodiscard]] Raster georeference() const {
-    Raster raster{.file = path, .projection_wkt = projection_wkt, .map_to_pixel = map_to_pixel, .centre = centre};
+    Raster raster{
+        .file = path, .projection_wkt = projection_wkt, .map_to_pixel = map_to_pixel, .wrap = wrap, .centre = centre};
     for (const int i : {0, 1, 2}) raster.map_to_pixel[i] *= static_cast<double>(size.width) / width;
     for (const int i : {3, 4, 5}) raster.map_to_pixel[i] *= static_cast<double>(size.height) / height;
     return raster;
@@ -70,12 +71,13 @@ Raster read_orthophoto(const std::filesystem::path& file) {
 Raster read_elevation(const std::filesystem::path& file) {
   const RasterSource source(file);
   Raster raster = source.georeference();
-  source.expect_elevations();
-  cv::Mat alt_m = source.read(CV_32FC1, file);
+  const HeightScale heights = source.height_scale();
+  const cv::Mat stored = source.read(CV_32FC1, file);
+  cv::Mat alt_m = heights.scale * stored + heights.offset_m;
   int has_no_data = 0;
   const double no_data = GDALGetRasterNoDataValue(source.band(0), &has_no_data);
   cv::Mat is_known = (alt_m > -500) & (alt_m < 9000);
-  if (has_no_data != 0 && std::isfinite(no_data)) is_known &= alt_m != no_data;
+  if (has_no_data != 0 && std::isfinite(no_data)) is_known &= stored != no_data;
   if (cv::countNonZero(is_known) == 0) throw InputError(file, "holds no heights; give one band of heights in metres");
   raster.centre.alt_m = cv::mean(alt_m, is_known)[0];
   alt_m.setTo(raster.centre.alt_m, ~is_known);
@@ -133,7 +135,7 @@ std::shared_ptr<const Raster> load_elevation(const std::filesystem::path& file) 
 }
 
 RasterLocator::RasterLocator(std::shared_ptr<const Raster> raster)
-    : raster_(std::move(raster)), to_map_(raster_->file, raster_->projection_wkt, true) {}
+    : raster_(std::move(raster)), to_map_(raster_->file, raster_->projection_wkt, true, raster_->wrap) {}
 
 std::array<double, 2> RasterLocator::pixel_of(const Geodetic& position) const {
   const auto [column, row] = to_map_.pixel_of(position, raster_->map_to_pixel);

@@ -18,7 +18,8 @@ struct Raster {
   std::vector<cv::Mat> levels;
   std::string projection_wkt;
   std::array<double, 6> map_to_pixel{};  // in GDAL's order, with the first pixel's corner at zero
-  Geodetic centre;                       // with the mean altitude, for an elevation model
+  MapWrap wrap;
+  Geodetic centre;  // with the mean altitude, for an elevation model
 
   /// Bilinear, mirrored past the edges. The first pixel of level 0 has its centre at zero.
   [[nodiscard]] float sample(int level, double column, double row) const;

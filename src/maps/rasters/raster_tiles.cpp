@@ -9,6 +9,7 @@
 
 #include "files/input_error.hpp"
 #include "maps/rasters/gdal_file.hpp"
+#include "maps/rasters/raster_archive.hpp"
 #include "maps/tiles/map_file.hpp"
 
 namespace godwit {
@@ -21,10 +22,10 @@ constexpr double kCoarsestMapPixelM = 100;
 class TileReader {
  public:
   TileReader(const std::filesystem::path& path, bool is_photo)
-      : file_(path), to_map_(path, file_.projection_wkt, true), is_photo_(is_photo) {
+      : file_(path), to_map_(path, file_.projection_wkt, true, file_.wrap), is_photo_(is_photo) {
     const QuietGdal quiet;
     if (!is_photo) {
-      file_.expect_elevations();
+      heights_ = file_.height_scale();
     } else if (GDALColorTableH palette = GDALGetRasterColorTable(file_.band(0))) {
       for (int i = 0; i < GDALGetColorEntryCount(palette); ++i) {
         const GDALColorEntry& colour = *GDALGetColorEntry(palette, i);
@@ -122,6 +123,8 @@ class TileReader {
       cv::Mat1b is_black;
       cv::erode(values < kBlackGrey, is_black, {});
       cv::dilate(is_hole | is_black, is_hole, {}, {-1, -1}, 3);
+    } else {
+      values.convertTo(values, -1, heights_.scale, heights_.offset_m);
     }
     values.setTo(NAN, is_hole);
     return values;
@@ -132,6 +135,7 @@ class TileReader {
   bool is_photo_;
   std::vector<float> palette_;
   double gain_ = 1;
+  HeightScale heights_;
   int damaged_ = 0;
 };
 
@@ -182,7 +186,7 @@ std::unique_ptr<TileSource> orthophoto_tiles(const std::filesystem::path& orthop
 }
 
 std::shared_ptr<const TiledMap> open_any_map(const std::filesystem::path& file, const std::filesystem::path& dem) {
-  if (!is_map_file(file)) return std::make_shared<TiledMap>(orthophoto_tiles(file, dem));
+  if (is_inside_archive(file) || !is_map_file(file)) return std::make_shared<TiledMap>(orthophoto_tiles(file, dem));
   if (!dem.empty()) throw InputError(file, "holds its own elevations; give --dem to 'godwit map' instead");
   return std::make_shared<TiledMap>(map_file_tiles(file));
 }

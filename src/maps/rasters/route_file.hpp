@@ -7,7 +7,8 @@
 
 namespace godwit {
 
-/// The first line in a GeoJSON, KML or GPX file, or else its points in order. Throws InputError.
+/// The path of a ground station's mission; or the lines of a GeoJSON, KML or GPX file, joined in order, or else its
+/// outlines or its points. Throws InputError.
 [[nodiscard]] std::vector<Geodetic> read_route_line(const std::filesystem::path& file);
 
 }  // namespace godwit

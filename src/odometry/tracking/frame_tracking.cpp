@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "odometry/odometry.hpp"
+#include "odometry/track_view.hpp"
 
 // The pose of one frame: sparse alignment to the frame before, patch alignment, then refinement.
 namespace godwit {
@@ -68,11 +69,11 @@ bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool i
     match_where(frame, radius_px, [](const Visible&) { return true; });
 
   const PoseFit fit = refiner_.refine(matches_, frame.T_m_c, prior);
-  if (fit.inliers < options_.tracking.fewest_inliers ||
-      !(fit.variance < square(options_.tracking.worst_residual_px / options_.tracking.typical_sigma_px)))
-    return false;
-  fit_ = fit;
-  return true;
+  const bool is_found = fit.inliers >= options_.tracking.fewest_inliers &&
+                        fit.variance < square(options_.tracking.worst_residual_px / options_.tracking.typical_sigma_px);
+  if (is_found) fit_ = fit;
+  if (TrackView* view = TrackViewer::view()) show_tracks(is_found, *view);
+  return is_found;
 }
 
 }  // namespace godwit

@@ -18,34 +18,54 @@ COLUMNS = {
     "gnss": ["lat [deg]", "lon [deg]", "alt [m]", "sigma_h [m]", "sigma_v [m]"],
     "camera": ["filename"],
 }
-# Bytes in a value, and values in a pixel.
+_RGB = [0.299, 0.587, 0.114]
+_COLOURS = {"mono": [1.0], "rgb": _RGB, "bgr": _RGB[::-1], "rgba": [*_RGB, 0], "bgra": [*_RGB[::-1], 0]}
+# The bytes in a value, and the share of each of a pixel's values in its grey.
 ENCODINGS = {
-    "mono8": (1, 1),
-    "8UC1": (1, 1),
-    "mono16": (2, 1),
-    "rgb8": (1, 3),
-    "bgr8": (1, 3),
-    "rgba8": (1, 4),
-    "bgra8": (1, 4),
+    **{f"{name}{8 * depth}": (depth, shares) for name, shares in _COLOURS.items() for depth in (1, 2)},
+    **{
+        f"{8 * depth}UC{len(_COLOURS[name])}": (depth, _COLOURS[name])
+        for name in ("mono", "bgr", "bgra")
+        for depth in (1, 2)
+    },
+    **{f"bayer_{order}{8 * depth}": (depth, [1.0]) for order in ("rggb", "bggr", "gbrg", "grbg") for depth in (1, 2)},
+    **dict.fromkeys(("yuv422", "uyvy"), (1, [0.0, 1.0])),
+    **dict.fromkeys(("yuv422_yuy2", "yuyv"), (1, [1.0, 0.0])),
+    **dict.fromkeys(("nv12", "nv21", "nv24"), (1, [1.0])),  # their first plane is the grey
 }
 
 
-def _xyz(vector: Any) -> Row:
+def _field_in_tesla(field: list[float]) -> Row:
+    """MAVROS calls microgauss tesla, and ArduPilot sends it milligauss or less as gauss. The Earth leaves no doubt."""
+    size = math.hypot(*field)
+    for tesla_per_unit in (1, 1e-3, 1e-6, 1e-10):
+        if 5e-6 < size * tesla_per_unit < 2e-4:
+            return [tesla_per_unit * value for value in field]
+    return list(field)
+
+
+def pascals_per_unit(static_pressure: float) -> int:
+    """MAVROS hands on both pressures of HIGHRES_IMU as they come, in hPa or in Pa. The static one tells which."""
+    return 100 if 0 < static_pressure < 2000 else 1
+
+
+def _xyz(vector: Any) -> list[float]:
     return [vector.x, vector.y, vector.z]
 
 
-def sensor_row(sensor: str, message: Any) -> Row | None:
+def sensor_row(sensor: str, message: Any, pitot_pa_per_unit: int) -> Row | None:
     """None for a message that holds no measurement."""
     if sensor == "imu":
-        return _xyz(message.angular_velocity) + _xyz(message.linear_acceleration)
+        return [*_xyz(message.angular_velocity), *_xyz(message.linear_acceleration)]
     if sensor == "mag":
-        return _xyz(message.magnetic_field)
+        return _field_in_tesla(_xyz(message.magnetic_field))
     if sensor == "baro":
-        return [message.fluid_pressure]
+        return [message.fluid_pressure * pascals_per_unit(message.fluid_pressure)]
     if sensor == "airspeed":
-        return [
-            message.airspeed if hasattr(message, "airspeed") else math.sqrt(2 * abs(message.fluid_pressure) / 1.225)
-        ]
+        if hasattr(message, "airspeed"):
+            return [message.airspeed]
+        pressure_pa = pitot_pa_per_unit * abs(message.fluid_pressure)
+        return [math.sqrt(2 * pressure_pa / 1.225)] if pressure_pa else None  # exactly zero with no pitot tube
     if message.status.status < 0:
         return None
     east, north, up = message.position_covariance[::4].tolist() if message.position_covariance_type else (0, 0, 0)
@@ -61,13 +81,18 @@ def write_frame(message: Any, stem: Path) -> str:
         return file.name
     if message.encoding not in ENCODINGS:
         raise ValueError(f"the encoding '{message.encoding}' is not read; record one of {', '.join(ENCODINGS)}")
-    depth, channels = ENCODINGS[message.encoding]
-    rows = message.data.reshape(message.height, message.step)[:, : message.width * depth * channels]
-    pixels = rows.reshape(message.height, message.width, channels, depth)[..., 0 if message.is_bigendian else -1]
-    if channels > 1:
-        pixels = pixels[..., 2::-1] if message.encoding.startswith("bgr") else pixels[..., :3]
-    image = Image.fromarray(np.ascontiguousarray(pixels if channels > 1 else pixels[..., 0]))
-    image.convert("L").save(stem.with_suffix(".png"), compress_level=1)
+    depth, shares = ENCODINGS[message.encoding]
+    rows = message.data[: message.height * message.step].reshape(message.height, message.step)
+    values = np.ascontiguousarray(rows[:, : message.width * depth * len(shares)])
+    pixels = values.view(f"{'>' if message.is_bigendian else '<'}u{depth}").reshape(message.height, message.width, -1)
+    grey = pixels @ np.array(shares, np.float32)
+    if message.encoding.startswith("bayer"):
+        # Weights of 1, 2, 1 each way take a quarter red, half green and a quarter blue at any pixel, and shift nothing.
+        padded = np.pad(grey, 1, "reflect")
+        columns = padded[:-2] + 2 * padded[1:-1] + padded[2:]
+        grey = (columns[:, :-2] + 2 * columns[:, 1:-1] + columns[:, 2:]) / 16
+    # All sixteen bits are kept, as only the frames together tell how many of them the camera uses.
+    Image.fromarray(np.rint(grey).astype(f"u{depth}")).save(stem.with_suffix(".png"), compress_level=1)
     return stem.with_suffix(".png").name
 
 

@@ -3,16 +3,19 @@
 import argparse
 import sys
 import tempfile
+import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from itertools import islice, pairwise
 from pathlib import Path
+from statistics import median_low
 from typing import Any, TextIO
 
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
-from godwit._bag_messages import COLUMNS, camera_yaml, sensor_row, write_frame
+from godwit._bag_messages import COLUMNS, camera_yaml, pascals_per_unit, sensor_row, write_frame
 from godwit._core import InputError
 from godwit._navigator import StrPath
 
@@ -29,6 +32,13 @@ _TYPES = {
 }
 # The values stay as they are, so that a Kalibr calibration against this IMU still holds.
 _FLU_MOUNT = "T_BS: {data: [1, 0, 0, 0, 0, -1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 1]}\n"
+# Of each pair that MAVROS publishes, the first is the sensor's own, and the second has been through the autopilot.
+_MAVROS_TWINS = [
+    ("/imu/data_raw", "/imu/data"),
+    ("/raw/fix", "/global_position/global"),
+    ("/diff_pressure", "/vfr_hud"),
+]
+_FURTHEST_STAMP_NS = 10 * 10**9  # no queue holds a message so long
 
 
 def _choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
@@ -45,6 +55,9 @@ def _choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[s
         else:  # MAVROS gives both pressures one type
             is_pitot = sensor == "airspeed"
             fitting = [t for t in fitting if types[t] != "FluidPressure" or ("diff" in t) == is_pitot]
+            for own, filtered in _MAVROS_TWINS:
+                if any(topic.endswith(own) for topic in fitting):
+                    fitting = [topic for topic in fitting if not topic.endswith(filtered)]
         if len(fitting) > 1:
             raise ValueError(
                 f"{' and '.join(fitting)} could each be the {sensor}; choose with --{sensor.replace('_', '-')}"
@@ -55,18 +68,70 @@ def _choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[s
     return chosen
 
 
+def _messages(reader: AnyReader, sensors: Mapping[str, str]) -> Iterator[tuple[str, int, Any]]:
+    """Each with its sensor, and the time at which it was recorded."""
+    if connections := [c for c in reader.connections if c.topic in sensors]:
+        for connection, received_ns, raw in reader.messages(connections):
+            yield sensors[connection.topic], received_ns, reader.deserialize(raw, connection.msgtype)
+
+
+def _stamp_ns(message: Any) -> int:  # noqa: ANN401
+    return int(message.header.stamp.sec) * 10**9 + int(message.header.stamp.nanosec)
+
+
+def _pitot_follows_the_barometer(messages: Iterable[tuple[str, int, Any]]) -> bool:
+    """ArduPilot's HIGHRES_IMU has the change of static pressure since take-off in the pitot tube's place."""
+    stamped: dict[int, dict[str, float]] = {}
+    for sensor, _, message in messages:
+        if hasattr(message, "fluid_pressure"):
+            stamped.setdefault(_stamp_ns(message), {})[sensor] = message.fluid_pressure
+    pairs = [(both["baro"], both["airspeed"]) for both in stamped.values() if len(both) == 2]
+    steps = [(now[0] - last[0], now[1] - last[1]) for last, now in pairwise(pairs) if now[0] != last[0]]
+    return sum(abs(pitot - static) < 0.05 * abs(static) for static, pitot in steps) > len(steps) / 4 > 2
+
+
+class _Clock:
+    """Keeps the headers' times where they share the IMU's clock, and moves the others onto it by when they came.
+
+    MAVROS adds its own offset to a fix that PX4 has stamped with UTC, and a driver may leave a stamp at zero or count
+    from its own start.
+    """
+
+    def __init__(self, imu: Iterable[tuple[str, int, Any]]) -> None:
+        lags_ns = [received_ns - _stamp_ns(m) for _, received_ns, m in islice(imu, 500) if _stamp_ns(m)]
+        self.lag_ns = median_low(lags_ns) if lags_ns else 0
+        self.moved: Counter[str] = Counter()
+
+    def time_ns(self, sensor: str, received_ns: int, stamp_ns: int) -> int:
+        if stamp_ns and abs(received_ns - self.lag_ns - stamp_ns) < _FURTHEST_STAMP_NS:
+            return stamp_ns
+        self.moved[sensor] += 1
+        return received_ns - self.lag_ns
+
+
 def _write(reader: AnyReader, sensors: Mapping[str, str], root: Path, is_frd: bool) -> Counter[str]:
     counts: Counter[str] = Counter()
     tables: dict[str, TextIO] = {}
     calibration = None
+
+    def only(*wanted: str) -> Iterator[tuple[str, int, Any]]:
+        return _messages(reader, {topic: sensor for topic, sensor in sensors.items() if sensor in wanted})
+
+    if _pitot_follows_the_barometer(only("baro", "airspeed")):
+        warnings.warn(
+            "the differential pressure is no pitot tube's; if there is one, give --airspeed its VFR_HUD", stacklevel=3
+        )
+        sensors = {topic: sensor for topic, sensor in sensors.items() if sensor != "airspeed"}
+    clock = _Clock(only("imu"))
+    pitot_pa_per_unit = next(
+        (pascals_per_unit(m.fluid_pressure) for _, _, m in only("baro") if m.fluid_pressure > 0), 1
+    )
     with ExitStack() as files:
-        for connection, received_ns, raw in reader.messages([c for c in reader.connections if c.topic in sensors]):
-            sensor = sensors[connection.topic]
-            message: Any = reader.deserialize(raw, connection.msgtype)
+        for sensor, received_ns, message in _messages(reader, sensors):
             if sensor == "camera_info":
                 calibration = calibration or camera_yaml(message)
                 continue
-            t_ns = message.header.stamp.sec * 10**9 + message.header.stamp.nanosec or received_ns
+            t_ns = clock.time_ns(sensor, received_ns, _stamp_ns(message))
             folder = root / ("cam0" if sensor == "camera" else f"{sensor}0")
             if sensor not in tables:
                 (folder / "data" if sensor == "camera" else folder).mkdir(parents=True)
@@ -77,13 +142,17 @@ def _write(reader: AnyReader, sensors: Mapping[str, str], root: Path, is_frd: bo
             row = (
                 [write_frame(message, folder / "data" / str(t_ns))]
                 if sensor == "camera"
-                else sensor_row(sensor, message)
+                else sensor_row(sensor, message, pitot_pa_per_unit)
             )
             if row is not None:
                 print(t_ns, *row, sep=",", file=tables[sensor])
                 counts[sensor] += 1
     if calibration and "camera" in tables:
         (root / "cam0" / "sensor.yaml").write_text(calibration)
+    for sensor, count in clock.moved.items():
+        warnings.warn(
+            f"{count} {sensor} stamps are not on the IMU's clock; their times of arrival are used", stacklevel=3
+        )
     return counts
 
 
@@ -129,6 +198,7 @@ def main() -> None:
     parser.add_argument("--frd", action="store_true", help="the IMU's axes are forward, right, down")
     for sensor in _TYPES:
         parser.add_argument("--" + sensor.replace("_", "-"), metavar="TOPIC", help="if there are several; or 'none'")
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     given = vars(parser.parse_args())
     try:
         topics = {sensor: given[sensor] for sensor in _TYPES if given[sensor] is not None}

@@ -37,6 +37,8 @@ TEST(Pose, PointJacobiansMatchDifferences) {
 }
 
 const Lens kBent{1024, 768, 900, 910, 500, 390, Distortion::kRadialTangential, {-0.25, 0.07, 1e-3, -2e-3, 0.01}};
+const Lens kRational{1024,          768, 600, 610, 500, 390, Distortion::kRadialTangential, {2, 0.5, 1e-3, -2e-3, 0.01},
+                     {2.3, 1, 0.08}};
 const Lens kFisheye{1024, 768, 520, 520, 512, 380, Distortion::kEquidistant, {-0.02, 0.01, -0.004, 0.001}};
 
 TEST(PosePrior, AloneLeadsToItsPoseInOneStep) {
@@ -49,7 +51,7 @@ TEST(PosePrior, AloneLeadsToItsPoseInOneStep) {
 }
 
 TEST(CameraModel, RayUndoesProjectionAndTheJacobianMatchesDifferences) {
-  for (const Lens& lens : {kBent, kFisheye}) {
+  for (const Lens& lens : {kBent, kRational, kFisheye}) {
     const CameraModel camera(lens);
     for (const Eigen::Vector2d& pixel : {Eigen::Vector2d(lens.cx_px, lens.cy_px), {3, 4}, {1000, 300}}) {
       const Eigen::Vector3d ray = camera.ray(pixel);
@@ -63,6 +65,11 @@ TEST(CameraModel, RayUndoesProjectionAndTheJacobianMatchesDifferences) {
 TEST(CameraModel, AnIdealFisheyeMapsAngleToRadius) {
   const CameraModel camera({1024, 768, 500, 500, 512, 384, Distortion::kEquidistant});
   EXPECT_NEAR(camera.to_pixel({std::tan(0.9), 0}).x(), 512 + 500 * 0.9, 1e-9);
+}
+
+TEST(CameraModel, ARationalLensProjectsAsOpenCvDoes) {
+  const Eigen::Vector2d by_project_points(856.915076, 182.592694);
+  EXPECT_LT((CameraModel(kRational).to_pixel({0.7, -0.4}) - by_project_points).norm(), 1e-5);
 }
 
 TEST(CameraModel, SeesNothingBehindItOrWhereTheDistortionFoldsBack) {

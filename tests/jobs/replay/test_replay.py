@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from support.program import BIN, Replay, godwit, metres_apart, refusal, shared
-from support.recordings import write_frames, write_tables
+from support.recordings import MadeUpFlight, write_frames, write_tables
 
 
 def test_the_trajectory_and_summary_follow_the_interface(denied):
@@ -193,3 +193,25 @@ def test_the_report_draws_offline_and_keeps_a_name_as_text(flight, frames, tmp_p
     assert '<body data-charts="4">' in browser.stdout
     assert "<h1>Godwit: &lt;img src=x id=injected&gt;&amp;'</h1>" in browser.stdout
     assert "<img" not in browser.stdout
+
+
+def test_a_32_khz_imu_replays_as_the_same_motion_at_100_hz(tmp_path):
+    tables = MadeUpFlight(3).tables()
+    slow = Replay(write_tables(tmp_path / "slow", tables), tmp_path / "a", "--deny-gnss", "+2")
+    imu = tables["imu0"]
+    fast_ns = np.arange(imu.ns[0], imu.ns[-1] + 1, 31_250)
+    imu.values = np.stack([np.interp(fast_ns, imu.ns, column) for column in imu.values.T], 1).round(6)
+    imu.ns = fast_ns
+    fast = Replay(write_tables(tmp_path / "fast", tables), tmp_path / "b", "--deny-gnss", "+2")
+    assert fast.warnings == slow.warnings
+    assert metres_apart(fast.rows[-1], slow.rows[-1]) < 0.05
+
+
+def test_a_truth_may_have_a_row_of_units_and_rows_with_no_time(flight, recording, tmp_path):
+    header, *rows = flight.write_truth(tmp_path / "plain.csv").read_text().splitlines()
+    odd = [header, "s,deg,deg,m,deg,deg,deg", *rows[:700], "nan" + ",1" * 6, *rows[700:]]
+    (tmp_path / "odd.csv").write_text("\n".join(odd))
+    flags = "--system", "ins", "--deny-gnss", "takeoff+30", "--truth"
+    plain, run = (Replay(recording, tmp_path / name, *flags, tmp_path / f"{name}.csv") for name in ("plain", "odd"))
+    assert run.summary["outage"] == plain.summary["outage"] and run.summary["outage"]["from_s"] == 130
+    assert "odd.csv:703: skipped a row of truth that has no time" in run.warnings

@@ -35,6 +35,8 @@ TEST(SensorTable, AsPeopleSaveItGivesTheSameSample) {
            "Flight 7, Tuesday\n\n#timestamp [ns];pressure [Pa];air_temperature [K]\n;;\n1500000000;98765,5;280,15\n\n",
            "sep=\t\nair_temperature (°C)\tnote\tpressure [hPa]\ttimestamp [s]\n7\tfine\t987.655\t1.5\n",
            "\"#timestamp [us]\",\"pressure [Pa]\",air_temperature,\n# a remark\n 1500000 , \"98765,5\",\"280,15\",\n",
+           "timestamp,pressure,air_temperature\nsec,hPa,°C\nnan,1,1\n1.5,987.655,7\n",
+           "timestamp;pressure [Pa];air_temperature\n\n#[ms];(Pa);-\n;1;1\n1500;98765,5;280,15\n",
        }) {
     const std::vector<BaroSample> samples = read_baro_table(text).all<BaroSample>();
     ASSERT_EQ(samples.size(), 1) << text;
@@ -53,6 +55,7 @@ TEST(SensorTable, WhatIsMalformedOrAmbiguousNamesItsLine) {
       {"#timestamp [ns],pressure [psi]\n", "unknown unit 'psi'"},
       {"#timestamp [ns],pressure [Pa],pressure [hPa]\n", "two columns named 'pressure'"},
       {head + "1,98765,5\n", "data.csv:2: has 3 values, and the header has 2; with decimal commas"},
+      {head + "ns,hPa\n", "data.csv:2: gives column 'pressure' the unit 'hPa', and the header gives it 'Pa'"},
       {head + "1\n2,1e5\n", "data.csv:2: has 1 values"},
       {head + "1,1e5\n2,high\n", "data.csv:3: pressure 'high' is not a number"},
       {head + "1,98765.5\n2,\"98,765\"\n", "data.csv:3: pressure '98,765' is ambiguous"},

@@ -49,6 +49,32 @@ TEST(Ulog, ReadsPastNestedTypesAndUnknownMessages) {
   EXPECT_EQ(log.warnings(), "");
 }
 
+TEST(Ulog, ReadsTheFixOfSensorGnssOrOfTheVehicleGnssThatNestsIt) {
+  const std::string formats =
+      ulog_message('F', "vehicle_gnss:uint64_t timestamp;uint64_t timestamp_sample;sensor_gnss receiver;bool usable;") +
+      ulog_message('F',
+                   "sensor_gnss:uint64_t timestamp;double latitude;double longitude;double altitude_msl;"
+                   "float speed_accuracy;float vel_north;float vel_east;float vel_down;uint8_t fix_type;"
+                   "bool vel_ned_valid;uint8_t spoofing_state;uint8_t authentication_state;");
+  const auto receiver = [](double alt_m) {
+    return packed(45.0, -90.0, alt_m, 0.5F, 1.F, 2.F, 3.F, std::array<std::uint8_t, 4>{3, 1, 2, 0});
+  };
+  const std::string own = ulog_head() + formats + ulog_topic(0, 1, "sensor_gnss") + ulog_data(1, 5000, receiver(100));
+  const std::string both =
+      own + ulog_topic(0, 2, "vehicle_gnss") + ulog_data(2, 5200, packed(4000ULL, 5000ULL) + receiver(200) + '\1');
+  for (const auto& [bytes, alt_m] : {std::pair(own, 100), std::pair(both, 200)}) {
+    const std::vector<GnssSample> fixes = read_log_bytes(bytes).all<GnssSample>();
+    ASSERT_EQ(fixes.size(), 1);
+    EXPECT_EQ(fixes[0].time, 5ms);
+    EXPECT_DOUBLE_EQ(fixes[0].position.lon_rad, -2 * fixes[0].position.lat_rad);
+    EXPECT_EQ(fixes[0].position.alt_m, alt_m);
+    EXPECT_EQ(fixes[0].velocity_ne, Eigen::Vector2d(1, 2));
+    EXPECT_EQ(fixes[0].velocity_down_mps, 3);
+    EXPECT_EQ(fixes[0].sigma_velocity_mps, 0.5);
+    EXPECT_FALSE(fixes[0].is_spoofed);
+  }
+}
+
 TEST(Ulog, CutOffAtAnyByteGivesTheGoodPartOrAPlainError) {
   const std::size_t head = ulog_head().size();
   const std::size_t each = ulog_imu(0).size();

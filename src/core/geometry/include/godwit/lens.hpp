@@ -20,6 +20,8 @@ struct Lens {
   double cy_px = 0;
   Distortion distortion = Distortion::kRadialTangential;
   std::array<double, 5> coefficients{};
+  /// k4, k5 and k6 of OpenCV's rational model, which divide the radial terms. An equidistant lens has none.
+  std::array<double, 3> divisor{};
 };
 
 }  // namespace godwit
