@@ -47,7 +47,7 @@ set(GODWIT_ROWS
     "mavlink scoring"
     "reports"
     "jobs/replay jobs/calibrate jobs/inspect jobs/simulate jobs/campaign jobs/map jobs/locate jobs/live jobs/standin"
-    "jobs/check jobs/rehearse"
+    "jobs/sweep jobs/check jobs/rehearse"
     "cli python")
 set(GODWIT_LIBRARY_MODULES core/geometry core/earth core/sensors core/estimator image inertial odometry matching paper
                            tight navigator)

@@ -8,6 +8,7 @@
 namespace godwit {
 
 [[nodiscard]] Command replay_command();
+[[nodiscard]] Command sweep_command();
 [[nodiscard]] Command calibrate_command();
 [[nodiscard]] Command inspect_command();
 [[nodiscard]] Command simulate_command();
@@ -19,6 +20,8 @@ namespace godwit {
 [[nodiscard]] Command check_command();
 [[nodiscard]] Command stand_in_command();
 [[nodiscard]] Command rehearse_command();
+[[nodiscard]] Command completion_command();
+[[nodiscard]] Command help_command();
 
 /// In the order of --help.
 [[nodiscard]] std::vector<Command> all_commands();

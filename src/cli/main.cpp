@@ -1,9 +1,14 @@
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
 #include <exception>
+#include <string>
+#include <vector>
 
 #include "cli/commands.hpp"
+#include "cli/shell_files.hpp"
+#include "cli/suggestions.hpp"
 #include "files/input_error.hpp"
 #include "files/text.hpp"
 
@@ -29,15 +34,24 @@ void add_command(CLI::App& app, const Command& command, Arguments& arguments) {
 }
 
 int run_program(int argc, char** argv) {
-  CLI::App app("Godwit navigates a fixed-wing UAV after it loses GNSS.", "godwit");
+  CLI::App app(std::string(kProgramPurpose), "godwit");
   app.set_version_flag("--version", "godwit " GODWIT_VERSION);
   app.require_subcommand(0, 1);
   const std::vector<Command> commands = all_commands();
   Arguments arguments;
   for (const Command& command : commands) add_command(app, command, arguments);
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (!words.empty() && words.front() == "help" && (words.size() == 1 || !words[1].starts_with('-'))) {
+    words.erase(words.begin());
+    if (const std::string suggestion = suggestion_for(words, commands); !suggestion.empty())
+      throw InputError(suggestion);
+    words.emplace_back("--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector(words.rbegin(), words.rend()));
   } catch (const CLI::ParseError& fault) {
+    const std::string suggestion = suggestion_for(words, commands);
+    if (fault.get_exit_code() != 0 && !suggestion.empty()) throw InputError(suggestion);
     return app.exit(fault) == 0 ? 0 : kBadInput;
   }
   for (const Command& command : commands) {

@@ -49,6 +49,10 @@ std::string html_table(const std::vector<std::vector<std::string>>& rows) {
   return html + "</table>\n";
 }
 
+std::string html_verdict(std::string_view text) {
+  return fmt::format("<p class=\"verdict\">{}</p>\n", escape_markup(text));
+}
+
 std::string html_headlines(const std::vector<Headline>& headlines) {
   std::string html = "<div class=\"figures\">\n";
   for (const Headline& headline : headlines) {

@@ -15,6 +15,9 @@ namespace godwit {
 /// The first row is the header.
 [[nodiscard]] std::string html_table(const std::vector<std::vector<std::string>>& rows);
 
+/// The sentence with which a report opens.
+[[nodiscard]] std::string html_verdict(std::string_view text);
+
 struct Headline {
   std::string value;
   std::string label;

@@ -30,10 +30,13 @@ RunOutput::RunOutput(const std::filesystem::path& folder, const std::optional<Ti
   trajectory_.write(kTrajectoryHeader);
 }
 
-bool RunOutput::is_due(Time time) const {
+bool is_next_row(Time last_row, Time time) {
   using Slot = std::chrono::duration<std::int64_t, std::ratio<1, 20>>;
-  return record_.history().empty() ||
-         std::chrono::floor<Slot>(time) > std::chrono::floor<Slot>(record_.history().back().time);
+  return std::chrono::floor<Slot>(time) > std::chrono::floor<Slot>(last_row);
+}
+
+bool RunOutput::is_due(Time time) const {
+  return record_.history().empty() || is_next_row(record_.history().back().time, time);
 }
 
 void RunOutput::add(const Estimate& estimate, const Health& health, const std::optional<TruePose>& truth) {

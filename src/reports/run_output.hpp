@@ -9,6 +9,9 @@
 
 namespace godwit {
 
+/// A run has a row for the first IMU sample in each twentieth of a second.
+[[nodiscard]] bool is_next_row(Time last_row, Time time);
+
 /// Everything that one run writes to its folder. Rows stream to the disk, and nothing appears until finish().
 class RunOutput {
  public:
@@ -16,7 +19,7 @@ class RunOutput {
   RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage,
             std::span<const std::filesystem::path> inputs = {});
 
-  /// Whether the estimate after an IMU sample at this time is the next row: the first in each twentieth of a second.
+  /// Whether the estimate after an IMU sample at this time is the next row.
   [[nodiscard]] bool is_due(Time time) const;
   /// `truth` is for the estimate's own time.
   void add(const Estimate& estimate, const Health& health, const std::optional<TruePose>& truth);

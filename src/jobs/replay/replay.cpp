@@ -9,7 +9,7 @@
 #include "godwit/navigator.hpp"
 #include "maps/rasters/raster_tiles.hpp"
 #include "reports/run_output.hpp"
-#include "scoring/truth_track.hpp"
+#include "scoring/flight_truth.hpp"
 
 namespace godwit {
 namespace {
@@ -86,18 +86,6 @@ std::optional<TimeSpan> outage_to_score(const Survey& survey, std::optional<Time
   return denied;
 }
 
-std::filesystem::path whole_path(const std::filesystem::path& log) {
-  std::filesystem::path whole = (absolute(log) / "").lexically_normal().parent_path();
-  return whole.filename() == "mav0" ? whole.parent_path() : whole;
-}
-
-std::filesystem::path truth_beside(const std::filesystem::path& log) {
-  std::filesystem::path name = whole_path(log);
-  if (!is_directory(name)) name.replace_extension();
-  name += ".truth.csv";
-  return exists(name) ? name : "";
-}
-
 void add_skipped(const Notes& notes, Health& health) {
   for (const Sensor sensor : kAllSensors) {
     health_of(health, sensor).received += notes.skipped(sensor);
@@ -123,20 +111,15 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   if (const auto warning = denies ? outage_on_the_ground(flight.survey, denied->from) : std::nullopt)
     notes.warn(*warning);
 
-  RunFacts facts{
-      .title = whole_path(files.log).filename().string(), .system = feed.navigator().system(), .config = flight.config};
-  const std::filesystem::path truth_file = options.truth.empty() ? truth_beside(files.log) : options.truth;
-  std::optional<TruthTrack> truth;
-  if (!truth_file.empty()) {
-    truth = TruthTrack::from_file(truth_file, notes);
-    facts.truth_source = "from " + truth_file.filename().string();
-  } else if (denies) {
-    truth = TruthTrack::from_fixes(*flight.log, from_seconds(flight.config.gnss.delay_s));
-    facts.truth_source = "the aircraft's own receiver, whose fixes navigation did not get in the outage";
-  }
+  FlightTruth flight_truth = truth_of(flight, options.truth, denies, notes);
+  std::optional<TruthTrack>& truth = flight_truth.track;
+  RunFacts facts{.title = title_of(flight),
+                 .truth_source = flight_truth.source,
+                 .system = feed.navigator().system(),
+                 .config = flight.config};
 
-  const std::array inputs{files.log,  files.images, files.camera, files.imu,          files.config,
-                          truth_file, options.map,  options.dem,  files.timing.stamps};
+  const std::array inputs{files.log,         files.images, files.camera, files.imu,          files.config,
+                          flight_truth.file, options.map,  options.dem,  files.timing.stamps};
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
   const auto take_sample = [&](const Sample& sample) {
     const Time time = time_of(sample);

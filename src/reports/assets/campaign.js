@@ -16,7 +16,6 @@ function plotDistribution(id, title, y) {
   });
   const chart = plot(id, "time, s", title, lines, {y});
   const legend = chart.options.plugins.legend;
-  legend.labels.filter = item => item.text !== "";
   // A system's band goes with its line.
   legend.onClick = (event, item) => {
     for (let i = 0; i < 3; ++i) chart.setDatasetVisibility(item.datasetIndex + i, item.hidden);

@@ -12,6 +12,8 @@ Chart.defaults.animation = false;
 Chart.defaults.maintainAspectRatio = false;
 Chart.defaults.font.family = "system-ui, sans-serif";
 Chart.defaults.plugins.legend.labels.boxHeight = 1;
+Chart.defaults.plugins.legend.labels.boxWidth = 24;
+Chart.defaults.plugins.legend.labels.filter = item => item.text !== "";
 
 // A line through (xs[i], ys[i]), broken where either is null.
 function line(label, colour, xs, ys, style = {}) {

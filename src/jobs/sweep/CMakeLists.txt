@@ -1,0 +1,1 @@
+godwit_module(DEPENDS reports)

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "scoring/sweep_results.hpp"
+
+namespace godwit {
+
+/// A sentence, and one more if there was a camera to leave out.
+[[nodiscard]] std::string sweep_verdict(const SweepResults& results);
+/// The errors after some lengths of time, for a terminal.
+[[nodiscard]] std::string sweep_table_text(const SweepResults& results);
+/// summary.json and report.html.
+void write_sweep_outputs(const SweepResults& results, const std::filesystem::path& folder);
+
+}  // namespace godwit
