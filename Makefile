@@ -10,13 +10,14 @@ QUICK_TESTS = tests/layout tests/python/test_package.py tests/jobs/simulate
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: demo build test test-firmware quick sanitize fuzz bench bench-logs bench-live lint lint-quick format clean configure deb \
-	wheel arm64 check-packages check-arm64
+	bench-replay wheel arm64 check-packages check-arm64
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
 
 demo: build
 	rm -rf build/demo
+	build/bin/godwit simulate examples/sample.yaml --record build/demo/sample --out build/demo/flown
 	build/bin/godwit campaign turns --rig ordinary --systems ins,vins,tight --seeds 1 --out build/demo
 
 configure:
@@ -62,6 +63,10 @@ bench: configure .venv/installed
 bench-logs: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_reading
 	PYTHONPATH=tests .venv/bin/python tests/bench/logs.py
+
+bench-replay: configure .venv/installed
+	cmake --build --preset release -j $(JOBS) --target godwit time_decoding
+	PYTHONPATH=tests .venv/bin/python tests/bench/replay.py
 
 bench-live: build .venv/installed
 	PYTHONPATH=tests .venv/bin/python tests/bench/live.py

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "files/output_file.hpp"
 #include "godwit/config.hpp"
@@ -88,6 +89,44 @@ std::string radius_section(const std::vector<SystemRow>& systems) {
          html_chart("normalised", "The normalised error against time");
 }
 
+std::string_view what_it_is(System system) {
+  switch (system) {
+    case System::kIns:
+      return "No camera. It reckons from airspeed and attitude, with the wind frozen when GNSS is lost.";
+    case System::kVns:
+      return "Visual odometry alone.";
+    case System::kIaVns:
+      return "Visual odometry, held to the inertial pitch, bank and altitude.";
+    case System::kVins:
+      return "The paper's system: an inertial filter and visual odometry, each feeding the other.";
+    case System::kTight:
+      return "Godwit's own: one filter over all sensors, which calibrates them, checks them and bounds its own error.";
+  }
+  return "";
+}
+
+std::string systems_html(const std::vector<SystemRow>& systems) {
+  std::string html = "<dl>\n";
+  for (const SystemRow& system : systems)
+    html += html_element("dt", system.name) + html_element("dd", what_it_is(system.ours.system));
+  return html + "</dl>\n";
+}
+
+std::string campaign_verdict(const std::vector<SystemRow>& systems) {
+  const auto mean_m = [](const SystemRow& row) {
+    return row.ours.final ? row.ours.final->horizontal_m.mean : INFINITY;
+  };
+  const SystemRow& best = *std::ranges::min_element(
+      systems, {}, [&](const SystemRow& row) { return std::pair(row.ours.failed, mean_m(row)); });
+  if (!best.ours.final) return "Every flight failed.";
+  const std::string flights = best.ours.runs == 1
+                                  ? "in its one flight"
+                                  : fmt::format("on average over {} flights", best.ours.runs - best.ours.failed);
+  return fmt::format("{} {}ended {:.0f} m off {}{}.", best.name, systems.size() > 1 ? "did best, and " : "",
+                     mean_m(best), flights,
+                     best.ours.failed > 0 ? fmt::format("; {} more failed", best.ours.failed) : "");
+}
+
 std::vector<std::string> failure_lines(const CampaignResults& results) {
   std::vector<std::string> lines;
   for (const std::vector<FlightResult>& flights : results.by_system) {
@@ -110,6 +149,7 @@ std::string campaign_report_html(const CampaignResults& results) {
                          fmt::format("{}: mean final error; {} runs, {} failed", system.name, ours.runs, ours.failed)});
   }
   std::string body =
+      html_verdict(campaign_verdict(systems)) + systems_html(systems) +
       html_element("p",
                    "Errors are the estimate minus the truth at the end of the outage. The tables cover "
                    "the runs that did not fail. The paper is Gallo and Barrientos (2023), with 100 runs.");

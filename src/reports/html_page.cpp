@@ -40,13 +40,13 @@ std::string html_element(std::string_view tag, std::string_view text) {
 }
 
 std::string html_table(const std::vector<std::vector<std::string>>& rows) {
-  std::string html = "<table>\n";
+  std::string html = "<div class=\"table\"><table>\n";
   for (const std::vector<std::string>& row : rows) {
     html += "<tr>";
     for (const std::string& cell : row) html += html_element(&row == rows.data() ? "th" : "td", cell);
     html += "</tr>\n";
   }
-  return html + "</table>\n";
+  return html + "</table></div>\n";
 }
 
 std::string html_verdict(std::string_view text) {
@@ -80,7 +80,7 @@ std::string html_page(std::string_view title, std::string_view body_html, std::s
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
 <title>{0}</title>
 <style>{1}</style>
 </head>

@@ -53,12 +53,12 @@ void RunOutput::add(const Estimate& estimate, const Health& health, const std::o
   record_.add(estimate, health, truth);
 }
 
-void RunOutput::finish(const RunFacts& facts) {
+void RunOutput::finish(const RunFacts& facts, const RunAlbum* album) {
   if (record_.history().empty()) throw std::runtime_error("navigation never started, so there is nothing to write");
   std::list<OutputFile> pages;
   pages.emplace_back(folder_ / "track.geojson").write(track_geojson(record_));
   pages.emplace_back(folder_ / "track.kml").write(track_kml(record_, facts.title));
-  pages.emplace_back(folder_ / "report.html").write(run_report_html(record_, facts));
+  pages.emplace_back(folder_ / "report.html").write(run_report_html(record_, facts, album));
   pages.emplace_back(folder_ / "summary.json").write(run_summary_json(record_, facts));
   std::vector<OutputFile*> files{&trajectory_, &estimate_tum_, &truth_tum_};
   for (OutputFile& page : pages) files.push_back(&page);

@@ -9,6 +9,8 @@
 
 namespace godwit {
 
+class RunAlbum;
+
 /// A run has a row for the first IMU sample in each twentieth of a second.
 [[nodiscard]] bool is_next_row(Time last_row, Time time);
 
@@ -23,8 +25,8 @@ class RunOutput {
   [[nodiscard]] bool is_due(Time time) const;
   /// `truth` is for the estimate's own time.
   void add(const Estimate& estimate, const Health& health, const std::optional<TruePose>& truth);
-  /// Needs at least one row.
-  void finish(const RunFacts& facts);
+  /// Needs at least one row. `album` may be null.
+  void finish(const RunFacts& facts, const RunAlbum* album = nullptr);
 
   [[nodiscard]] const RunRecord& record() const { return record_; }
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "files/config_file.hpp"
 #include "reports/html_page.hpp"
+#include "reports/run_charts.hpp"
 #include "reports/track_formats.hpp"
 
 namespace godwit {
@@ -16,69 +16,6 @@ namespace {
 constexpr const char* kRunScript =
 #include "run.js.inc"
     ;
-
-std::string chart_number(std::optional<double> value) {
-  return value && std::isfinite(*value) ? fmt::format("{:.3f}", *value) : "null";
-}
-
-std::string chart_rows(const std::vector<HistoryRow>& history) {
-  constexpr auto kNames =
-      std::to_array<std::string_view>({"t_s", "north_m", "east_m", "true_north_m", "true_east_m", "horizontal_m",
-                                       "vertical_m", "attitude_deg", "radius95_m", "tracked_points", "map_fixes"});
-  const LocalAxes axes(history.front().position);
-  std::array<std::vector<std::string>, kNames.size()> columns;
-  for (const HistoryRow& row : history) {
-    const Eigen::Vector3d at = axes.position_l(row.position);
-    const Eigen::Vector3d truly =
-        row.true_position ? axes.position_l(*row.true_position) : Eigen::Vector3d::Constant(NAN);
-    const PoseError error = row.error.value_or(PoseError{NAN});
-    const std::array<std::optional<double>, kNames.size()> values{to_seconds(row.time - history.front().time),
-                                                                  at.x(),
-                                                                  at.y(),
-                                                                  truly.x(),
-                                                                  truly.y(),
-                                                                  error.horizontal_m,
-                                                                  error.vertical_m,
-                                                                  error.attitude_deg,
-                                                                  row.radius95_m,
-                                                                  row.tracked_points,
-                                                                  static_cast<double>(row.map_fixes)};
-    for (std::size_t i = 0; i < values.size(); ++i) columns[i].push_back(chart_number(values[i]));
-  }
-  std::vector<std::string> members(kNames.size());
-  for (std::size_t i = 0; i < kNames.size(); ++i)
-    members[i] = fmt::format("\"{}\":[{}]", kNames[i], fmt::join(columns[i], ","));
-  return fmt::format("{{{}}}", fmt::join(members, ",\n"));
-}
-
-// For each sensor that spoke, the times at which its state changed.
-std::string chart_states(const std::vector<HistoryRow>& history) {
-  std::vector<std::string> members;
-  const auto add = [&](std::string_view name, auto state_in) {
-    std::vector<std::string> changes;
-    SensorState state = SensorState::kAbsent;
-    for (const HistoryRow& row : history) {
-      if (std::exchange(state, state_in(row)) == state_in(row)) continue;
-      changes.push_back(fmt::format("[{:.3f},\"{}\"]", to_seconds(row.time - history.front().time), to_string(state)));
-    }
-    if (!changes.empty()) members.push_back(fmt::format("\"{}\":[{}]", name, fmt::join(changes, ",")));
-  };
-  for (const Sensor sensor : kAllSensors)
-    add(to_string(sensor), [sensor](const HistoryRow& row) { return row.states[sensor]; });
-  add("map", [](const HistoryRow& row) { return row.map_state; });
-  return fmt::format("{{{}}}", fmt::join(members, ",\n"));
-}
-
-std::string chart_data(const RunRecord& record) {
-  const std::vector<HistoryRow>& history = record.history();
-  const double start_s = to_seconds(history.front().time);
-  const std::optional<TimeSpan>& outage = record.outage();
-  return fmt::format(
-      R"({{"version":1,"start_s":{:.6f},"outage":{},"rows":{},"states":{}}})", start_s,
-      outage ? fmt::format("[{:.3f},{:.3f}]", to_seconds(outage->from) - start_s, to_seconds(outage->to) - start_s)
-             : "null",
-      chart_rows(history), chart_states(history));
-}
 
 std::vector<Headline> run_headlines(const OutageScore& score, const OutageScore& flight) {
   std::vector<Headline> headlines{{fmt::format("{:.1f} m", score.final_error.horizontal_m), "final horizontal error"}};
@@ -103,6 +40,45 @@ std::string health_table(const Health& health) {
                     std::to_string(one.used), std::to_string(one.skipped), std::to_string(one.rejected)});
   }
   return html_table(rows);
+}
+
+/// The first warning, or else what would most improve the result.
+std::string advice_html(const RunRecord& record, const RunFacts& facts) {
+  const std::optional<OutageScore>& score = record.score();
+  const SensorHealth& camera = facts.health.camera;
+  std::string text = "Nothing failed, and no setting looks wrong.";
+  if (!facts.warnings.empty()) {
+    text = facts.warnings.front();
+  } else if (!record.outage()) {
+    text = "GNSS was never lost, so this says little. Give --deny-gnss takeoff+60, or run godwit sweep.";
+  } else if (score && score->share_inside_radius().value_or(1) < 0.8) {
+    text =
+        "The truth was often outside the radius. If it was so with GNSS too, check the truth's clock and "
+        "gnss.offset_sigma_m; otherwise run godwit calibrate.";
+  } else if (camera.received == 0) {
+    text = "No camera was used, so the error grows with any change of the wind. Give --images, and --camera or --fov.";
+  } else if (2 * camera.used < camera.received) {
+    text = "Under half of the frames were of use. Move the slider to see them; check the focus, exposure and mount.";
+  } else {
+    return html_element("p", text);
+  }
+  return "<p class=\"advice\"><b>Fix first:</b> " + escape_markup(text) + "</p>\n";
+}
+
+std::string track_section(const std::optional<Backdrop>& backdrop, bool has_frames) {
+  std::string html = html_element("h2", "Track");
+  if (backdrop) {
+    html += html_element("p", backdrop->is_map ? "It lies on the map that was given."
+                                               : "It lies on a mosaic of the frames, each where the estimate put it.");
+  }
+  html += "<div class=\"pair\">" + html_chart("track", "The estimated and true tracks", true);
+  if (has_frames) {
+    html +=
+        R"(<figure><canvas id="frame" role="img" aria-label="A frame and its tracks"></canvas><figcaption id="tracks"></figcaption></figure>)";
+  }
+  return html +
+         R"(</div><label class="slider"><input id="moment" type="range" aria-label="Time"><output id="now"></output></label>)" +
+         "\n";
 }
 
 std::string camera_section(const RunFacts& facts) {
@@ -146,16 +122,17 @@ std::string run_verdict(const RunRecord& record, System system) {
   return text;
 }
 
-std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
+std::string run_report_html(const RunRecord& record, const RunFacts& facts, const RunAlbum* album) {
   const std::optional<OutageScore>& score = record.score();
-  std::string body = html_element("p", run_verdict(record, facts.system));
+  const std::optional<Backdrop> backdrop = album != nullptr ? album->backdrop(record) : std::nullopt;
+  std::string body = html_verdict(run_verdict(record, facts.system)) + advice_html(record, facts);
   if (score && !facts.truth_source.empty())
     body += html_element("p", fmt::format("The truth is {}.", facts.truth_source));
   if (score) body += html_headlines(run_headlines(*score, record.flight_score().value_or(*score)));
   if (facts.home_miss_m)
     body += html_headlines({{fmt::format("{:.1f} m", *facts.home_miss_m), "from the recovery point at the end"}});
-  body += html_warnings(facts.warnings);
-  body += html_element("h2", "Track") + html_chart("track", "The estimated and true tracks", true);
+  if (!facts.warnings.empty()) body += html_warnings({facts.warnings.begin() + 1, facts.warnings.end()});
+  body += track_section(backdrop, album != nullptr && !album->frames().empty());
   body += html_element("h2", "Error against time");
   if (record.outage()) body += html_element("p", "The GNSS outage is shaded.");
   body += html_chart("error", "Position error and the 95 % radius against time");
@@ -177,8 +154,11 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
                     map.received, map.used, map.skipped, map.rejected));
   }
   if (facts.system == System::kTight && !record.has_diverged()) {
-    body += html_element("h2", "Calibration") +
-            html_element("p",
+    body += html_element("h2", "Calibration");
+    if (album != nullptr) {
+      body += html_element("p", "Each value as it settled, in a band of two sigmas.") + "<div id=\"settling\"></div>\n";
+    }
+    body += html_element("p",
                          "What this flight taught, ready to paste into a configuration. A flight with turns and "
                          "GNSS teaches the most.") +
             html_element("pre", calibration_yaml(facts.calibration));
@@ -186,7 +166,9 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts) {
   Config used = facts.config;
   used.system = facts.system;
   body += "<details>" + html_element("summary", "Configuration") + html_element("pre", to_yaml(used)) + "</details>\n";
-  return html_page("Godwit: " + facts.title, body, chart_data(record), kRunScript);
+  return html_page("Godwit: " + facts.title, body,
+                   run_charts_json(record, facts.start.value_or(record.history().front().time), album, backdrop),
+                   kRunScript);
 }
 
 }  // namespace godwit

@@ -22,10 +22,11 @@ struct RunFacts {
   Health health;
   double navigation_cpu_s = 0;
   double render_cpu_s = 0;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;       ///< The first is the one to fix first.
   std::optional<double> home_miss_m;       ///< How far from its recovery point the aircraft really ended.
   std::optional<Time> camera_offset;       ///< What was added to the frames' stamps.
   std::optional<ClockMatch> camera_clock;  ///< What the gyro says of those stamps.
+  std::optional<Time> start;               ///< Of the log. Empty takes the first row's time.
 };
 
 [[nodiscard]] const SensorHealth& health_of(const Health& health, Sensor sensor);

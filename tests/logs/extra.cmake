@@ -1,5 +1,5 @@
 # These let tests and benchmarks hold the readers against pyulog and pymavlink.
-foreach(tool log_to_folder time_reading)
+foreach(tool log_to_folder time_decoding time_reading)
   add_executable(${tool} ${CMAKE_CURRENT_LIST_DIR}/tools/${tool}.cpp)
   godwit_compile_options(${tool})
   target_compile_options(${tool} PRIVATE -O1)

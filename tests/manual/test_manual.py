@@ -1,4 +1,4 @@
-"""Runs the manual's commands, with shorter flights, fewer seeds and free ports."""
+"""Runs the manual's commands, with shorter flights, fewer seeds and outages, and free ports."""
 
 import os
 import re
@@ -40,6 +40,7 @@ def commands(page):
 
 def shortened(text):
     text = re.sub(r'((?:simulate|campaign|stand-in) |simulate\(")(turns|recovery)\b', r"\1short.yaml", text)
+    text = re.sub(r"(sweep (?!.*--outages).*)", r"\1 --outages 2 --length 5", text)
     return re.sub(r"--seeds 1-\d+", "--seeds 1-2", text)
 
 
@@ -71,6 +72,7 @@ def inputs(tmp_path_factory):
 def folder(inputs, tmp_path):
     for path in inputs.iterdir():
         (tmp_path / path.name).symlink_to(path)
+    (tmp_path / "build").symlink_to(BIN.parent)
     return tmp_path
 
 

@@ -61,6 +61,8 @@ def test_the_maps_component_opens_a_corridor(prefix, tmp_path):
 def test_nothing_installed_names_the_checkout(prefix):
     assert "live" in run(prefix / "bin/godwit", "--help")
     assert (prefix / "lib/systemd/system/godwit.service").exists()
+    assert "godwit sweep LOG" in (prefix / "share/man/man1/godwit.1").read_text()
+    assert "complete " in (prefix / "share/bash-completion/completions/godwit").read_text()
     files = list(prefix.rglob("*.cmake"))
     assert files and not any(str(ROOT) in file.read_text() for file in files)
 

@@ -94,12 +94,12 @@ class MadeUpFlight:
         np.savetxt(file, rows, "%.9f", ",", comments="", header="t_s,lat_deg,lon_deg,alt_m,roll_deg,pitch_deg,yaw_deg")
         return file
 
-    def frames(self):
-        """Ten (stamp, image) pairs a second, for the camera of CAMERA_YAML."""
+    def frames(self, step=10):
+        """A (stamp, image) pair for each `step` IMU samples, for the camera of CAMERA_YAML."""
         ground = made_up_ground()
         ray_from_pixel = np.array([[0, -1, 119.5], [1, 0, -159.5], [0, 0, 350]])
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        for i in self.every(10):
+        for i in self.every(step):
             north, east, down = self.position[i]
             ground_from_ray = np.array([[-down, 0, north + 500], [0, -down, east + 500], [0, 0, 1]])
             warp = ground_from_ray @ self.attitude[int(i)].as_matrix() @ ray_from_pixel

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "files/cpu_time.hpp"
 #include "files/input_error.hpp"
 #include "godwit/navigator.hpp"
 #include "maps/rasters/raster_tiles.hpp"
+#include "reports/album/run_album.hpp"
 #include "reports/run_output.hpp"
 #include "scoring/flight_truth.hpp"
 
@@ -93,6 +95,18 @@ void add_skipped(const Notes& notes, Health& health) {
   }
 }
 
+// A divergence comes first. What failed in flight then comes before what was odd in the files, and advice last.
+std::vector<std::string> by_urgency(Notes notes, const Navigator& navigator) {
+  const std::vector<Diagnosis> diagnoses = navigator.diagnoses();
+  Notes ordered;
+  for (const Diagnosis& diagnosis : diagnoses) {
+    const bool is_divergence = navigator.health().has_diverged && &diagnosis == diagnoses.data();
+    (diagnosis.is_advice && !is_divergence ? notes : ordered).warn(diagnosis.text);
+  }
+  ordered.merge(notes);
+  return ordered.warnings();
+}
+
 }  // namespace
 
 ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const ReplayOptions& options,
@@ -121,19 +135,31 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   const std::array inputs{files.log,         files.images, files.camera, files.imu,          files.config,
                           flight_truth.file, options.map,  options.dem,  files.timing.stamps};
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
+  Config given = flight.config;
+  given.map = map;
+  RunAlbum album(imu, given);
   const auto take_sample = [&](const Sample& sample) {
     const Time time = time_of(sample);
     if (sensor_of(sample) == Sensor::kGnss && denied && denied->contains(time)) return true;
     feed.push(sample);
     if (sensor_of(sample) != Sensor::kImu || !output.is_due(time)) return true;
     const std::optional<Estimate> estimate = feed.navigator().estimate();
-    if (estimate && estimate->time == time)
+    if (estimate && estimate->time == time) {
       output.add(*estimate, feed.navigator().health(), truth ? truth->at(time) : std::nullopt);
+      album.note_calibration(time, feed.navigator());
+    }
     show_progress(TimeSpan{imu.from, time}.length_s() / imu.length_s());
     return true;
   };
   notes.merge(flight.play(take_sample, [&](const ImageSample& frame) {
-    feed.push(frame);
+    if (album.wants(frame)) {
+      TrackView view;
+      const TrackViewer viewer(view);
+      feed.push(frame);
+      album.add(frame, view, feed.navigator());
+    } else {
+      feed.push(frame);
+    }
     return feed.navigator().health().camera_delay_s;
   }));
   if (output.record().history().empty()) {
@@ -154,15 +180,11 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   }
   facts.calibration = feed.navigator().calibration();
   facts.calibration_sigmas = feed.navigator().calibration_sigmas();
-  for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
-  facts.warnings = notes.warnings();
-  if (facts.health.has_diverged) {
-    const std::string divergence = feed.navigator().warnings().front();
-    std::ranges::stable_partition(facts.warnings, [&](const std::string& warning) { return warning == divergence; });
-  }
+  facts.warnings = by_urgency(std::move(notes), feed.navigator());
   facts.camera_offset = flight.camera_offset;
   facts.camera_clock = flight.camera_clock;
-  output.finish(facts);
+  facts.start = imu.from;
+  output.finish(facts, &album);
   return {output.record(), facts};
 }
 

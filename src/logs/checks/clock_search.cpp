@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+#include <vector>
+
 #include "core/geometry/so3.hpp"
 
 namespace godwit {
@@ -9,6 +13,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
+// These frames are decoded again for navigation, so it stops as soon as more could not change the answer.
+constexpr std::size_t kFewestFrames = 75;
+constexpr double kConclusiveSigmaS = 0.004;
 constexpr std::size_t kFirstFrames = 300;
 constexpr std::size_t kMaxTurnsCompared = 2400;
 constexpr Time kShortestTurn = 80ms;  // closer frames show more noise than turning
@@ -68,11 +75,21 @@ GyroIntegral CameraClockSearch::gyro_within(const TimeSpan& span) const {
   return {*log_.read(told_already), span};
 }
 
+bool CameraClockSearch::is_conclusive(const std::optional<ClockMatch>& match) const {
+  return match && match->is_sure && match->sigma_s < kConclusiveSigmaS && !mount_disagreement(*match, camera_.R_b_c);
+}
+
 std::optional<ClockMatch> CameraClockSearch::near_the_stamps() const {
+  TurnReader reader(*this);
   std::vector<ImageTurn> turns;
-  TurnReader(*this).read(kFirstFrames, survey_.sensors[Sensor::kImu].span.from, turns);
-  if (turns.empty()) return std::nullopt;
-  return match_clocks(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}));
+  std::optional<ClockMatch> match;
+  for (const std::size_t count : {kFewestFrames, kFewestFrames, kFirstFrames - 2 * kFewestFrames}) {
+    const bool has_more = reader.read(count, survey_.sensors[Sensor::kImu].span.from, turns);
+    if (!turns.empty())
+      match = match_clocks(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}));
+    if (!has_more || is_conclusive(match)) break;
+  }
+  return match;
 }
 
 std::optional<ClockMatch> CameraClockSearch::anywhere() const {
@@ -81,11 +98,13 @@ std::optional<ClockMatch> CameraClockSearch::anywhere() const {
   std::vector<ImageTurn> turns;
   std::optional<ClockMatch> best;
   // The first frames may show only the runway, or come before the log.
-  for (std::size_t count = 2 * kFirstFrames;; count = kMaxTurnsCompared / 2) {
+  for (std::size_t total = 0, count = 2 * kFewestFrames;; count = std::min(total, kMaxTurnsCompared / 2)) {
     const bool has_more = reader.read(count, Time::min(), turns);
+    total += count;
     if (turns.size() > kMaxTurnsCompared) turns.erase(turns.begin(), turns.end() - kMaxTurnsCompared);
     std::optional<ClockMatch> match = match_clocks(turns, gyro);
-    if (match && match->is_sure) return match;
+    const bool is_last_word = !has_more || total >= 2 * kFirstFrames;
+    if (is_conclusive(match) || (match && match->is_sure && is_last_word)) return match;
     if (match && (!best || match->correlation > best->correlation)) best = match;
     if (!has_more) return best;
   }

@@ -28,6 +28,7 @@ class CameraClockSearch {
 
  private:
   class TurnReader;
+  [[nodiscard]] bool is_conclusive(const std::optional<ClockMatch>& match) const;
   [[nodiscard]] GyroIntegral gyro_within(const TimeSpan& span) const;
 
   const Log& log_;

@@ -1,6 +1,7 @@
 #include "logs/video/image_file.hpp"
 
 extern "C" {
+#include <libavutil/base64.h>
 #include <libavutil/opt.h>
 }
 
@@ -122,6 +123,13 @@ std::string encode_png(const ImageSample& image) {
   encoder->compression_level = 1;
   av_opt_set(encoder->priv_data, "pred", "avg", 0);
   return encode_picture(image, *encoder, *libav::own(av_frame_alloc()));
+}
+
+std::string jpeg_data_url(std::string_view jpeg) {
+  std::vector<char> text(AV_BASE64_SIZE(jpeg.size()));
+  av_base64_encode(text.data(), static_cast<int>(text.size()), reinterpret_cast<const std::uint8_t*>(jpeg.data()),
+                   static_cast<int>(jpeg.size()));
+  return std::string("data:image/jpeg;base64,") + text.data();
 }
 
 std::string encode_jpeg(const ImageSample& image, int coarseness) {

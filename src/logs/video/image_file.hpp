@@ -31,5 +31,7 @@ class ImageDecoder {
 [[nodiscard]] std::string encode_png(const ImageSample& image);
 /// The bytes of a JPEG file. `coarseness` runs from 2 to 31.
 [[nodiscard]] std::string encode_jpeg(const ImageSample& image, int coarseness);
+/// A `data:` address that holds a JPEG file.
+[[nodiscard]] std::string jpeg_data_url(std::string_view jpeg);
 
 }  // namespace godwit

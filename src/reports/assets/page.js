@@ -34,7 +34,7 @@ function plot(id, xTitle, yTitle, lines, {x = {}, y = {}, plugins = []} = {}) {
 }
 
 // Lines seen from above, framed to hold these eastings and northings.
-function plotPlan(id, lines, eastings, northings) {
+function plotPlan(id, lines, eastings, northings, plugins = []) {
   const range = values => {
     const known = values.filter(value => value !== null);
     const [low, high] = [Math.min(...known), Math.max(...known)];
@@ -43,7 +43,7 @@ function plotPlan(id, lines, eastings, northings) {
   const east = range(eastings);
   const north = range(northings);
   const ticks = {includeBounds: false};
-  const chart = plot(id, "East [m]", "North [m]", lines, {x: {ticks}, y: {ticks}});
+  const chart = plot(id, "East [m]", "North [m]", lines, {x: {ticks}, y: {ticks}, plugins});
   // A metre is as long on both axes.
   const fit = () => {
     const {width, height} = chart.chartArea;
@@ -54,5 +54,7 @@ function plotPlan(id, lines, eastings, northings) {
     chart.update();
   };
   fit();
+  fit();  // the first has changed the labels, and so the room
   window.addEventListener("resize", () => requestAnimationFrame(fit));
+  return chart;
 }

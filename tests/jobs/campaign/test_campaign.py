@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import pytest
+from support.browser import probe
 from support.program import BIN, godwit
 
 SHORT = """base: turns
@@ -162,20 +163,15 @@ def test_the_report_draws_in_a_browser(scenario, visual, tmp_path):
     radius = json.loads((out / "summary.json").read_text())["systems"]["vins"]["radius95"]
     assert (radius["coverage"], radius["median_radius_m"]) == (0.9, 25)
 
-    probe = """<script>
+    script = """
       chooser.value = "2"; chooser.onchange();
       const drawn = [...document.querySelectorAll("canvas")].map(c => [c.id, Chart.getChart(c).data.datasets.length]);
-      document.body.dataset.drawn = drawn.join(" ");
-    </script>"""
-    page = tmp_path / "report.html"
-    page.write_text((out / "report.html").read_text() + probe)
-    flags = "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"
-    flags += "--host-resolver-rules=MAP * ~NOTFOUND", "--dump-dom"
-    command = ["chromium", *flags, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=300).stdout
-    assert 'data-drawn="horizontal,12 logarithmic,4 vertical,12 attitude,12 coverage,2 normalised,2 track,8"' in dom
-    assert "Campaign: &lt;b&gt;&amp;&lt;/script&gt;</h1>" in dom
-    assert "paper's mean" not in dom
+      return [drawn.join(" "), document.body.innerText];"""
+    ((drawn, text),) = probe(tmp_path, (out / "report.html", script))
+    assert drawn == "horizontal,12 logarithmic,4 vertical,12 attitude,12 coverage,2 normalised,2 track,8"
+    assert text.startswith("Campaign: <b>&</script>\n") and "did best" in text
+    assert "vns\nVisual odometry alone." in text
+    assert "paper's mean" not in text
 
 
 @pytest.mark.parametrize("flags", [(), ("--pilot", "ins")])

@@ -1,15 +1,20 @@
+import base64
 import json
 import os
 import pty
+import re
 import resource
 import shutil
 import subprocess
 from xml.etree import ElementTree
 
+import cv2
 import numpy as np
 import pytest
+from support.browser import probe
 from support.program import BIN, Replay, godwit, metres_apart, refusal, shared
-from support.recordings import MadeUpFlight, write_frames, write_tables
+from support.rasters import write_made_up_corridor
+from support.recordings import MadeUpFlight, made_up_ground, write_frames, write_tables
 
 
 def test_the_trajectory_and_summary_follow_the_interface(denied):
@@ -187,12 +192,48 @@ def test_the_report_draws_offline_and_keeps_a_name_as_text(flight, frames, tmp_p
     assert name in run.warnings
     assert ElementTree.parse(run.out / "track.kml").find(".//{*}name").text == name
 
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'browser'}"]
-    browser = subprocess.run(["chromium", *flags, run.out / "report.html"], capture_output=True, text=True, timeout=180)
-    assert '<body data-charts="4">' in browser.stdout
-    assert "<h1>Godwit: &lt;img src=x id=injected&gt;&amp;'</h1>" in browser.stdout
-    assert "<img" not in browser.stdout
+    godwit("sweep", tmp_path / name, "--out", tmp_path / "sweep", "--outages", 3, "--length", 3)
+    pictures = """
+      const pixels = id => document.getElementById(id).toDataURL();
+      const slide = async time => {
+        Object.assign(document.getElementById("moment"), {value: time}).oninput();
+        await settle();
+        return [document.getElementById("tracks").textContent, pixels("frame"), pixels("track")];
+      };
+      const [early, late] = [await slide(3), await slide(9)];
+      return {title: document.querySelector("h1").textContent, injected: document.querySelectorAll("img").length,
+              opening: [...document.querySelectorAll("h1 ~ p")].slice(0, 2).map(p => p.textContent),
+              charts: Object.values(Chart.instances).map(chart => chart.canvas.id), sensors: Object.keys(data.states),
+              start_s: data.start_s, caption: late[0], moved: early.map((one, i) => one !== late[i]),
+              backdrop: backdropImage.naturalWidth};"""
+    lines = 'return ["time", "distance", "start"].map(id => Chart.getChart(id).data.datasets.length);'
+    page, swept = probe(tmp_path, (run.out / "report.html", pictures), (tmp_path / "sweep/report.html", lines))
+    assert (page["title"], page["injected"], page["start_s"]) == (f"Godwit: {name}", 0, 100)
+    assert page["opening"][0].startswith("tight ended") and page["opening"][1] == f"Fix first: {run.warnings}"
+    assert {"track", "error", "points", "health", "airspeed_scale", "fx_px"} < set(page["charts"])
+    assert page["sensors"] == ["imu", "mag", "baro", "airspeed", "gnss", "camera"]
+    assert int(re.match(r"The frame at 9.0 s. Rings are (\d+)", page["caption"])[1]) > 20
+    assert page["moved"] == [True] * 3 and page["backdrop"] > 100
+    assert swept == [10, 10, 4]
+
+
+@pytest.mark.parametrize("has_map", [False, True])
+def test_the_picture_under_the_track_shows_the_ground_where_it_lies(flight, frames, tmp_path, has_map):
+    tables = {name: table.rows(table.ns <= 130e9) for name, table in flight.tables().items()}
+    write_frames(write_tables(tmp_path / "log", tables) / "mav0/cam0", frames[240:300])
+    run = Replay(tmp_path / "log", tmp_path / "out", *["--map", write_made_up_corridor(tmp_path)] if has_map else [])
+    page = (run.out / "report.html").read_text()
+    assert ("the map that was given" in page) == has_map
+    backdrop = json.loads(re.search(r'application/json">(.*?)</script>', page, re.DOTALL)[1])["backdrop"]
+    shown = cv2.imdecode(np.frombuffer(base64.b64decode(backdrop["image"].split(",")[1]), np.uint8), 0)
+    down, across = ((np.arange(size) + 0.5) / size for size in shown.shape)
+    start = flight.position[round(100 * (run.rows["t_s"][0] - 100))]
+    north = start[0] + np.interp(down, [0, 1], [backdrop["north"], backdrop["south"]])
+    east = start[1] + np.interp(across, [0, 1], [backdrop["west"], backdrop["east"]])
+    columns, rows = np.float32(np.meshgrid(500 + north, 500 + east, indexing="ij"))
+    ground = cv2.remap(made_up_ground(), columns, rows, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
+    is_shown = cv2.erode(np.uint8(shown < 250), np.ones((9, 9))) > 0
+    assert is_shown.mean() > 0.05 and np.corrcoef(shown[is_shown], ground[is_shown])[0, 1] > 0.5
 
 
 def test_a_32_khz_imu_replays_as_the_same_motion_at_100_hz(tmp_path):
