@@ -3,13 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "files/cpu_time.hpp"
 #include "files/input_error.hpp"
 #include "godwit/navigator.hpp"
 #include "maps/rasters/raster_tiles.hpp"
+#include "reports/album/run_album.hpp"
 #include "reports/run_output.hpp"
-#include "scoring/truth_track.hpp"
+#include "scoring/flight_truth.hpp"
 
 namespace godwit {
 namespace {
@@ -86,23 +88,23 @@ std::optional<TimeSpan> outage_to_score(const Survey& survey, std::optional<Time
   return denied;
 }
 
-std::filesystem::path whole_path(const std::filesystem::path& log) {
-  std::filesystem::path whole = (absolute(log) / "").lexically_normal().parent_path();
-  return whole.filename() == "mav0" ? whole.parent_path() : whole;
-}
-
-std::filesystem::path truth_beside(const std::filesystem::path& log) {
-  std::filesystem::path name = whole_path(log);
-  if (!is_directory(name)) name.replace_extension();
-  name += ".truth.csv";
-  return exists(name) ? name : "";
-}
-
 void add_skipped(const Notes& notes, Health& health) {
   for (const Sensor sensor : kAllSensors) {
     health_of(health, sensor).received += notes.skipped(sensor);
     health_of(health, sensor).skipped += notes.skipped(sensor);
   }
+}
+
+// A divergence comes first. What failed in flight then comes before what was odd in the files, and advice last.
+std::vector<std::string> by_urgency(Notes notes, const Navigator& navigator) {
+  const std::vector<Diagnosis> diagnoses = navigator.diagnoses();
+  Notes ordered;
+  for (const Diagnosis& diagnosis : diagnoses) {
+    const bool is_divergence = navigator.health().has_diverged && &diagnosis == diagnoses.data();
+    (diagnosis.is_advice && !is_divergence ? notes : ordered).warn(diagnosis.text);
+  }
+  ordered.merge(notes);
+  return ordered.warnings();
 }
 
 }  // namespace
@@ -115,39 +117,49 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
   const std::string log_span =
       fmt::format("the log runs from {:.3f} to {:.3f} s", to_seconds(imu.from), to_seconds(imu.to));
-  const std::optional<TimeSpan> denied = options.denial ? std::optional(options.denial->within(imu)) : std::nullopt;
+  const std::optional<TimeSpan> denied =
+      options.denial ? std::optional(options.denial->within(flight.survey)) : std::nullopt;
   const bool denies = denied && denied->overlaps(imu);
   if (denied && !denies)
     notes.warn(fmt::format("--deny-gnss denies nothing, as {}; '+100' means 100 s into it", log_span));
+  if (const auto warning = denies ? outage_on_the_ground(flight.survey, denied->from) : std::nullopt)
+    notes.warn(*warning);
 
-  RunFacts facts{
-      .title = whole_path(files.log).filename().string(), .system = feed.navigator().system(), .config = flight.config};
-  const std::filesystem::path truth_file = options.truth.empty() ? truth_beside(files.log) : options.truth;
-  std::optional<TruthTrack> truth;
-  if (!truth_file.empty()) {
-    truth = TruthTrack::from_file(truth_file, notes);
-    facts.truth_source = "from " + truth_file.filename().string();
-  } else if (denies) {
-    truth = TruthTrack::from_fixes(*flight.log, from_seconds(flight.config.gnss.delay_s));
-    facts.truth_source = "the aircraft's own receiver, whose fixes navigation did not get in the outage";
-  }
+  FlightTruth flight_truth = truth_of(flight, options.truth, denies, notes);
+  std::optional<TruthTrack>& truth = flight_truth.track;
+  RunFacts facts{.title = title_of(flight),
+                 .truth_source = flight_truth.source,
+                 .system = feed.navigator().system(),
+                 .config = flight.config};
 
-  const std::array inputs{files.log,    files.images, files.camera, files.imu,
-                          files.config, truth_file,   options.map,  options.dem};
+  const std::array inputs{files.log,         files.images, files.camera, files.imu,          files.config,
+                          flight_truth.file, options.map,  options.dem,  files.timing.stamps};
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
+  Config given = flight.config;
+  given.map = map;
+  RunAlbum album(imu, given);
   const auto take_sample = [&](const Sample& sample) {
     const Time time = time_of(sample);
     if (sensor_of(sample) == Sensor::kGnss && denied && denied->contains(time)) return true;
     feed.push(sample);
     if (sensor_of(sample) != Sensor::kImu || !output.is_due(time)) return true;
     const std::optional<Estimate> estimate = feed.navigator().estimate();
-    if (estimate && estimate->time == time)
+    if (estimate && estimate->time == time) {
       output.add(*estimate, feed.navigator().health(), truth ? truth->at(time) : std::nullopt);
+      album.note_calibration(time, feed.navigator());
+    }
     show_progress(TimeSpan{imu.from, time}.length_s() / imu.length_s());
     return true;
   };
   notes.merge(flight.play(take_sample, [&](const ImageSample& frame) {
-    feed.push(frame);
+    if (album.wants(frame)) {
+      TrackView view;
+      const TrackViewer viewer(view);
+      feed.push(frame);
+      album.add(frame, view, feed.navigator());
+    } else {
+      feed.push(frame);
+    }
     return feed.navigator().health().camera_delay_s;
   }));
   if (output.record().history().empty()) {
@@ -168,15 +180,11 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   }
   facts.calibration = feed.navigator().calibration();
   facts.calibration_sigmas = feed.navigator().calibration_sigmas();
-  for (const std::string& warning : feed.navigator().warnings()) notes.warn(warning);
-  facts.warnings = notes.warnings();
-  if (facts.health.has_diverged) {
-    const std::string divergence = feed.navigator().warnings().front();
-    std::ranges::stable_partition(facts.warnings, [&](const std::string& warning) { return warning == divergence; });
-  }
+  facts.warnings = by_urgency(std::move(notes), feed.navigator());
   facts.camera_offset = flight.camera_offset;
   facts.camera_clock = flight.camera_clock;
-  output.finish(facts);
+  facts.start = imu.from;
+  output.finish(facts, &album);
   return {output.record(), facts};
 }
 
