@@ -15,22 +15,25 @@ struct Option {
   std::string help;
   bool is_required = false;
   bool may_stand_alone = false;  ///< Its value may be left out, and is then empty.
+  bool may_repeat = false;
 };
 
 /// What the user gave, by Option::name.
 class Arguments {
  public:
-  void set(const std::string& name, const std::string& value) { values_[name] = value; }
+  void set(const std::string& name, const std::string& value) { values_[name] = {value}; }
+  void set_all(const std::string& name, const std::vector<std::string>& values) { values_[name] = values; }
 
   [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
   /// For a required option.
-  [[nodiscard]] const std::string& at(const std::string& name) const { return values_.at(name); }
+  [[nodiscard]] const std::string& at(const std::string& name) const { return all(name).front(); }
+  [[nodiscard]] const std::vector<std::string>& all(const std::string& name) const { return values_.at(name); }
   [[nodiscard]] std::optional<std::string> find(const std::string& name) const {
     return has(name) ? std::optional(at(name)) : std::nullopt;
   }
 
  private:
-  std::map<std::string, std::string> values_;
+  std::map<std::string, std::vector<std::string>> values_;
 };
 
 struct Command {

@@ -25,6 +25,13 @@ void add_command(CLI::App& app, const Command& command, Arguments& arguments) {
     if (option.name.starts_with("-") && option.value_name.empty()) {
       parser->add_flag_callback(
           option.name, [keep] { keep(""); }, option.help);
+    } else if (option.may_repeat) {
+      const auto keep_all = [&arguments, name = option.name](const std::vector<std::string>& values) {
+        arguments.set_all(name, values);
+      };
+      parser->add_option_function<std::vector<std::string>>(option.name, keep_all, option.help)
+          ->type_name(option.value_name)
+          ->required(option.is_required);
     } else {
       CLI::Option* added = parser->add_option_function<std::string>(option.name, keep, option.help);
       added->type_name(option.value_name)->required(option.is_required);

@@ -45,7 +45,7 @@ void read_settings(const FlightFiles& files, const std::filesystem::path& images
   if (files.system) config.system = files.system;
 }
 
-void diagnose_sensors(LoggedFlight& flight) {
+void diagnose_sensors(const FlightFiles& files, LoggedFlight& flight) {
   const LogFacts& facts = flight.log->facts();
   const Survey& survey = flight.survey;
   if (!survey.has(Sensor::kImu)) {
@@ -58,9 +58,10 @@ void diagnose_sensors(LoggedFlight& flight) {
       finding.is_fatal ? flight.faults.push_back(message) : flight.notes.warn(message);
     }
   }
-  if (!survey.has(Sensor::kGnss) && !flight.config.start_position && !flight.config.resumption) {
-    flight.faults.push_back(facts.origins[Sensor::kGnss] +
-                            ": there is no GNSS fix to start from; set start_position in a --config file");
+  if (!survey.has(Sensor::kGnss) && !flight.config.start_position && !flight.config.resumption && !files.has_map) {
+    flight.faults.push_back(
+        facts.origins[Sensor::kGnss] +
+        ": there is no GNSS fix to start from; set start_position in a --config file, or give --map");
   }
   const TimeSpan& imu = survey.sensors[Sensor::kImu].span;
   const bool is_unix_time = to_seconds(imu.from) > 1e9;
@@ -234,7 +235,7 @@ LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_prog
   PerSensor<std::string> origins = flight.log->facts().origins;
   if (flight.footage) origins[Sensor::kCamera] = flight.footage->origin();
   check_stamp_units(flight.survey, origins);
-  diagnose_sensors(flight);
+  diagnose_sensors(files, flight);
   diagnose_camera(files, images, show_progress, flight);
   if (!flight.footage) flight.config.camera.reset();
   return flight;

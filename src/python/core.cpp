@@ -83,7 +83,7 @@ py::dict health_of(const Navigator& navigator) {
   const Health health = navigator.health();
   return py::dict("imu"_a = row(health.imu), "mag"_a = row(health.mag), "baro"_a = row(health.baro),
                   "airspeed"_a = row(health.airspeed), "gnss"_a = row(health.gnss), "camera"_a = row(health.camera),
-                  "map"_a = row(health.map));
+                  "map"_a = row(health.map), "trail"_a = row(health.trail));
 }
 
 void define_module(py::module_& module) {

@@ -80,6 +80,7 @@ std::string run_summary_json(const RunRecord& record, const RunFacts& facts) {
     summary["health"][std::string(to_string(sensor))] = health_json(health_of(facts.health, sensor));
   }
   if (facts.health.map.state != SensorState::kAbsent) summary["health"]["map"] = health_json(facts.health.map);
+  if (facts.health.trail.received > 0) summary["health"]["trail"] = health_json(facts.health.trail);
   return json_text(summary);
 }
 

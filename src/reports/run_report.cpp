@@ -81,6 +81,14 @@ std::string track_section(const std::optional<Backdrop>& backdrop, bool has_fram
          "\n";
 }
 
+std::string fixes_section(std::string_view title, const SensorHealth& tries) {
+  return html_element("h2", title) +
+         html_element("p",
+                      fmt::format("Of {} tries, {} gave a fix that was used, and are marked on the track. {} had no "
+                                  "clear match, and {} had one that was not yet confirmed or did not fit.",
+                                  tries.received, tries.used, tries.skipped, tries.rejected));
+}
+
 std::string camera_section(const RunFacts& facts) {
   std::string html = html_element("h2", "Camera") + html_chart("points", "Tracked points against time") +
                      html_element("p", fmt::format("Restarts of the odometry: {}.", facts.health.vision_restarts));
@@ -144,15 +152,8 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts, cons
                        "with the estimate. Jumps of the estimate: {}.",
                        record.resets()));
   if (facts.health.camera.received > 0) body += camera_section(facts);
-  if (const SensorHealth& map = facts.health.map; map.state != SensorState::kAbsent) {
-    body += html_element("h2", "Map") +
-            html_element(
-                "p",
-                fmt::format(
-                    "Of {} tries, {} gave a fix that was used, and are marked on the track. {} had no clear match, and "
-                    "{} had one that was not yet confirmed or did not fit.",
-                    map.received, map.used, map.skipped, map.rejected));
-  }
+  if (facts.health.map.state != SensorState::kAbsent) body += fixes_section("Map", facts.health.map);
+  if (facts.health.trail.received > 0) body += fixes_section("Trail", facts.health.trail);
   if (facts.system == System::kTight && !record.has_diverged()) {
     body += html_element("h2", "Calibration");
     if (album != nullptr) {

@@ -33,7 +33,7 @@ void RunRecord::add(const Estimate& estimate, const Health& health, const std::o
                  .position = estimate.position,
                  .radius95_m = estimate.radius95_m,
                  .tracked_points = health.tracked_points,
-                 .map_fixes = health.map.used,
+                 .map_fixes = (health.map.used + health.trail.used),
                  .map_state = health.map.state};
   if (truth) {
     row.true_position = truth->position;

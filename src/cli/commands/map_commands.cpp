@@ -40,6 +40,12 @@ void refuse_flags(const Arguments& arguments, std::initializer_list<const char*>
   }
 }
 
+std::vector<Option> survey_options() {
+  std::vector<Option> options = flight_options();
+  options.front() = {"--deny-gnss", "FROM[:TO]", "Leave out a flight's fixes in this span"};
+  return options;
+}
+
 int run_survey(const Arguments& arguments) {
   if (is_raster(arguments.at("ORTHOPHOTO")))
     throw InputError(arguments.at("ORTHOPHOTO"), "is an image, of which a map is cut along a route; give --route");
@@ -47,7 +53,7 @@ int run_survey(const Arguments& arguments) {
   SurveyOptions options{.out = arguments.at("--out"),
                         .least_pixel_m = measure(arguments, "--pixel", 0.1, 100).value_or(0)};
   if (const auto span = arguments.find("--deny-gnss")) options.denial.emplace(*span);
-  for (const std::string& log : std::vector{arguments.at("ORTHOPHOTO")}) {
+  for (const std::string& log : arguments.all("ORTHOPHOTO")) {
     Arguments one = arguments;
     one.set("LOG", log);
     options.flights.push_back(flight_files(one));
@@ -65,8 +71,10 @@ int run_survey(const Arguments& arguments) {
 
 int run_map(const Arguments& arguments) {
   if (!arguments.has("--route")) return run_survey(arguments);
-  refuse_flags(arguments, {"--images", "--camera", "--fov", "--camera-offset", "--imu", "--config", "--deny-gnss"},
-               "serves only for a map from flights, which takes no --route");
+  if (arguments.all("ORTHOPHOTO").size() > 1)
+    throw InputError("--route takes one orthophoto; join several with gdalbuildvrt");
+  for (const Option& option : survey_options())
+    refuse_flags(arguments, {option.name.c_str()}, "serves only for a map from flights, which takes no --route");
   CorridorOptions options{.orthophoto = arguments.at("ORTHOPHOTO"),
                           .dem = arguments.find("--dem").value_or(""),
                           .route = arguments.at("--route"),
@@ -122,17 +130,15 @@ int run_locate(const Arguments& arguments) {
 
 Command map_command() {
   std::vector<Option> options{
-      {"ORTHOPHOTO", "", "Any georeferenced image that GDAL reads; or with no --route, a flight's log", true},
-      {"--route", "FILE", "GeoJSON, KML, GPX, or a .csv file with lat_deg and lon_deg"},
+      {"ORTHOPHOTO", "", "Any georeferenced image that GDAL reads; or with no --route, the logs of flights", true,
+       false, true},
+      {"--route", "FILE", "GeoJSON, KML, GPX, .plan, .waypoints, or a .csv file with lat_deg and lon_deg"},
       {"--out", "FILE", "The map. Beside it go a corridor's report, FILE.html, or a flight's mosaic, FILE.tif", true},
       {"--dem", "DEM", "An elevation model, above any datum"},
       {"--height", "METRES", "Of the flight above the ground; by default 500"},
       {"--width", "METRES", "Of the corridor; by default a view's and 750 more on each side"},
-      {"--pixel", "METRES", "By default as coarse as matching from that height allows"},
-      {"--deny-gnss", "FROM[:TO]", "Leave out a flight's fixes in this span"}};
-  for (const Option& option : flight_options()) {
-    if (option.name != "LOG") options.push_back(option);
-  }
+      {"--pixel", "METRES", "By default as coarse as matching from that height allows"}};
+  std::ranges::copy(survey_options(), std::back_inserter(options));
   return {"map", "Make a map for the aircraft, from an orthophoto along a route or from earlier flights", options,
           run_map};
 }

@@ -10,7 +10,8 @@ namespace godwit {
 namespace {
 
 int run_replay(const Arguments& arguments) {
-  const FlightFiles files = flight_files(arguments);
+  FlightFiles files = flight_files(arguments);
+  files.has_map = arguments.has("--map");
   ReplayOptions options{.out = arguments.at("--out"),
                         .truth = arguments.find("--truth").value_or(""),
                         .map = arguments.find("--map").value_or(""),

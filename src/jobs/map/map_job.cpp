@@ -1,5 +1,7 @@
 #include "jobs/map/map_job.hpp"
 
+#include <algorithm>
+
 #include "core/geometry/so3.hpp"
 #include "files/output_file.hpp"
 #include "files/text.hpp"
@@ -40,6 +42,12 @@ std::vector<Geodetic> read_route(const std::filesystem::path& file) {
   return route;
 }
 
+bool shows_any(const Map& map, const Geodetic& place, double width_m) {
+  constexpr int kSidePx = 64;
+  const GroundWindow around{.centre = place, .pixel_m = width_m / kSidePx, .width = kSidePx, .height = kSidePx};
+  return std::ranges::max(map.image_of(around)) > 0;
+}
+
 }  // namespace
 
 Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_progress) {
@@ -59,6 +67,11 @@ Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_p
   if (pixels > 2e10)
     throw InputError(options.route, "would make a map of over 20 GB; give a larger --pixel or a smaller --width");
 
+  const std::vector<Station> stations = stations_along(route, footprint_m / 2);
+  const TiledMap uncut(orthophoto_tiles(options.orthophoto, {}, corridor.pixel_m));
+  if (std::ranges::none_of(stations, [&](const Station& at) { return shows_any(uncut, at.place, footprint_m); }))
+    throw InputError(options.orthophoto, "has nothing along the route; check that both are of the same place");
+
   make_output_folder(absolute(options.out).parent_path());
   if (write_map_file(options.out, *source, corridor_tiles(source->grid(), route, corridor.width_m / 2),
                      show_progress) == 0) {
@@ -67,7 +80,6 @@ Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_p
   corridor.damaged_tiles = source->damaged_tiles();
 
   const std::shared_ptr<const Map> map = open_map_file(options.out);
-  const std::vector<Station> stations = stations_along(route, footprint_m / 2);
   std::vector<Detail> details;
   for (const Station& station : stations) {
     details.push_back(detail_at(*map, station.place, footprint_m));

@@ -36,7 +36,7 @@ void survey_flight(FlightFiles files, const std::optional<GnssDenial>& denial, c
   const LoggedFlight flight = open_flight(files, [](double) {});
   Navigator navigator = surveying_navigator(flight, files);
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
-  const std::optional<TimeSpan> denied = denial ? std::optional(denial->within(imu)) : std::nullopt;
+  const std::optional<TimeSpan> denied = denial ? std::optional(denial->within(flight.survey)) : std::nullopt;
   const auto take_sample = [&](const Sample& sample) {
     if (sensor_of(sample) == Sensor::kGnss && denied && denied->contains(time_of(sample))) return true;
     std::visit([&](const auto& any) { navigator.push(any); }, sample);

@@ -143,7 +143,7 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
     if (sensor_of(sample) == Sensor::kGnss && denied && denied->contains(time)) return true;
     feed.push(sample);
     if (sensor_of(sample) != Sensor::kImu || !output.is_due(time)) return true;
-    const std::optional<Estimate> estimate = feed.navigator().estimate();
+    const std::optional<Estimate> estimate = feed.navigator().rough_estimate();
     if (estimate && estimate->time == time) {
       output.add(*estimate, feed.navigator().health(), truth ? truth->at(time) : std::nullopt);
       album.note_calibration(time, feed.navigator());

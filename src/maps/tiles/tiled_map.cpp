@@ -154,7 +154,7 @@ std::optional<MapExtent> TiledMap::find_extent() const {
     const TileId id = ids.back();
     ids.pop_back();
     const Tile& pixels = tile(id);
-    if (pixels.empty()) continue;
+    if (pixels.empty() || std::ranges::max(pixels) == 0) continue;
     const Eigen::Vector2d corner_px = kTileStepPx * Eigen::Vector2d(id.column, id.row);
     for (int i = 0; i < kTilePixels; ++i) {
       if (pixels[i] != 0) box_px.extend(corner_px + Eigen::Vector2i(i % kTileSidePx, i / kTileSidePx).cast<double>());
