@@ -35,6 +35,7 @@ class GroundSearch {
   void begin(const GroundView& view, const Map& map, const SearchPlan& plan);
   /// Needs is_busy().
   void step();
+  void abandon() { stage_ = Stage::kIdle; }
   [[nodiscard]] bool is_busy() const { return stage_ != Stage::kIdle; }
 
   /// Of the try last made. Empty unless one place stood out, and matched in its parts.

@@ -29,7 +29,7 @@ def test_a_recording_replays_to_the_same_estimate(made_up, cam0, tmp_path):
     folder = tmp_path / "flight"
     folder.mkdir()
     (folder / "earlier").write_text("kept")
-    with Bench("--images", cam0, "--record", folder) as bench:
+    with Bench("--images", cam0, "--record", folder, "--save-trail", tmp_path / "maps/trail.map") as bench:
         bench.fly(without_gnss(between(made_up.tables(), 0, 40), 25), Habits(ARDUPILOT, fix_lag_s=0.15))
         assert bench.stop()["not_recorded"] == 0
     assert [file.name for file in folder.iterdir()] == ["earlier"]
@@ -37,6 +37,8 @@ def test_a_recording_replays_to_the_same_estimate(made_up, cam0, tmp_path):
     assert aiding_at(folder, 135) == "vision"
     replayed = Replay(folder, tmp_path / "out", "--config", folder / "config.yaml").rows
     assert metres_apart(*same_rows(read_track(folder / "live.csv"), replayed)).max() < 0.002
+    assert "Trail: saved" in bench.said
+    assert Replay(folder, tmp_path / "next", "--map", tmp_path / "maps/trail.map").summary["health"]["map"]["used"] > 3
 
 
 def test_it_carries_what_it_learned_to_the_next_flight(made_up, cam0, tmp_path):

@@ -11,8 +11,9 @@ struct FixChainOptions {
   /// velocity may be wrong too. What matches a thing that flies along, such as a wheel, is far faster.
   double agreement_sigmas = 3;
   double unknown_drift_mps = 6;
-  /// So many tries in a row with no clear match end a chain.
+  /// So many tries in a row with no clear match end a chain, as does so long a wait: by then any place would agree.
   int most_misses = 3;
+  Time longest_gap = std::chrono::seconds(20);
   /// How many must agree. A wrong fix is worse than none, and the more so the further it moves.
   int fixes_to_use = 2;
   int fixes_to_move_far = 3;
@@ -42,7 +43,8 @@ class FixChain {
            (options_.agreement_sigmas * sigma_mps + options_.unknown_drift_mps) * to_seconds(time - last_.time);
   }
   void add(const Link& link, double sigma_m, double sigma_mps) {
-    const bool agrees = count_ > 0 && (link.asked_ne - last_.asked_ne).norm() < slack_m(link.time, sigma_m, sigma_mps);
+    const bool agrees = count_ > 0 && link.time - last_.time < options_.longest_gap &&
+                        (link.asked_ne - last_.asked_ne).norm() < slack_m(link.time, sigma_m, sigma_mps);
     count_ = agrees ? count_ + 1 : 1;
     unused_ = agrees ? unused_ + 1 : 1;
     if (unused_ == 1) first_ = link;
@@ -69,7 +71,7 @@ class FixChain {
       return false;
     }
     if (is_lost || !fits) return unused_ >= options_.fixes_to_overrule;
-    return count_ >= (asked_m > options_.far_m ? options_.fixes_to_move_far : options_.fixes_to_use);
+    return asked_m > options_.far_m ? unused_ >= options_.fixes_to_move_far : count_ >= options_.fixes_to_use;
   }
   [[nodiscard]] int count() const { return count_; }
   /// True while it has fixes that the estimate has not followed.

@@ -47,6 +47,7 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
   const bool is_wide = schedule_.may_go_wide(now);
   const std::optional<Target> target =
       aim(footprint->around(offset_ne(filter.state()) + chain_.last().asked_ne, 0), is_wide, context);
+  if (!target) chain_.miss();
   if (!target && is_wide) schedule_.widen();
   if (!target || (!is_wide && !is_on_the_map)) return;
   footprint = GroundView::footprint(exposure, target->map->pixel_m());
@@ -93,6 +94,9 @@ void GroundFixes::after_imu(Context& context) {
   if (!search_.is_busy()) return;
   const Time now = context.now();
   const bool is_lost = lost_on().has_value();
+  // A search from higher up is far quicker, so one that began in the climb is given up.
+  const double height_m = context.filter().motion().position.alt_m - view_.window().centre.alt_m;
+  if (is_lost && height_m > options_.outgrown_factor * view_.height_m()) return search_.abandon();
   for (int steps = schedule_.take_steps(now, search_, is_lost); steps > 0 && search_.is_busy(); --steps) search_.step();
   if (search_.is_busy()) return;
   ++counts_.received;
@@ -135,22 +139,15 @@ void GroundFixes::judge(const MapFix& fix, Context& context) {
   if (now - stamp_ > options_.oldest_fix || (is_lost && chain_.count() == 1)) return;
 
   const FixUpdate update = update_of(fix, *claim, context.bank.main(), context);
-  bool fits = update.chi2() < options_.gate_chi2 && !is_lost;
+  const bool fits = update.chi2() < options_.gate_chi2 && !is_lost;
   if (!chain_.is_proof(fits, is_lost, fix.found.scale * view_.window().shorter_side_m())) return;
   if (!fits && !may_overrule()) return;
-  if (gnss.is_live(now)) {
-    const Verdict verdict = judge_against_gnss(update, fits, context);
-    if (verdict == Verdict::kWait) {
-      if (!fits) return;
-      --counts_.rejected;
-      ++counts_.used;
-      return chain_.note_used();
-    }
-    if (verdict == Verdict::kCondemnGnss) fits = false;
-  }
-  fuse(fix, !fits && !gnss.is_live(now), context);
+  const Verdict verdict = gnss.is_live(now) ? judge_against_gnss(update, fits, context) : Verdict::kFuse;
+  if (verdict == Verdict::kWait && !fits) return;
   --counts_.rejected;
   ++counts_.used;
+  if (verdict == Verdict::kWait) return chain_.note_used();
+  fuse(fix, verdict == Verdict::kCondemnGnss || (!fits && !gnss.is_live(now)), context);
   used_at_ = now;
   if (claim->is_anchored) anchored_at_ = now;
   on_used(context);

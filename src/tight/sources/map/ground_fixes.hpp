@@ -20,6 +20,8 @@ struct GroundFixesOptions {
   /// With no height known, tries go through so many, from the lowest on.
   int guessed_heights = 6;
   double lowest_guess_m = 80;
+  /// A cold search begins anew from this many times the height.
+  double outgrown_factor = 1.4;
   /// An elevation model is laid under a view that has no points only if the position's sigma is less than this.
   double sharp_place_m = 20;
 

@@ -94,5 +94,15 @@ TEST(FixChain, AsksMoreProofTheFurtherAFixWouldMove) {
   EXPECT_EQ(fixes_to_prove(0, -25, false), 0);
 }
 
+TEST(FixChain, FixesThatWereUsedOrAreOldProveNoNewMove) {
+  FixChain chain;
+  for (int i = 0; i < 9; ++i) chain.add({.time = std::chrono::seconds(i)}, 1, 0.1);
+  chain.note_used();
+  chain.add({{40, 0}, 0, std::chrono::seconds(18)}, 1, 0.1);
+  EXPECT_FALSE(chain.is_proof(true, false, 400));
+  chain.add({{10, 0}, 0, std::chrono::seconds(100)}, 1, 0.1);
+  EXPECT_FALSE(chain.is_proof(true, false, 400));
+}
+
 }  // namespace
 }  // namespace godwit::tight
