@@ -52,7 +52,9 @@ def test_flat_ground_bends_neither_heading_nor_height(tmp_path):
 def test_grey_water_and_cloud_do_not_lead_it_astray(cover, tmp_path):
     flight = Flown(tmp_path, **cover)
     assert flight.share("vision", 200, 240) > 0.95
-    flight.check(60)
+    # With no texture in view, the radius allows for a wind that goes on changing.
+    flight.check(100 if "faults" in cover else 60)
+    assert flight.outage["horizontal_m"] < 60
 
 
 @pytest.mark.parametrize(

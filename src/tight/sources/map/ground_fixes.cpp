@@ -175,7 +175,7 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
     if (!claim) return;
     const FixUpdate first = update_of(fix, *claim, solution, context);
     // This puts the fix at half a sigma.
-    if (overrules || first.chi2() > options_.gate_chi2)
+    if (overrules || first.chi2() > (has_gnss ? options_.gate_with_gnss_chi2 : options_.gate_chi2))
       give_way(4 * first.innovation_ne().squaredNorm(), has_gnss, filter);
     update_of(fix, *claim, solution, context).apply(filter);
     if (claim->shows_north) observe_heading(fix, solution, context);
