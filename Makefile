@@ -17,7 +17,7 @@ build: configure
 
 demo: build
 	rm -rf build/demo
-	build/bin/godwit simulate examples/sample.yaml --record build/demo/sample --out build/demo/flown
+	build/bin/godwit simulate examples/sample.yaml --record build/demo/sample --out build/demo/flown 2> build/sample.log
 	build/bin/godwit campaign turns --rig ordinary --systems ins,vins,tight --seeds 1 --out build/demo
 
 configure:

@@ -98,7 +98,7 @@ std::optional<ClockMatch> CameraClockSearch::anywhere() const {
   std::vector<ImageTurn> turns;
   std::optional<ClockMatch> best;
   // The first frames may show only the runway, or come before the log.
-  for (std::size_t total = 0, count = 2 * kFewestFrames;; count = std::min(total, kMaxTurnsCompared / 2)) {
+  for (std::size_t total = 0, count = kFewestFrames;; count = std::min(total, kMaxTurnsCompared / 2)) {
     const bool has_more = reader.read(count, Time::min(), turns);
     total += count;
     if (turns.size() > kMaxTurnsCompared) turns.erase(turns.begin(), turns.end() - kMaxTurnsCompared);

@@ -8,6 +8,7 @@ extern "C" {
 #include <algorithm>
 #include <cstring>
 #include <mutex>
+#include <opencv2/core.hpp>
 #include <utility>
 
 #include "files/input_error.hpp"
@@ -30,6 +31,22 @@ void look_up_greys(const AVFrame& picture, Frame& frame) {
     const std::uint8_t* indices = picture.data[0] + row * picture.linesize[0];
     next = std::transform(indices, indices + picture.width, next, [&](std::uint8_t index) { return greys[index]; });
   }
+}
+
+/// Whether its first plane is 8-bit brightness, as in nearly every H.264 file. That runs from 16 to 235 unless it says.
+bool has_video_luma(const AVFrame& picture) {
+  constexpr auto kFormats =
+      std::to_array<int>({AV_PIX_FMT_YUV420P, AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV444P, AV_PIX_FMT_NV12});
+  return std::ranges::count(kFormats, picture.format) > 0 && picture.linesize[0] > 0;
+}
+
+// Left to the scaler, this takes a quarter of a replay.
+void stretch_luma(const AVFrame& picture, Frame& frame) {
+  frame.pixels.resize(static_cast<std::size_t>(picture.width) * picture.height);
+  const cv::Mat luma(picture.height, picture.width, CV_8U, picture.data[0], picture.linesize[0]);
+  const bool is_full = picture.color_range == AVCOL_RANGE_JPEG;
+  luma.convertTo(cv::Mat(luma.size(), CV_8U, frame.pixels.data()), CV_8U, is_full ? 1 : 255.0 / 219,
+                 is_full ? 0 : -16 * 255.0 / 219);
 }
 
 }  // namespace
@@ -80,6 +97,10 @@ bool GreyConverter::convert_alone(const AVFrame& picture, Frame& frame) {
   frame.depth_bits = 0;
   if (picture.format == AV_PIX_FMT_PAL8) {
     look_up_greys(picture, frame);
+    return true;
+  }
+  if (has_video_luma(picture)) {
+    stretch_luma(picture, frame);
     return true;
   }
   // The scaler's vector code may write a little past the last row.

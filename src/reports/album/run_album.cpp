@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/earth/ellipsoid.hpp"
 #include "image/kernels.hpp"
 #include "logs/video/image_file.hpp"
 #include "reports/track_formats.hpp"
@@ -53,6 +54,13 @@ std::string jpeg_within(const ImageSample& image, std::size_t most_bytes, int& c
   return jpeg_within(image, most_bytes, coarseness);
 }
 
+bool shows_the_same(const MosaicPiece& piece, const MosaicPiece& other) {
+  const double shift_rad = ground_distance_m(piece.position, other.position) / piece.height_m +
+                           (piece.R_n_c.col(2) - other.R_n_c.col(2)).norm();
+  const double view_rad = std::min(piece.lens.width_px, piece.lens.height_px) / piece.lens.fx_px;
+  return shift_rad < view_rad / 3;
+}
+
 }  // namespace
 
 RunAlbum::RunAlbum(const TimeSpan& span, Config given)
@@ -70,8 +78,10 @@ void RunAlbum::add(const ImageSample& frame, const TrackView& view, const Naviga
   const std::optional<Estimate> estimate = navigator.estimate();
   const std::optional<CameraCalibration> camera = navigator.calibration().camera;
   if (given_.map || !estimate || !camera || !(view.height_m.value_or(0) > 0)) return;
-  pieces_.push_back({shrunk_copy(small.sample(), kMosaicPieceSidePx), camera->lens, estimate->position,
-                     estimate->R_n_b * camera->R_b_c, *view.height_m});
+  MosaicPiece piece{{}, camera->lens, estimate->position, estimate->R_n_b * camera->R_b_c, *view.height_m};
+  if (!pieces_.empty() && shows_the_same(piece, pieces_.back())) return;
+  piece.thumbnail = shrunk_copy(small.sample(), kMosaicPieceSidePx);
+  pieces_.push_back(std::move(piece));
 }
 
 void RunAlbum::note_calibration(Time time, const Navigator& navigator) {

@@ -162,3 +162,8 @@ def test_an_eight_coefficient_lens_sees_as_opencv_says(rig, tmp_path):
         "calibrate", rig / "log", "--images", tmp_path / "frames", "--camera", tmp_path / "lens.yml", "--out", tmp_path
     )
     assert ", 0.2, 8.6, 3, 0.5]" in (tmp_path / "camera.yaml").read_text()
+
+
+def test_a_video_replays_as_the_grey_frames_that_ffmpeg_makes_of_it(rig, video, plain, tmp_path):
+    ffmpeg("-i", video, "-pix_fmt", "gray", "-start_number", 0, tmp_path / "%d00.pgm")
+    assert replay(rig, tmp_path).lines == plain
