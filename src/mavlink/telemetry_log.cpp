@@ -110,7 +110,7 @@ class TlogStream : public SampleStream {
       if (instant->gnss) waiting_.emplace_back(*instant->gnss);
       waiting_.emplace_back(instant->imu);
     }
-    const Sample sample = waiting_.front();
+    Sample sample = waiting_.front();
     waiting_.pop_front();
     return sample;
   }
