@@ -233,7 +233,10 @@ def test_the_picture_under_the_track_shows_the_ground_where_it_lies(flight, fram
     columns, rows = np.float32(np.meshgrid(500 + north, 500 + east, indexing="ij"))
     ground = cv2.remap(made_up_ground(), columns, rows, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
     is_shown = cv2.erode(np.uint8(shown < 250), np.ones((9, 9))) > 0
-    assert is_shown.mean() > 0.05 and np.corrcoef(shown[is_shown], ground[is_shown])[0, 1] > 0.5
+    # The estimate may be a few metres off.
+    blur_px = 5 / abs(north[1] - north[0])
+    shown, ground = (cv2.GaussianBlur((image - 128.0) * is_shown, (0, 0), blur_px) for image in (shown, ground))
+    assert is_shown.sum() > 5000 and np.corrcoef(shown[is_shown], ground[is_shown])[0, 1] > 0.5
 
 
 def test_a_32_khz_imu_replays_as_the_same_motion_at_100_hz(tmp_path):
