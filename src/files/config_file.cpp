@@ -18,6 +18,13 @@ const char* name_of(Distortion distortion) {
   return distortion == Distortion::kEquidistant ? "equidistant" : "radial-tangential";
 }
 
+/// Five, and three more only for a lens that has them.
+std::vector<double> coefficients_of(const Lens& lens) {
+  std::vector<double> values(lens.coefficients.begin(), lens.coefficients.end());
+  if (lens.divisor != decltype(lens.divisor){}) values.insert(values.end(), lens.divisor.begin(), lens.divisor.end());
+  return values;
+}
+
 // Each describe() lists a section's keys once, for both ConfigReader and ConfigWriter.
 
 void describe(auto& visit, ImuCalibration& imu) {
@@ -69,7 +76,7 @@ void describe(auto& visit, CameraCalibration& camera) {
   visit.number("cx_px", lens.cx_px, -kMaxImageSidePx, kMaxImageSidePx);
   visit.number("cy_px", lens.cy_px, -kMaxImageSidePx, kMaxImageSidePx);
   visit.value("distortion", lens.distortion);
-  visit.value("coefficients", lens.coefficients);
+  visit.value("coefficients", lens);
   visit.value("R_b_c", camera.R_b_c);
   visit.value("position_b_m", camera.position_b);
   visit.number("delay_s", camera.delay_s, -1, 1);
@@ -184,11 +191,14 @@ class ConfigReader {
   static void read(const ConfigNode& node, Distortion& distortion) {
     distortion = static_cast<Distortion>(node.as_choice({"radial-tangential", "equidistant"}));
   }
-  static void read(const ConfigNode& node, std::array<double, 5>& coefficients) {
-    const std::vector<double> values = node.as_doubles();
-    if (values.size() > coefficients.size()) throw node.error("has too many numbers; give five at most");
-    coefficients = {};
-    std::ranges::copy(values, coefficients.begin());
+  static void read(const ConfigNode& node, Lens& lens) {
+    const std::size_t most = lens.coefficients.size() + lens.divisor.size();
+    std::vector<double> values = node.as_doubles();
+    if (values.size() > (lens.distortion == Distortion::kEquidistant ? lens.coefficients.size() : most))
+      throw node.error("has too many numbers; give five at most, or eight for OpenCV's rational model");
+    values.resize(most);
+    std::copy_n(values.begin(), lens.coefficients.size(), lens.coefficients.begin());
+    std::copy_n(values.rbegin(), lens.divisor.size(), lens.divisor.rbegin());
   }
   static void read(const ConfigNode& node, std::optional<System>& system) {
     const std::string& name = node.as_string();
@@ -241,9 +251,7 @@ class ConfigWriter {
     return fmt::format("[{}, {}, {}]", row(0), row(1), row(2));
   }
   static std::string written(Distortion distortion) { return name_of(distortion); }
-  static std::string written(const std::array<double, 5>& values) {
-    return fmt::format("[{}]", fmt::join(values, ", "));
-  }
+  static std::string written(const Lens& lens) { return fmt::format("[{}]", fmt::join(coefficients_of(lens), ", ")); }
 
   std::string text_;
   int indent_ = 0;
@@ -283,7 +291,7 @@ std::string calibration_yaml(const Config& config) {
       "  distortion: {}\n  coefficients: [{:.6g}]\n  readout_s: {:.5f}\n  delay_s: {:.4f}\n  clock_drift: {:.2e}\n  "
       "R_b_c:\n",
       lens.width_px, lens.height_px, lens.fx_px, lens.fy_px, lens.cx_px, lens.cy_px, name_of(lens.distortion),
-      fmt::join(lens.coefficients, ", "), camera.readout_s, camera.delay_s, camera.clock_drift);
+      fmt::join(coefficients_of(lens), ", "), camera.readout_s, camera.delay_s, camera.clock_drift);
   for (const auto& row : camera.R_b_c.rowwise())
     text += fmt::format("    - [{:.7f}, {:.7f}, {:.7f}]\n", row[0], row[1], row[2]);
   return text;

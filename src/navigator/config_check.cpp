@@ -41,6 +41,7 @@ void check_camera(const CameraCalibration& camera) {
   require(lens.cx_px > 0 && lens.cx_px < lens.width_px && lens.cy_px > 0 && lens.cy_px < lens.height_px, "camera.lens",
           "the principal point lies outside the image; give it in pixels, for this image size");
   for (const double k : lens.coefficients) require(std::isfinite(k), "camera.lens.coefficients", "give numbers");
+  for (const double k : lens.divisor) require(std::isfinite(k), "camera.lens.divisor", "give numbers");
   require_rotation(camera.R_b_c, "camera.R_b_c");
   require(camera.position_b.norm() < 100, "camera.position_b", "give the distance from the IMU in metres");
   require(std::abs(camera.delay_s) <= 2, "camera.delay_s", "give at most two seconds either way");

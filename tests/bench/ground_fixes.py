@@ -22,7 +22,7 @@ START_S = 1780315200
 ROUTES = {
     "home": "--route home --seconds 600 --outage 200 --blind 260 360",
     "circ": "--route circuit --seconds 1300 --outage 100",
-    "calm": "--route circuit --seconds 1300 --outage 100 --wind 0 --wind-change 0",
+    "calm": "--route circuit --seconds 1300 --outage 100 --wind 0 --wind-change 0 --fps 5",
 }
 
 

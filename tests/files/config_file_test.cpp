@@ -29,6 +29,15 @@ TEST(ConfigFile, WhatIsWrittenReadsBackTheSame) {
   EXPECT_THAT(to_yaml(config), testing::HasSubstr("lat_deg: 28.64"));
 }
 
+TEST(ConfigFile, ARationalLensKeepsItsEightCoefficientsUntilOthersAreGiven) {
+  Config config;
+  config.camera = CameraCalibration{{640, 480, 500, 500, 320, 240, {}, {1, 2, 3, 4, 5}, {6, 7, 8}}};
+  const auto divisor = [](const Config& read) { return read.camera.value_or(CameraCalibration{}).lens.divisor; };
+  EXPECT_THAT(divisor(overlaid(to_yaml(config))), testing::ElementsAre(6, 7, 8));
+  EXPECT_THAT(divisor(overlaid(calibration_yaml(config))), testing::ElementsAre(6, 7, 8));
+  EXPECT_THAT(divisor(overlaid("camera: {coefficients: [0.1]}", config)), testing::ElementsAre(0, 0, 0));
+}
+
 TEST(ConfigFile, AMergeLeavesTheOtherSettings) {
   Config config;
   config.camera = CameraCalibration{{640, 480, 500, 500, 320, 240}};
