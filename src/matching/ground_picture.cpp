@@ -49,7 +49,7 @@ void PictureBlender::draw(std::span<const GroundPicture> pictures, const GroundW
       add(picture, window.offset_ne({0, first_row}) - centre_ne, window);
   }
   std::ranges::transform(sums_, rows.begin(), [](const Sum& sum) {
-    return static_cast<std::uint8_t>(sum.grey / (sum.weight + 1e-37F) + 0.5F);
+    return static_cast<std::uint8_t>((sum.grey + sum.weight / 2) / (sum.weight + 1e-37F));
   });
 }
 

@@ -75,9 +75,9 @@ class Flight:
         span = (self.t_s >= from_s) & (self.t_s < to_s)
         error_m, radius_m = self.error_m[span], self.radius_m[span]
         return (
-            f"ends {error_m[-1]:.1f} m off with a radius of {radius_m[-1]:.0f}; mean {error_m.mean():.1f}, worst "
-            f"{error_m.max():.1f}; inside {np.mean(error_m < radius_m):.0%}, by {np.max(error_m / radius_m):.1f} radii at "
-            f"worst; {self.cpu_s:.1f} s of navigation"
+            f"ends {error_m[-1]:.1f} m off with a radius of {radius_m[-1]:.0f}; mean {error_m.mean():.1f}, "
+            f"worst {error_m.max():.1f}; inside {np.mean(error_m < radius_m):.0%}, "
+            f"by {np.max(error_m / radius_m):.1f} radii at worst; {self.cpu_s:.1f} s of navigation"
         )
 
 

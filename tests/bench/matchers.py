@@ -1,7 +1,7 @@
 """Godwit's matcher beside plain SIFT and gradient correlation, on pairs of images of the same ground.
 
-A frame of 256 by 192 map pixels is sought within 190 pixels each way. Its heading is up to 5 degrees off and its scale up
-to 8 %, and all three are told so. Give "pairs" or "false" for only that part, and then the number of tries.
+A frame of 256 by 192 map pixels is sought within 190 pixels each way. Its heading is up to 5 degrees off and its scale
+up to 8 %, and all three are told so. Give "pairs" or "false" for only that part, and then the number of tries.
 """
 
 import subprocess

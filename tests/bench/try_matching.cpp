@@ -21,11 +21,11 @@ void take_level_view(const GroundImage& frame, const Geodetic& place, double hei
   const CameraModel camera(kTrialLens);
   Pyramid pyramid(kTrialLens);
   pyramid.build({frame.data(), kTrialLens.width_px, kTrialLens.height_px, kTrialLens.width_px});
-  const Exposure exposure{
+  const Viewpoint viewpoint{
       .camera = camera,
       .T_e_c = {ned_axes(place) * so3_exp({0, 0, kPi / 2}), to_ecef({place.lat_rad, place.lon_rad, height_m})},
       .height_m = height_m};
-  view.take(pyramid, exposure, GroundView::footprint(exposure).value(), nullptr, nullptr);
+  view.take(pyramid, viewpoint, GroundView::footprint(viewpoint).value(), nullptr, nullptr);
 }
 
 /// As the first wide search of a cold start, with the heading and the height in that much doubt.

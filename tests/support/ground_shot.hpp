@@ -40,12 +40,12 @@ struct Shot {
     const Pose T_e_w{ned_axes(kMapOrigin), to_ecef(kMapOrigin)};
     std::vector<Eigen::Vector3d> points = points_c;
     for (Eigen::Vector3d& point : points) point *= off.height_factor;
-    const Exposure exposure{.camera = camera,
-                            .T_e_c = T_e_w * Pose{so3_exp({0, 0, off.turn_rad}) * T_w_c.R, T_w_c.t + off.step_n},
-                            .height_m = -T_w_c.t.z() * off.height_factor,
-                            .points_c = points};
+    const Viewpoint viewpoint{.camera = camera,
+                              .T_e_c = T_e_w * Pose{so3_exp({0, 0, off.turn_rad}) * T_w_c.R, T_w_c.t + off.step_n},
+                              .height_m = -T_w_c.t.z() * off.height_factor,
+                              .points_c = points};
     GroundView made;
-    made.take(pyramid, exposure, GroundView::footprint(exposure, 2).value(), elevations, nullptr);
+    made.take(pyramid, viewpoint, GroundView::footprint(viewpoint, 2).value(), elevations, nullptr);
     return made;
   }
 

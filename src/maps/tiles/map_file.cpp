@@ -76,8 +76,9 @@ class FileTiles final : public TileSource {
     constexpr int kFurthestTile = 1 << 20;
     std::vector<TileId> ids;
     IndexEntry entry;
-    for (std::uint64_t i = trailer_.tiles;
-         i-- > 0 && read(trailer_.index_position + i * sizeof(entry), entry) && entry.id.layer == grid_.layers() - 1;) {
+    for (std::uint64_t left = trailer_.tiles; left > 0; --left) {
+      if (!read(trailer_.index_position + (left - 1) * sizeof(entry), entry) || entry.id.layer != grid_.layers() - 1)
+        break;
       if (std::abs(std::int64_t{entry.id.row}) + std::abs(std::int64_t{entry.id.column}) < kFurthestTile)
         ids.push_back(entry.id);
     }

@@ -15,17 +15,17 @@ int GroundView::side_px(double pixels) {
   return pixels > 0 ? static_cast<int>(std::min<double>(pixels / 0.75, kLongestSidePx)) / kStepPx * kStepPx : 0;
 }
 
-std::optional<GroundWindow> GroundView::footprint(const Exposure& exposure, double finest_m) {
-  const Pose& T_e_c = exposure.T_e_c;
+std::optional<GroundWindow> GroundView::footprint(const Viewpoint& viewpoint, double finest_m) {
+  const Pose& T_e_c = viewpoint.T_e_c;
   const double steepness = T_e_c.R.col(2).dot(ned_axes(to_geodetic(T_e_c.t)).col(2));
-  if (!(steepness > kGroundView.least_steepness && exposure.height_m > 0)) return std::nullopt;
-  const double depth_m = exposure.height_m / steepness;
-  const Lens& lens = exposure.camera.lens();
+  if (!(steepness > kGroundView.least_steepness && viewpoint.height_m > 0)) return std::nullopt;
+  const double depth_m = viewpoint.height_m / steepness;
+  const Lens& lens = viewpoint.camera.lens();
   const Eigen::Array2d sides_m =
       0.98 * depth_m *
       Eigen::Array2d(lens.width_px / lens.fx_px, lens.height_px / lens.fy_px).min(kGroundView.widest_view);
   const int part_px =
-      side_px(sides_m.maxCoeff() / std::max(finest_m, 2 * depth_m / exposure.camera.focal_px())) / kSidePartsOfView;
+      side_px(sides_m.maxCoeff() / std::max(finest_m, 2 * depth_m / viewpoint.camera.focal_px())) / kSidePartsOfView;
   if (part_px == 0) return std::nullopt;
   const double pixel_m = sides_m.maxCoeff() / (kSidePartsOfView * part_px);
   const Eigen::Array2i size_px = part_px * (sides_m / pixel_m / part_px).round().max(2).cast<int>();
@@ -34,20 +34,20 @@ std::optional<GroundWindow> GroundView::footprint(const Exposure& exposure, doub
   return GroundWindow{centre, across_n.head<2>().normalized(), pixel_m, size_px.x(), size_px.y()};
 }
 
-void GroundView::take(const Pyramid& frame, const Exposure& exposure, const GroundWindow& footprint,
+void GroundView::take(const Pyramid& frame, const Viewpoint& viewpoint, const GroundWindow& footprint,
                       const Map* elevations, const StillMask* still) {
-  T_w_c_ = Pose{ned_axes(footprint.centre), to_ecef(footprint.centre)}.inverse() * exposure.T_e_c;
+  T_w_c_ = Pose{ned_axes(footprint.centre), to_ecef(footprint.centre)}.inverse() * viewpoint.T_e_c;
   points_w_.clear();
-  for (const Eigen::Vector3d& point : exposure.points_c) points_w_.push_back(T_w_c_ * point);
+  for (const Eigen::Vector3d& point : viewpoint.points_c) points_w_.push_back(T_w_c_ * point);
   if (points_w_.size() >= kGroundView.fewest_points) {
     relief_.fit(footprint, elevations, points_w_);
   } else {
     relief_.lay(footprint, elevations);
   }
-  const double shrink = footprint.pixel_m * exposure.camera.focal_px() / T_w_c_.t.norm();
+  const double shrink = footprint.pixel_m * viewpoint.camera.focal_px() / T_w_c_.t.norm();
   int level = 1;
   while (level < frame.top_level() && level_scale(level + 1) < 1.1 * shrink) ++level;
-  rectify(frame[level], level, exposure.camera, T_w_c_, relief_, image_, exposure.motion, still);
+  rectify(frame[level], level, viewpoint.camera, T_w_c_, relief_, image_, viewpoint.motion, still);
   add_halved_sizes(image_, footprint.width);
 }
 

@@ -18,7 +18,7 @@ struct GroundViewOptions {
 inline constexpr GroundViewOptions kGroundView;
 
 /// How a frame was taken, as far as that is known.
-struct Exposure {
+struct Viewpoint {
   const CameraModel& camera;  // of the working image
   CameraMotion motion;
   Pose T_e_c;
@@ -42,15 +42,15 @@ class GroundView {
   /// The longer side of a view that could have so many pixels. Zero if they are too few.
   [[nodiscard]] static int side_px(double pixels);
   /// Empty if the camera looks too far aside, or its view would cover too few pixels of `finest_m`.
-  [[nodiscard]] static std::optional<GroundWindow> footprint(const Exposure& exposure, double finest_m = 0);
+  [[nodiscard]] static std::optional<GroundWindow> footprint(const Viewpoint& viewpoint, double finest_m = 0);
 
   GroundView() { image_.reserve(kMostBytes); }
 
   /// `elevations` and `still` may be null.
-  void take(const Pyramid& frame, const Exposure& exposure, const GroundWindow& footprint, const Map* elevations,
+  void take(const Pyramid& frame, const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations,
             const StillMask* still);
 
-  /// Where the exposure put it.
+  /// Where the viewpoint put it.
   [[nodiscard]] const GroundWindow& window() const { return relief_.window(); }
   [[nodiscard]] GroundPicture picture() const { return {window(), image_.data()}; }
   [[nodiscard]] double height_m() const { return -T_w_c_.t.z(); }

@@ -79,7 +79,7 @@ class FixChain {
   /// Zero if there is none.
   [[nodiscard]] const Link& last() const { return last_; }
   /// How far those fixes have parted from the estimate, and in what time.
-  [[nodiscard]] double parted_m() const { return (last_.asked_ne - first_.asked_ne).norm(); }
+  [[nodiscard]] Eigen::Vector2d parted_ne() const { return last_.asked_ne - first_.asked_ne; }
   [[nodiscard]] double open_s() const { return to_seconds(last_.time - first_.time); }
 
  private:

@@ -30,9 +30,13 @@ FixUpdate::FixUpdate(const Msckf& filter, const Prediction<2, kSize>& point, con
     : H_(point.jacobian + reference.known.jacobian),
       innovation_ne_(-point.value - reference.known.value),
       noise_m2_(variance_m2 * Eigen::Matrix2d::Identity() + reference.own_m2),
-      inherited_m2_(reference.inherited_m2.trace()),
-      chi2_(innovation_ne_.dot((filter.covariance_of(H_) + noise_m2_ + reference.inherited_m2).inverse() *
-                               innovation_ne_)) {
+      least_m2_((reference.inherited_m2 + reference.lasting_m2).trace()),
+      chi2_(innovation_ne_.dot(
+          (filter.covariance_of(H_) + noise_m2_ + reference.inherited_m2 + reference.lasting_m2).inverse() *
+          innovation_ne_)) {
+  // About so many fixes are taken as one piece passes below.
+  constexpr double kFixesOfAPiece = 4;
+  noise_m2_ += kFixesOfAPiece * reference.lasting_m2;
   if (reference.inherited_m2.isZero(0)) return;
   // On axes where the position's covariance is one and the inherited one diagonal, that diagonal is the share of the
   // present error that the reference has too.
@@ -48,11 +52,11 @@ FixUpdate::FixUpdate(const Msckf& filter, const Prediction<2, kSize>& point, con
 
 void FixUpdate::apply(Msckf& filter) const {
   const auto level_variance = [&] { return filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace(); };
-  const double least_m2 = std::min(level_variance(), inherited_m2_);
+  const double least_m2 = std::min(level_variance(), least_m2_);
   const Eigen::Matrix2d whitening = Eigen::Matrix2d(noise_m2_.llt().matrixL()).inverse();
   for (int row = 0; row < 2; ++row)
     filter.observe(whitening.row(row).lazyProduct(H_), whitening.row(row).dot(innovation_ne_), 1);
-  // The share is only that of the position, so over many fixes some certainty would leak in by the other states.
+  // A lasting error does not average out, and some certainty would leak in by the other states as well.
   if (level_variance() < least_m2) filter.inflate_place((least_m2 - level_variance()) / 2);
 }
 

@@ -25,6 +25,8 @@ struct ReferenceError {
   Prediction<2, kSize> known;  // what the states say of where it shows the place, less where that is
   /// The covariance of the position from which a trail was laid. The present position has inherited that error.
   Eigen::Matrix2d inherited_m2 = Eigen::Matrix2d::Zero();
+  /// Of an error that is its own, and the same in each fix from it; then of one that is new in each.
+  Eigen::Matrix2d lasting_m2 = Eigen::Matrix2d::Zero();
   Eigen::Matrix2d own_m2 = Eigen::Matrix2d::Zero();
 };
 
@@ -44,7 +46,7 @@ class FixUpdate {
   LevelJacobian H_;
   Eigen::Vector2d innovation_ne_;
   Eigen::Matrix2d noise_m2_;
-  double inherited_m2_;
+  double least_m2_;  // on both axes together
   double chi2_;
 };
 

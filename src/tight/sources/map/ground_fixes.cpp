@@ -40,8 +40,8 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
   const std::optional<RoughHeight> known = sight.height(context, is_on_the_map ? map : nullptr);
   if (!known && tracks.is_starting(now)) return;
   const RoughHeight height = known.value_or(guessed);
-  const Exposure exposure = sight.exposure(context, height.value_m);
-  std::optional<GroundWindow> footprint = GroundView::footprint(exposure);
+  const Viewpoint viewpoint = sight.viewpoint(context, height.value_m);
+  std::optional<GroundWindow> footprint = GroundView::footprint(viewpoint);
   if (!footprint) return;
 
   const bool is_wide = schedule_.may_go_wide(now);
@@ -50,7 +50,7 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
   if (!target) chain_.miss();
   if (!target && is_wide) schedule_.widen();
   if (!target || (!is_wide && !is_on_the_map)) return;
-  footprint = GroundView::footprint(exposure, target->map->pixel_m());
+  footprint = GroundView::footprint(viewpoint, target->map->pixel_m());
   if (!footprint) {
     ++counts_.received;
     ++counts_.skipped;
@@ -59,9 +59,9 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
   }
 
   const bool has_relief = sight.has_points() || (is_on_the_map && target->sigma_m < options_.sharp_place_m);
-  sight.take(exposure, *footprint, has_relief ? target->map : nullptr, view_);
+  sight.take(viewpoint, *footprint, has_relief ? target->map : nullptr, view_);
   stamp_ = sample.time;
-  R_e_c_ = exposure.T_e_c.R;
+  R_e_c_ = viewpoint.T_e_c.R;
   principal_point_ = filter.state().additive.segment<2>(PrincipalPoint::kState);
   flown_m_ = sight.flown_m();
   search_.begin(view_, *target->map, plan(*target, height, is_wide, context));
@@ -132,8 +132,7 @@ void GroundFixes::judge(const MapFix& fix, Context& context) {
   if (!claim) return;
   const Geodetic believed = view_.centred_at(view_.window().centre).nadir;
   const Eigen::Vector2d asked_ne = LocalEarth(believed).step_to(fix.found.nadir).head<2>() - offset_ne(filter.state());
-  chain_.add({asked_ne, fix.found.turn_rad, stamp_, flown_m_},
-             std::sqrt(2 * fix.variance_m2 + square(options_.wobble_rad * view_.height_m())), speed_sigma_mps(filter));
+  chain_.add({asked_ne, fix.found.turn_rad, stamp_, flown_m_}, link_sigma_m(fix), speed_sigma_mps(filter));
   const bool is_lost = lost_on().has_value();
   on_fix(fix, context);
   if (now - stamp_ > options_.oldest_fix || (is_lost && chain_.count() == 1)) return;
@@ -159,15 +158,8 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
   const Pose before = main.state().T_e_b;
   const Eigen::Vector2d offset_before_ne = offset_ne(main.state());
   const bool has_gnss = context.find<Gnss>()->is_live(now);
-  if (overrules) {
-    broadcast(context.sources, &Source::on_overruled);
-    // Fixes that part from the estimate show that its velocity is wrong as well, and with it the clones' scale.
-    const double unexplained_m = chain_.parted_m() - 3 * options_.wobble_rad * view_.height_m();
-    if (unexplained_m > 2 * speed_sigma_mps(main) * chain_.open_s()) {
-      Wind::reopen(chain_.parted_m() / chain_.open_s(), 0, context.bank.main().filter());
-      broadcast(context.sources, &Source::on_jump);
-    }
-  }
+  if (overrules) broadcast(context.sources, &Source::on_overruled);
+  if (!has_gnss) mend_velocity(fix, context);
   context.bank.for_each([&](Solution& solution) {
     solution.fuse_pending();
     Msckf& filter = solution.filter();
@@ -191,6 +183,27 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
   context.output.release();
   ++resets_;
   broadcast(context.sources, &Source::on_moved);
+}
+
+// Fixes that have parted from the estimate while they were being proven show that its velocity is wrong as well, and
+// with it the clones' scale.
+void GroundFixes::mend_velocity(const MapFix& fix, Context& context) const {
+  Msckf& filter = context.bank.main().filter();
+  const double span_s = chain_.open_s();
+  if (chain_.parted_ne().norm() <= 3 * link_sigma_m(fix) + 2 * speed_sigma_mps(filter) * span_s || span_s <= 0) return;
+  const Eigen::Vector2d rate_ne = chain_.parted_ne() / span_s;
+  Wind::reopen(2 * rate_ne.norm(), 0, filter);
+  for (int axis = 0; axis < 2; ++axis) {
+    Msckf::Row h = Msckf::Row::Zero();
+    h.segment<3>(kVelocity) = filter.R_e_n().col(axis);
+    filter.observe(h, rate_ne[axis], square(2 * link_sigma_m(fix) / span_s));
+  }
+  filter.inject_error();
+  broadcast(context.sources, &Source::on_jump);
+}
+
+double GroundFixes::link_sigma_m(const MapFix& fix) const {
+  return std::sqrt(2 * fix.variance_m2 + square(options_.wobble_rad * view_.height_m()));
 }
 
 void GroundFixes::observe_heading(const MapFix& fix, Solution& solution, const Context& context) const {

@@ -110,6 +110,9 @@ class GroundFixes : public CameraSource {
   [[nodiscard]] FixUpdate update_of(const MapFix& fix, const Claim& claim, const Solution& solution,
                                     const Context& context) const;
   void fuse(const MapFix& fix, bool overrules, Context& context);
+  void mend_velocity(const MapFix& fix, Context& context) const;
+  /// Of the step from one fix to another.
+  [[nodiscard]] double link_sigma_m(const MapFix& fix) const;
   void observe_heading(const MapFix& fix, Solution& solution, const Context& context) const;
 
   GroundFixesOptions options_;

@@ -97,7 +97,7 @@ std::optional<RoughHeight> GroundSight::height(const Context& context, const Map
   return RoughHeight{place.alt_m - *alt_m, sigma_m / (place.alt_m - *alt_m)};
 }
 
-Exposure GroundSight::exposure(const Context& context, double height_m) {
+Viewpoint GroundSight::viewpoint(const Context& context, double height_m) {
   for (Eigen::Vector3d& point : points_c_) point *= height_m / points_height_m_;
   points_height_m_ = height_m;
   const Tracks& tracks = *context.find<Tracks>();
@@ -108,11 +108,11 @@ Exposure GroundSight::exposure(const Context& context, double height_m) {
           height_m, points_c_};
 }
 
-void GroundSight::take(const Exposure& exposure, const GroundWindow& footprint, const Map* elevations,
+void GroundSight::take(const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations,
                        GroundView& view) {
-  view.take(pyramid(), exposure, footprint, elevations, &still_);
+  view.take(pyramid(), viewpoint, footprint, elevations, &still_);
   tried_ground_alt_m_.reset();
-  if (has_points()) tried_ground_alt_m_ = footprint.centre.alt_m + exposure.height_m - seen_.value_m;
+  if (has_points()) tried_ground_alt_m_ = footprint.centre.alt_m + viewpoint.height_m - seen_.value_m;
 }
 
 double GroundSight::ground_sigma_m() const {

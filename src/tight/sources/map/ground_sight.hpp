@@ -49,8 +49,8 @@ class GroundSight final : public CameraSource {
   [[nodiscard]] std::optional<RoughHeight> height(const Context& context, const Map* map);
   [[nodiscard]] bool has_points() const { return !points_c_.empty(); }
   /// Its points are scaled to that height.
-  [[nodiscard]] Exposure exposure(const Context& context, double height_m);
-  void take(const Exposure& exposure, const GroundWindow& footprint, const Map* elevations, GroundView& view);
+  [[nodiscard]] Viewpoint viewpoint(const Context& context, double height_m);
+  void take(const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations, GroundView& view);
 
   /// A fix has measured the ground's altitude, with imagery whose scale has that sigma. The elevation is a model's.
   void note_fix(double alt_m, double height_sigma, std::optional<double> elevation_m, const Context& context);

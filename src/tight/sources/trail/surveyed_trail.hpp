@@ -13,7 +13,7 @@ namespace godwit::tight {
 /// they are learned.
 class PieceSurvey {
  public:
-  static constexpr int kCalibrations = 9;
+  static constexpr int kCalibrations = 10;
   using Calibrations = Eigen::Matrix<double, kCalibrations, 1>;
 
   /// The values and the covariance of those states, at one time.
@@ -27,7 +27,7 @@ class PieceSurvey {
   PieceSurvey() = default;
   /// The Jacobians are of the piece's middle, and of the camera's position.
   PieceSurvey(const Geodetic& middle, const LevelJacobian& by_state, const LevelJacobian& by_position,
-              const Msckf& filter, const Knowledge& then);
+              const Msckf& filter, const Knowledge& then, bool has_gnss);
 
   [[nodiscard]] Geodetic middle(const Knowledge& now) const;
   /// On both axes together.

@@ -14,7 +14,9 @@ bool is_anchored(const Context& context) {
 }
 
 TrailFixes::TrailFixes(const Setup& setup, const TrailFixesOptions& options)
-    : GroundFixes(setup, options.fixes), options_(options), accel_random_walk_(setup.config.imu.accel_random_walk) {
+    : GroundFixes(setup, options.fixes),
+      options_(options),
+      accel_random_walk_(options.warming_factor * setup.config.imu.accel_random_walk) {
   constexpr int kUsualMostShown = 128;
   shown_.pictures.reserve(kUsualMostShown);
   shown_.slots.reserve(kUsualMostShown);

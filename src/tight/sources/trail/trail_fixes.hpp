@@ -21,6 +21,8 @@ struct TrailFixesOptions {
   /// filter does not keep all of that error.
   double least_sigma_m = 1;
   double unshared_part = 0.02;
+  /// Times the accelerometer's random walk. Its bias also moves as it warms, which is no news of an older piece.
+  double warming_factor = 3;
   /// Squared sigmas. GNSS is given up only for a fix that is far outside the gate.
   double false_gnss_chi2 = 36;
 };

@@ -61,8 +61,8 @@ void TrailLayer::on_frame(const ImageSample& sample, Context& context) {
   const std::optional<RoughHeight> height = sight.measured_height(context);
   if (!height) return;
   next_look_m_ = sight.flown_m() + options_.look_spacing * height->value_m;
-  const Exposure exposure = sight.exposure(context, height->value_m);
-  const std::optional<GroundWindow> footprint = GroundView::footprint(exposure);
+  const Viewpoint viewpoint = sight.viewpoint(context, height->value_m);
+  const std::optional<GroundWindow> footprint = GroundView::footprint(viewpoint);
   if (!footprint || height->value_m < options_.lowest_m || !kept_->trail.has_room_for(*footprint)) return;
 
   const Msckf& filter = context.filter();
@@ -73,12 +73,12 @@ void TrailLayer::on_frame(const ImageSample& sample, Context& context) {
   const LevelJacobian by_state = predict_ground_point(filter.state(), pose, filter.R_e_n(), middle, middle_e).jacobian;
   if (is_covered(*footprint, filter.covariance_of(by_state).trace())) return;
 
-  sight.take(exposure, *footprint, nullptr, view_);
+  sight.take(viewpoint, *footprint, nullptr, view_);
   const bool is_held = is_anchored(context);
   if (std::exchange(is_run_broken_, is_held) && !is_held) ++kept_->runs;
   kept_->entries[kept_->trail.lay(view_.picture(), context.now())] = {
       .survey = {footprint->centre, by_state, position_jacobian(pose, filter.R_e_n()), filter,
-                 PieceSurvey::Knowledge(filter, camera().R_b_c)},
+                 PieceSurvey::Knowledge(filter, camera().R_b_c), gnss.is_live(context.now())},
       .run = is_held ? SurveyedTrail::kAnchored : kept_->runs,
       .to_nadir_ne = filter.R_e_n().leftCols<2>().transpose() * (pose.T_e_c.t - middle_e),
       .height_sigma = height->sigma,

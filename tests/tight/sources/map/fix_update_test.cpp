@@ -64,7 +64,8 @@ TEST(PieceSurvey, APieceMovesAsTheMountIsLearned) {
   Hovering aircraft(2, 0.02);
   const auto knowledge = [&] { return PieceSurvey::Knowledge(aircraft.filter, Eigen::Matrix3d::Identity()); };
   const PieceSurvey survey(kFixPlace, aircraft.ground(0).jacobian,
-                           position_jacobian(aircraft.camera, aircraft.filter.R_e_n()), aircraft.filter, knowledge());
+                           position_jacobian(aircraft.camera, aircraft.filter.R_e_n()), aircraft.filter, knowledge(),
+                           true);
   EXPECT_NEAR(survey.variance_m2(knowledge()), 2 * (square(2) + square(400 * 0.02)), 0.01);
   // The camera turns out to be rolled to the right, so it looked to the west.
   aircraft.filter.observe(Msckf::Row::Unit(kMount), 0.01, 1e-12);
