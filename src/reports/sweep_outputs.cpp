@@ -31,13 +31,13 @@ Drifts drifts_of(const SweepResults& results, bool is_without_camera) {
 }
 
 /// Over the outages that have a figure.
-struct Spread {
+struct ErrorSpread {
   std::size_t count = 0;
   double median = NAN;
   double worst = NAN;
 };
 
-Spread spread_over(const Drifts& drifts, const auto& figure_of) {
+ErrorSpread spread_over(const Drifts& drifts, const auto& figure_of) {
   std::vector<double> values;
   for (const OutageDrift* drift : drifts) {
     if (const double value = figure_of(*drift); std::isfinite(value)) values.push_back(value);
@@ -47,11 +47,11 @@ Spread spread_over(const Drifts& drifts, const auto& figure_of) {
   return {values.size(), (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2, values.back()};
 }
 
-Spread final_errors(const Drifts& drifts) {
+ErrorSpread final_errors(const Drifts& drifts) {
   return spread_over(drifts, [](const OutageDrift& drift) { return drift.score.final_error.horizontal_m; });
 }
 
-Spread spread_after(const Drifts& drifts, double elapsed_s, double DriftPoint::*figure) {
+ErrorSpread spread_after(const Drifts& drifts, double elapsed_s, double DriftPoint::*figure) {
   return spread_over(drifts, [&](const OutageDrift& drift) -> double {
     // An outage's last row may come just short of its length.
     const auto after = std::ranges::lower_bound(drift.curve, elapsed_s - 0.2, {}, &DriftPoint::elapsed_s);
@@ -72,13 +72,13 @@ SweepRows horizon_rows(const SweepResults& results) {
   if (results.has_camera()) rows[0].insert(rows[0].end(), {"no camera, m", "its worst, m"});
   const Drifts own = drifts_of(results, false);
   for (const int elapsed_s : {10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200}) {
-    const Spread error = spread_after(own, elapsed_s, &DriftPoint::horizontal_m);
+    const ErrorSpread error = spread_after(own, elapsed_s, &DriftPoint::horizontal_m);
     if (error.count == 0) break;
     rows.push_back({elapsed_s < 60 ? fmt::format("{} s", elapsed_s) : fmt::format("{} min", elapsed_s / 60),
                     std::to_string(error.count), metres_cell(error.median), metres_cell(error.worst),
                     metres_cell(spread_after(own, elapsed_s, &DriftPoint::radius95_m).median)});
     if (!results.has_camera()) continue;
-    const Spread blind = spread_after(drifts_of(results, true), elapsed_s, &DriftPoint::horizontal_m);
+    const ErrorSpread blind = spread_after(drifts_of(results, true), elapsed_s, &DriftPoint::horizontal_m);
     rows.back().insert(rows.back().end(), {metres_cell(blind.median), metres_cell(blind.worst)});
   }
   return rows;
@@ -182,7 +182,7 @@ std::string sweep_verdict(const SweepResults& results) {
                   own.size(), longest_m / 1000, to_string(results.system), metres_cell(final_errors(own).median),
                   metres_cell(final_errors(own).worst), results.has_camera() ? "" : ", with no camera");
   if (results.has_camera()) {
-    const Spread blind = final_errors(drifts_of(results, true));
+    const ErrorSpread blind = final_errors(drifts_of(results, true));
     text +=
         fmt::format(" Without the camera it was {} m and {} m.", metres_cell(blind.median), metres_cell(blind.worst));
   }

@@ -63,7 +63,7 @@ struct Shot {
 };
 
 /// Near the estimate, and then over the spread if there is one.
-inline std::optional<MapFix> find_view(const GroundView& view, const Map& map, std::optional<Spread> spread = {},
+inline std::optional<MapFix> find_view(const GroundView& view, const Map& map, const std::optional<Spread>& spread = {},
                                        const GroundSearchOptions& options = {}) {
   GroundSearch search(options);
   search.begin(view, map, {view.centred_at(view.window().centre), 100, spread});

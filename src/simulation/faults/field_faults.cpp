@@ -14,21 +14,21 @@ namespace godwit {
 namespace {
 
 /// Uniform in the logarithm.
-struct Spread {
+struct Scatter {
   double least = 1;
   double most = 1;
 
   [[nodiscard]] double draw(Random& random) const { return least * std::pow(most / least, random.uniform()); }
 };
 
-constexpr Spread kForGood{1e6, 1e6};
+constexpr Scatter kForGood{1e6, 1e6};
 
 struct FaultLaw {
   std::string_view name;
   Suspect suspect;
-  Spread length_s;
-  Spread size;
-  Spread ramp_s;
+  Scatter length_s;
+  Scatter size;
+  Scatter ramp_s;
 };
 
 // In the order of FaultKind. docs/faults.md has the same table.
