@@ -1,5 +1,6 @@
 #include "tight/filter/msckf.hpp"
 
+#include <Eigen/LU>
 #include <cassert>
 #include <cmath>
 
@@ -132,6 +133,26 @@ void Msckf::absorb(double innovation, double innovation_variance) {
 void Msckf::observe(const Row& h, double innovation, double variance) {
   find_cross_covariance(h);
   absorb(innovation - h.dot(error_.head<kSize>()), std::max(h.dot(columns_.col(0).head<kSize>()), 0.0) + variance);
+}
+
+// The gain is not the best one, so the covariance takes Joseph's form.
+void Msckf::observe_place(const Eigen::Matrix<double, 2, kSize>& H, const Eigen::Vector2d& innovation,
+                          const Eigen::Matrix2d& noise) {
+  assert(unpropagated_s() == 0);
+  auto shared = columns_.leftCols<2>();
+  auto gain = columns_.middleCols<2>(2);
+  shared = P_.leftCols<kSize>().lazyProduct(H.transpose());
+  const Eigen::Matrix2d S = H.lazyProduct(shared.topRows<kSize>()) + noise;
+  const Eigen::Matrix<double, 3, 2> level = R_e_n().leftCols<2>();
+  gain.setZero();
+  gain.middleRows<3>(kPosition) = level * (level.transpose() * shared.middleRows<3>(kPosition)) * S.inverse();
+  for (int slot = 0; slot < std::ssize(clones_); ++slot) {
+    if (!clones_[slot].t.isZero(0)) gain.middleRows<3>(index_of(slot) + 3) = gain.middleRows<3>(kPosition);
+  }
+  error_ += gain.lazyProduct(Eigen::Vector2d(innovation - H.lazyProduct(error_.head<kSize>())));
+  shared -= gain.lazyProduct(S / 2);
+  add_product(-1, gain, shared.transpose(), P_);
+  add_product(-1, shared, gain.transpose(), P_);
 }
 
 void Msckf::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain) {

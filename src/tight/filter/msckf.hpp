@@ -43,6 +43,9 @@ class Msckf {
   void propagate();
 
   void observe(const Row& h, double innovation, double variance);
+  /// A measurement of north and east that may move only the position, and all its clones with it.
+  void observe_place(const Eigen::Matrix<double, 2, kSize>& H, const Eigen::Vector2d& innovation,
+                     const Eigen::Matrix2d& noise);
   /// An update worked out elsewhere: the covariance loses gain * gain'.
   void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain);
   void inject_error();

@@ -50,12 +50,16 @@ FixUpdate::FixUpdate(const Msckf& filter, const Prediction<2, kSize>& point, con
   noise_m2_ += axes * (eigen.eigenvalues() - shares.cwiseAbs2()).cwiseMax(0).asDiagonal() * axes.transpose();
 }
 
-void FixUpdate::apply(Msckf& filter) const {
+void FixUpdate::apply(bool is_anchored, Msckf& filter) const {
   const auto level_variance = [&] { return filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace(); };
   const double least_m2 = std::min(level_variance(), least_m2_);
-  const Eigen::Matrix2d whitening = Eigen::Matrix2d(noise_m2_.llt().matrixL()).inverse();
-  for (int row = 0; row < 2; ++row)
-    filter.observe(whitening.row(row).lazyProduct(H_), whitening.row(row).dot(innovation_ne_), 1);
+  if (is_anchored) {
+    const Eigen::Matrix2d whitening = Eigen::Matrix2d(noise_m2_.llt().matrixL()).inverse();
+    for (int row = 0; row < 2; ++row)
+      filter.observe(whitening.row(row).lazyProduct(H_), whitening.row(row).dot(innovation_ne_), 1);
+  } else {
+    filter.observe_place(H_, innovation_ne_, noise_m2_);
+  }
   // A lasting error does not average out, and some certainty would leak in by the other states as well.
   if (level_variance() < least_m2) filter.inflate_place((least_m2 - level_variance()) / 2);
 }

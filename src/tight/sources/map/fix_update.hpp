@@ -40,7 +40,9 @@ class FixUpdate {
   [[nodiscard]] const Eigen::Vector2d& innovation_ne() const { return innovation_ne_; }
   /// In squared sigmas, as if the reference's error were its own: the filter may have mended that error in itself.
   [[nodiscard]] double chi2() const { return chi2_; }
-  void apply(Msckf& filter) const;
+  /// How the other states bear on the drift since an outage's own piece was laid is not known. So a fix that is not
+  /// anchored moves only the position.
+  void apply(bool is_anchored, Msckf& filter) const;
 
  private:
   LevelJacobian H_;

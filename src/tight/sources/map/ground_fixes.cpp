@@ -169,7 +169,7 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
     // This puts the fix at half a sigma.
     if (overrules || first.chi2() > (has_gnss ? options_.gate_with_gnss_chi2 : options_.gate_chi2))
       give_way(4 * first.innovation_ne().squaredNorm(), has_gnss, filter);
-    update_of(fix, *claim, solution, context).apply(filter);
+    update_of(fix, *claim, solution, context).apply(claim->is_anchored, filter);
     if (claim->shows_north) observe_heading(fix, solution, context);
     filter.inject_error();
   });
@@ -190,7 +190,9 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
 void GroundFixes::mend_velocity(const MapFix& fix, Context& context) const {
   Msckf& filter = context.bank.main().filter();
   const double span_s = chain_.open_s();
-  if (chain_.parted_ne().norm() <= 3 * link_sigma_m(fix) + 2 * speed_sigma_mps(filter) * span_s || span_s <= 0) return;
+  if (chain_.parted_ne().norm() <= 3 * link_sigma_m(fix) + 2 * speed_sigma_mps(filter) * span_s ||
+      span_s < options_.shortest_parting_s)
+    return;
   const Eigen::Vector2d rate_ne = chain_.parted_ne() / span_s;
   Wind::reopen(2 * rate_ne.norm(), 0, filter);
   for (int axis = 0; axis < 2; ++axis) {

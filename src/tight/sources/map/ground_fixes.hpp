@@ -36,6 +36,8 @@ struct GroundFixesOptions {
   double gate_chi2 = 14;
   /// A map is further off than it is said to be more often than a receiver is, so beside one it gives way sooner.
   double gate_with_gnss_chi2 = 6;
+  /// Fixes tell the velocity only over so long. Two that are nearer in time part by their own errors.
+  double shortest_parting_s = 5;
   /// The estimate slides by less, and jumps by more.
   double longest_slide_m = 40;
   /// Proven imagery that lies this far from GNSS shows it false. No receiver and no sheet of a survey is so far off.

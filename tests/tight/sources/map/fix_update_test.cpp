@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <numbers>
+
 #include "tight/sources/map/fix_chain.hpp"
 #include "tight/sources/trail/surveyed_trail.hpp"
 
@@ -30,8 +32,9 @@ struct Hovering {
     return predict_ground_point(filter.state(), camera, filter.R_e_n(), {{0, 0, 400}},
                                 to_ecef(LocalEarth(kFixPlace).moved({north_m, 0, 400})));
   }
-  void fix(double north_m, const ReferenceError& reference) {
-    FixUpdate(filter, ground(north_m), position_jacobian(camera, filter.R_e_n()), reference, 1).apply(filter);
+  void fix(double north_m, const ReferenceError& reference, bool is_anchored = false) {
+    FixUpdate(filter, ground(north_m), position_jacobian(camera, filter.R_e_n()), reference, 1)
+        .apply(is_anchored, filter);
     filter.inject_error();
   }
   [[nodiscard]] double north_m() const { return LocalEarth(kFixPlace).step_to(filter.motion().position).x(); }
@@ -45,7 +48,7 @@ TEST(FixUpdate, GivesBackOnlyWhatThePieceHadHoweverOftenItIsRepeated) {
   for (const double piece_sigma_m : {0.0, 20.0}) {
     Hovering aircraft(50);
     const ReferenceError piece{.inherited_m2 = square(piece_sigma_m) * Eigen::Matrix2d::Identity()};
-    aircraft.fix(60, piece);
+    aircraft.fix(60, piece, piece_sigma_m == 0);
     EXPECT_NEAR(aircraft.north_m(), 60, 0.1);
     EXPECT_NEAR(aircraft.sigma_m(), std::hypot(piece_sigma_m, 1), 0.01);
     for (int i = 1; i < 100; ++i) aircraft.fix(60, piece);
@@ -58,6 +61,16 @@ TEST(FixUpdate, APieceThatWasLessSureMovesNothing) {
   aircraft.fix(30, {.inherited_m2 = square(15) * Eigen::Matrix2d::Identity()});
   EXPECT_NEAR(aircraft.north_m(), 0, 1e-3);
   EXPECT_NEAR(aircraft.sigma_m(), 10, 1e-3);
+}
+
+TEST(FixUpdate, OnlyAnAnchoredFixTeachesTheOtherStates) {
+  for (const bool is_anchored : {true, false}) {
+    Hovering aircraft(8, 0.02);
+    aircraft.fix(10, {}, is_anchored);
+    EXPECT_NEAR(aircraft.north_m(), 5, 0.1);
+    EXPECT_NEAR(aircraft.sigma_m(), 8 / std::numbers::sqrt2, 0.05);
+    EXPECT_NEAR(400 * so3_log(aircraft.filter.state().R_b_c).norm(), is_anchored ? 5 : 0, 0.1);
+  }
 }
 
 TEST(PieceSurvey, APieceMovesAsTheMountIsLearned) {
