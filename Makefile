@@ -57,7 +57,7 @@ fuzz: .venv/installed
 		tests/fuzz/findings
 
 bench: configure .venv/installed
-	cmake --build --preset release -j $(JOBS) --target godwit time_navigation
+	cmake --build --preset release -j $(JOBS) --target godwit time_navigation try_matching
 	PYTHONPATH=tests .venv/bin/python tests/bench/benchmark.py
 
 bench-logs: configure .venv/installed
