@@ -19,6 +19,7 @@ def steps_for(folder, recordings):
         **{name: bench("studies", folder, name) for name in STUDIES},
         "ordinary-rig": bench("ordinary_rig", recordings / "ordinary"),
         "learned-values": bench("learned_values"),
+        "real-flights": bench("real_flights"),
         "real-outages": bench("real_outages"),
         "outside-flights": bench("outside_flights", recordings / "outside"),
         "ground-fixes": bench("ground_fixes", recordings / "ground"),

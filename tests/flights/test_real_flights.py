@@ -1,25 +1,14 @@
 """The real logs and photographs, on the default configuration."""
 
 import pytest
-from support.program import Replay, shared
+from support.real_flights import fly
 from support.real_outages import fly_from, with_compass
-from support.scoring import score
 
 
-def fly(name, system, out, *span, flags=()):
-    log = shared(f"data/flights/{name}")
-    run = Replay(log, out, "--system", system, "--deny-gnss", ":".join(map(str, span)), *flags)
-    assert "GNSS disagreed" not in run.warnings
-    return score(run, f"{log}.truth.csv", *span)
-
-
-@pytest.mark.parametrize(
-    ("name", "span", "ins_m", "tight_m"),
-    [("x8_aerobatic", (322.3, 582.5), 280, 250), ("px4_circuits", (77.8, 143.1), 130, 88)],
-)
-def test_real_logs_without_a_camera(name, span, ins_m, tight_m, tmp_path):
-    assert fly(name, "ins", tmp_path / "ins", *span)["final_m"] < ins_m
-    tight = fly(name, "tight", tmp_path / "tight", *span)
+@pytest.mark.parametrize(("name", "ins_m", "tight_m"), [("x8_aerobatic", 280, 250), ("px4_circuits", 130, 88)])
+def test_real_logs_without_a_camera(name, ins_m, tight_m, tmp_path):
+    assert fly(name, "ins", tmp_path / "ins")["final_m"] < ins_m
+    tight = fly(name, "tight", tmp_path / "tight")
     assert tight["final_m"] < min(tight_m, tight["final_radius95_m"])
 
 
@@ -43,15 +32,15 @@ def test_real_logs_from_the_ground_and_with_a_bad_compass(name, compass, start_s
 
 @pytest.mark.parametrize(("system", "worst_m"), [("vns", 27), ("ia-vns", 27), ("vins", 27), ("tight", 10)])
 def test_real_photographs(system, worst_m, tmp_path):
-    assert fly("village_photos", system, tmp_path, 1780315310)["max_m"] < worst_m
+    assert fly("village_photos", system, tmp_path)["max_m"] < worst_m
 
 
 def test_real_photographs_with_a_lens_that_is_ill_known(tmp_path):
     (tmp_path / "wrong.yaml").write_text("camera: {coefficients: [0.03]}\n")
     for flags in (("--fov", 76), ("--config", tmp_path / "wrong.yaml")):
-        assert fly("village_photos", "tight", tmp_path / "out", 1780315310, flags=flags)["max_m"] < 8
+        assert fly("village_photos", "tight", tmp_path / "out", *flags)["max_m"] < 8
 
 
 def test_real_frames_through_a_narrow_lens_that_is_only_nominal(tmp_path):
-    marks = fly("clif_orbit", "tight", tmp_path, 1780315260)
+    marks = fly("clif_orbit", "tight", tmp_path)
     assert marks["max_m"] < 24 and marks["inside_radius95"] > 0.75 and marks["final_radius95_m"] < 60
