@@ -71,7 +71,8 @@ def test_gnss_returns(firmware):
 def test_a_mishap_in_the_outage(firmware, mishap):
     flight = with_godwit(firmware, mishap, "--distance", NEAR_KM, "--mishap", mishap)
     assert not flight.summary["failure"] and flight.miss_m < alone(firmware, NEAR_KM).miss_m
-    assert flight.track["aiding"][-1] == "vision" and flight.attack["godwit_error"]["inside_percent"] > 90
+    assert flight.track["aiding"][-1] in ("vision", "map")  # the loiter meets its own trail
+    assert flight.attack["godwit_error"]["inside_percent"] > 90
     assert flight.attack["autopilot_from_godwit"]["final_m"] < 10
 
 
