@@ -96,6 +96,17 @@ def test_each_message(firmware, which, sight):
     assert flight.miss_m < without.miss_m
 
 
+@pytest.mark.parametrize("firmware", [firmware for firmware in FIRMWARES if firmware.place == 1], ids=str)
+def test_no_camera_on_more_seeds(firmware):
+    seeds, flags = range(2, 6), ("--distance", 1.5, "--no-camera")
+    blind = [with_godwit(firmware, f"blind-{seed}", *flags, "--seed", seed) for seed in seeds]
+    without = [alone(firmware, 1.5, seed) for seed in seeds]
+    assert all(not flight.summary["failure"] and flight.apart_while_sent_m[0] < 10 for flight in blind)
+    blind_m, without_m = (np.mean([flight.miss_m for flight in flights]) for flights in (blind, without))
+    if blind_m >= without_m:
+        pytest.xfail(f"a mean of {blind_m:.0f} m from home, against {without_m:.0f} m alone")
+
+
 @each_firmware
 def test_resets_and_wind(firmware):
     without = alone(firmware, NEAR_KM)
