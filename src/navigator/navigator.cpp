@@ -68,7 +68,7 @@ Starter starter_for(const Config& config) {
 class Navigator::Impl {
  public:
   explicit Impl(const Config& config) : config_(config), starter_(starter_for(config)) {
-    if (config.resumption) starter_.take_over(handover_.emplace(handover_of(*config.resumption)));
+    if (config.resumption) starter_.take_over(resumed_.emplace(handover_of(*config.resumption)));
     config_.resumption.reset();  // it is no part of the calibration
   }
 
@@ -80,7 +80,7 @@ class Navigator::Impl {
     now_ = sample.time;
     starter_.add(sample);
     if (estimator_) estimator_->add(sample);
-    if (estimator_ && estimator_->wants_restart()) retire_estimator(0);
+    if (estimator_ && estimator_->wants_restart()) retire_estimator(false);
     if (!estimator_ || is_lost()) try_to_start();
     imu_.record(estimator_ ? Outcome::kUsed : Outcome::kWaiting);
   }
@@ -178,7 +178,17 @@ class Navigator::Impl {
     return frozen_.blame(sample, estimator_->estimate(), faults_) ? Outcome::kRejected : frame_outcome_;
   }
 
+  /// As of now: the aircraft flies on while the starter gathers its samples.
+  [[nodiscard]] Handover handover() const {
+    const Estimate last = retired_->estimate();
+    Handover handover = retired_->hand_over(to_seconds(*now_ - last.time))
+                            .value_or(Handover{.position = last.position, .fix_reach_m = INFINITY});
+    if (faults_.has(Fault::kDiverged)) handover.compass.reset();  // the calibration that it belongs to is withheld
+    return handover;
+  }
+
   void try_to_start() {
+    if (retired_) starter_.take_over(handover());
     if (starter_.ready_at()) return start_from(starter_);
     if (estimator_) return;
     if (const std::optional<Handover> anywhere = cold_start_.handover(config_, *now_ - first_time_)) {
@@ -194,34 +204,34 @@ class Navigator::Impl {
     Start start = starter.start(field.at(*starter.ready_at()));
     if (date.doubt_nt > 0) faults_.note(Fault::kDate, *now_, std::floor(date.stated_year));
     start.alignment.field_deviation_n_nt.sigma.array() += date.doubt_nt;
+    retired_.reset();
     estimator_ = make_estimator(config_, start, std::move(field));
   }
 
   void bridge(Time from, Time to) {
     faults_.note(Fault::kImuGap, to, to_seconds(to - from));
-    const bool can_hand_over = estimator_ && estimator_->hand_over(0);
-    if (to - from > (can_hand_over ? kLongestCoastedGap : kLongestImuGap)) retire_estimator(to_seconds(to - from));
+    const Estimator* last = estimator_ ? estimator_.get() : retired_.get();
+    if (to - from <= (last != nullptr && last->hand_over(0) ? kLongestCoastedGap : kLongestImuGap)) return;
+    retire_estimator(true);
+    // The last samples are stale, and the next start waits for new ones.
+    starter_ = starter_for(config_);
+    if (resumed_) starter_.take_over(*resumed_);
   }
 
-  /// After a gap the last samples are stale, and the next start waits for new ones.
-  void retire_estimator(double gap_s) {
+  void retire_estimator(bool keeps_calibration) {
     if (is_lost()) estimator_.reset();
-    if (estimator_) {
-      const Estimate last = estimator_->estimate();
-      earlier_resets_ += last.resets + 1;
-      handover_ = estimator_->hand_over(gap_s).value_or(Handover{.position = last.position, .fix_reach_m = INFINITY});
-      estimator_->warn(faults_);
-      if (gap_s > 0) config_ = with_narrowed_priors(calibration());
-      estimator_.reset();
-    }
-    if (gap_s > 0) starter_ = starter_for(config_);
-    if (handover_) starter_.take_over(*handover_);
+    if (!estimator_) return;
+    earlier_resets_ += estimator_->estimate().resets + 1;
+    estimator_->warn(faults_);
+    if (keeps_calibration) config_ = with_narrowed_priors(calibration());
+    retired_ = std::move(estimator_);
   }
 
   Config config_;
   Starter starter_;
   std::unique_ptr<Estimator> estimator_;
-  std::optional<Handover> handover_;
+  std::unique_ptr<Estimator> retired_;  // until the next one starts
+  std::optional<Handover> resumed_;
   FaultLog faults_;
   ColdStart cold_start_;
   BaroSteps baro_steps_;

@@ -28,6 +28,7 @@ ROUTES = {
     "circuit": (PARDUBICE, "--route circuit --seconds 500 --wind 2 --blind 150 330"),
     "karoo": (MAPS / "karoo_za/aerial_5m.tif", "--route circuit --height 3000 --radius 1000 --fps 2"),
 }
+FAULTS = ("--mount-error 2 --camera-lag 0.06", "--blind 200 320", "silent", "--false-gnss 0.5", "--false-gnss 5")
 
 
 def recording(route, seed, name=None, more=""):
@@ -42,6 +43,14 @@ def recording(route, seed, name=None, more=""):
 def frame_rows(folder):
     rows = [line.split(",") for line in (folder / "mav0/cam0/data.csv").read_text().splitlines()[1:]]
     return [(int(ns), folder / "mav0/cam0/data" / name) for ns, name in rows]
+
+
+def silence(folder, from_s, to_s):
+    """As when the link to the autopilot breaks."""
+    for table in folder.glob("mav0/*/data.csv"):
+        header, *rows = table.read_text().splitlines(keepends=True)
+        kept = [row for row in rows if not from_s <= (int(row.split(",")[0]) - START_NS) / 1e9 < to_s]
+        table.write_text("".join([header, *kept]))
 
 
 def faulty_copy(route, seed, fault):
@@ -60,6 +69,8 @@ def faulty_copy(route, seed, fault):
     if "blind" in fault:
         cloud = iter(frame_rows(recording(route, seed, "cloud", "--seconds 122 --blind 0 122")))
         rows = [(ns, next(cloud)[1] if 200 <= (ns - START_NS) / 1e9 < 320 else file) for ns, file in rows]
+    if "silent" in fault:
+        silence(folder, 300, 305)
     for ns, file in rows:
         (folder / f"mav0/cam0/data/plain{ns}.jpg").symlink_to(file.resolve())
     index = "".join(f"{ns},plain{ns}.jpg\n" for ns, _ in rows)
@@ -92,7 +103,7 @@ def plain():
 
 
 def faults():
-    for fault in ("--mount-error 2 --camera-lag 0.06", "--blind 200 320", "--false-gnss 0.5", "--false-gnss 5"):
+    for fault in FAULTS:
         for route in ("straight1000", "straight2500"):
             runs = [fly(f"{fault}, {route}-{seed}", faulty_copy(route, seed, fault), "tight") for seed in SEEDS]
             summarise(f"{fault}, {route}", runs)

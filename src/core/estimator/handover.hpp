@@ -12,6 +12,14 @@ namespace tight {
 struct SurveyedTrail;
 }
 
+/// What is known of a compass once its learned calibration is applied. Its errors are each far less sure than their
+/// sum, so the heading survives only with the ties between them.
+struct LearnedCompass {
+  using Covariance = Eigen::Matrix<double, 15, 15>;
+  Eigen::Vector3d field_deviation_n_nt;
+  Covariance covariance;  ///< Of the bias, that deviation and the soft iron.
+};
+
 /// What outlasts a filter that must begin anew.
 struct Handover {
   Geodetic position;
@@ -29,6 +37,7 @@ struct Handover {
   double cruise_mps = 0;  ///< Zero unless it was flying as a wing.
   std::optional<Uncertain3> gyro_bias_b;
   std::optional<Uncertain3> accel_bias_b;
+  std::optional<LearnedCompass> compass;
   std::shared_ptr<tight::SurveyedTrail> trail;
 };
 

@@ -77,6 +77,10 @@ class Msckf {
   void detach(int index, int count);
   /// Gives one state a new variance, and cuts its ties to the others.
   void reinitialise(int index, double variance);
+  /// At the start: some states have this covariance.
+  void set_covariance(int index, const Eigen::Ref<const Eigen::MatrixXd>& covariance) {
+    P_.block(index, index, covariance.rows(), covariance.cols()) = covariance;
+  }
   /// At the start: the position has the further error J * (that of the states from `index` on).
   template <int Columns>
   void tie_position_to(int index, const Eigen::Matrix<double, 3, Columns>& J) {

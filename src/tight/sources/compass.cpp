@@ -18,7 +18,9 @@ Compass::Compass(const Setup& setup, const CompassOptions& options)
       has_course_(setup.start.fix_time && setup.start.velocity_n.value.norm() > kSlowestFlightMps) {
   // A first sample that cannot be the Earth's field shows that the stated sigmas are too small.
   if (has_course_ && mismatch_nt_ > 2 * mag_.bias_sigma_nt + options_.useless_nt) worst_nt_ = mismatch_nt_;
-  if (has_course_ || mismatch_nt_ < 2 * mag_.bias_sigma_nt + options_.changed_nt) return;
+  const bool is_as_stated = mismatch_nt_ < 2 * mag_.bias_sigma_nt + options_.changed_nt;
+  if (is_as_stated && setup.start.handover) learned_ = setup.start.handover->compass;
+  if (has_course_ || is_as_stated) return;
   mag_.bias_sigma_nt = mismatch_nt_;
   mag_.soft_iron_sigma = std::max(mag_.soft_iron_sigma, std::sqrt(options_.gain_share) * mismatch_nt_ / field_nt_);
   alignment_.mag_bias_b_nt.sigma.setConstant(mismatch_nt_);
@@ -42,6 +44,13 @@ void Compass::declare(Prior& prior) const {
                 {.random_walk = mag_.bias_random_walk, .turn_walk = options_.soft_iron_walk});
   prior.declare(kFieldDeviation, alignment_.field_deviation_n_nt, {.random_walk = options_.deviation_walk});
   prior.declare(kSoftIron, 9, {.sigma = mag_.soft_iron_sigma});
+}
+
+void Compass::start(Solution& solution) const {
+  solution.keep<Compass>(Record(options_.gate));
+  if (!learned_) return;
+  for (int i = 0; i < 3; ++i) solution.filter().replace(kFieldDeviation + i, learned_->field_deviation_n_nt[i]);
+  solution.filter().set_covariance(kBias, learned_->covariance);
 }
 
 Outcome Compass::add(const MagSample& sample, Context& context) {
@@ -128,6 +137,19 @@ void Compass::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& 
   config.mag.soft_iron = gain_of(filter.state()).inverse() * config.mag.soft_iron;
   sigmas.soft_iron = filter.sigmas<9>(kSoftIron).maxCoeff();
   sigmas.mag_bias_b_nt = (filter.sigmas<3>(kBias).array().square() + square(options_.throttle_nt)).sqrt();
+}
+
+void Compass::hand_over(const Context& context, double gap_s, Handover& handover) const {
+  if (context.wants_restart || worst_nt_ > options_.changed_nt || context.watch.compass.is_stuck()) return;
+  const Msckf& filter = context.filter();
+  // The successor's samples have been divided by the gain.
+  LearnedCompass::Covariance J = LearnedCompass::Covariance::Identity();
+  for (const int index : {kBias, kSoftIron, kSoftIron + 3, kSoftIron + 6}) {
+    J.block<3, 3>(index - kBias, index - kBias) = gain_of(filter.state()).inverse();
+  }
+  handover.compass = {filter.state().block(kFieldDeviation),
+                      J * filter.covariance().block(kBias, kBias, J.rows(), J.cols()) * J.transpose()};
+  handover.compass->covariance.diagonal().head<3>().array() += square(mag_.bias_random_walk) * gap_s;
 }
 
 bool Compass::is_at_odds(const Context& context) const {

@@ -48,12 +48,13 @@ class Compass final : public Source {
   [[nodiscard]] static Prediction<3, kSize> predict(const Moment& at, const Eigen::Vector3d& model_field_n_nt);
 
   void declare(Prior& prior) const override;
-  void start(Solution& solution) const override { solution.keep<Compass>(Record(options_.gate)); }
+  void start(Solution& solution) const override;
   Outcome add(const MagSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context) override;
   void on_heading_reset(Msckf& filter) const override;
 
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override;
+  void hand_over(const Context& context, double gap_s, Handover& handover) const override;
   [[nodiscard]] bool is_at_odds(const Context& context) const override;
 
  private:
@@ -63,6 +64,7 @@ class Compass final : public Source {
   CompassOptions options_;
   MagCalibration mag_;
   Alignment alignment_;
+  std::optional<LearnedCompass> learned_;
   LocalField field_;
   double field_nt_;
   double mismatch_nt_;
