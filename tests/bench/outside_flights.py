@@ -21,6 +21,7 @@ MAPS = ROOT.parent / "shared/data/maps"
 PARDUBICE, CHATEAUGIRON = MAPS / "pardubice_cz/ortho_0.5m.tif", MAPS / "chateaugiron_fr/ortho_0.85m.tif"
 START_NS, OUTAGE_T_S = 1780315200 * 10**9, 1780315300
 SEEDS = (1, 2, 3)
+SILENCE_S = (300, 305)
 ROUTES = {
     "straight1000": (PARDUBICE, "--route straight --seconds 700 --height 1000"),
     "straight2500": (CHATEAUGIRON, "--route straight --seconds 700 --height 2500"),
@@ -70,7 +71,7 @@ def faulty_copy(route, seed, fault):
         cloud = iter(frame_rows(recording(route, seed, "cloud", "--seconds 122 --blind 0 122")))
         rows = [(ns, next(cloud)[1] if 200 <= (ns - START_NS) / 1e9 < 320 else file) for ns, file in rows]
     if "silent" in fault:
-        silence(folder, 300, 305)
+        silence(folder, *SILENCE_S)
     for ns, file in rows:
         (folder / f"mav0/cam0/data/plain{ns}.jpg").symlink_to(file.resolve())
     index = "".join(f"{ns},plain{ns}.jpg\n" for ns, _ in rows)
@@ -81,7 +82,8 @@ def faulty_copy(route, seed, fault):
 
 def fly(title, log, system, *flags):
     run = Replay(log, FOLDER / "out", "--system", system, *flags)
-    marks = score(run, f"{log}.truth.csv", OUTAGE_T_S)
+    # A silence has no estimate to score, and a new start takes half a second.
+    marks = score(run, f"{log}.truth.csv", START_NS / 1e9 + SILENCE_S[1] + 0.6 if "silent" in title else OUTAGE_T_S)
     last_fix_s = max(float(line.split(",")[0]) for line in run.lines if line.endswith(",gnss")) - OUTAGE_T_S
     fixes = run.summary["health"].get("map", {"used": 0, "received": 0})
     print(
