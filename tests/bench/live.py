@@ -52,10 +52,11 @@ def accuracy(folder):
     for flight in outside_flights(folder):
         truth, replayed = read_track(f"{flight}.truth.csv"), Replay(flight, folder / "out").rows
         print(flight.name, "replay:", describe(replayed, truth, replayed["radius95_m"]))
+        tables = read_tables(flight)
         bad_links = {f"bad link {seed}": bad_link(START_NS + 300 * 10**9, seed) for seed in range(1, 6)}
         for name, spoil in ({"clean link": None} | bad_links).items():
             with Bench("--images", flight / "mav0/cam0", "--send", "odometry", "--max-radius", 10_000) as bench:
-                bench.fly(read_tables(flight), Habits(ARDUPILOT), START_NS - 40 * 10**9, spoil)
+                bench.fly(tables, Habits(ARDUPILOT), START_NS - 40 * 10**9, spoil)
             sent = sent_track(bench)
             print(flight.name, f"{name}:", describe(sent, truth, 2.448 * sent["sigma_m"]))
             shares = share_within_two_sigmas(bench, truth).items()

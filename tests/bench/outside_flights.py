@@ -80,10 +80,9 @@ def faulty_copy(route, seed, fault):
     return folder
 
 
-def fly(title, log, system, *flags):
+def fly(title, log, system, *flags, from_t_s=OUTAGE_T_S):
     run = Replay(log, FOLDER / "out", "--system", system, *flags)
-    # A silence has no estimate to score, and a new start takes half a second.
-    marks = score(run, f"{log}.truth.csv", START_NS / 1e9 + SILENCE_S[1] + 0.6 if "silent" in title else OUTAGE_T_S)
+    marks = score(run, f"{log}.truth.csv", from_t_s)
     last_fix_s = max(float(line.split(",")[0]) for line in run.lines if line.endswith(",gnss")) - OUTAGE_T_S
     fixes = run.summary["health"].get("map", {"used": 0, "received": 0})
     print(
@@ -106,8 +105,13 @@ def plain():
 
 def faults():
     for fault in FAULTS:
+        # A silence has no estimate to score, and a new start takes half a second.
+        from_t_s = START_NS / 1e9 + SILENCE_S[1] + 0.6 if fault == "silent" else OUTAGE_T_S
         for route in ("straight1000", "straight2500"):
-            runs = [fly(f"{fault}, {route}-{seed}", faulty_copy(route, seed, fault), "tight") for seed in SEEDS]
+            runs = [
+                fly(f"{fault}, {route}-{seed}", faulty_copy(route, seed, fault), "tight", from_t_s=from_t_s)
+                for seed in SEEDS
+            ]
             summarise(f"{fault}, {route}", runs)
 
 
