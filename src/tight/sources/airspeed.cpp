@@ -20,54 +20,28 @@ Eigen::Vector3d air_velocity_n(const Moment& at) {
   return air_n;
 }
 
-/// Each row is a part of the velocity through the air, along an axis that turns with the aircraft.
-void set_axes(const Eigen::Matrix3d& by_air_n, const Moment& at, Prediction<3, kSize>& air) {
-  air.jacobian.middleCols<3>(kVelocity) = by_air_n * at.R_e_n.transpose();
-  air.jacobian.middleCols<2>(Wind::kSteady) = air.jacobian.middleCols<2>(Wind::kGust) = -by_air_n.leftCols<2>();
-  air.jacobian.middleCols<3>(kAttitude) = by_air_n * skew(air_velocity_n(at)) * at.R_e_n.transpose();
-}
-
-/// With only the part of the Jacobian that is the same wherever it is taken.
-Prediction<3, kSize> value_of(const Moment& at) {
-  const Vector& value = at.x.additive;
-  const Eigen::Vector3d air_n = air_velocity_n(at);
-  const double speed_mps = std::max(air_n.norm(), 1.0);
-  Prediction<3, kSize> air{.value = {(1 + value[Airspeed::kScale]) * speed_mps,
-                                     at.then.R_n_b.col(1).dot(air_n) + value[Airspeed::kSideslipOffset] * speed_mps,
-                                     speed_mps - value[Airspeed::kCruise]}};
-  air.jacobian(2, Airspeed::kCruise) = -1;
-  return air;
-}
-
 }  // namespace
-
-Prediction<3, kSize> Airspeed::predict(const Moment& at) {
-  const Vector& value = at.x.additive;
-  const Eigen::Vector3d air_n = air_velocity_n(at);
-  const double speed_mps = std::max(air_n.norm(), 1.0);
-  const Eigen::Vector3d right_n = at.then.R_n_b.col(1);
-  const double scale = 1 + value[kScale];
-
-  Prediction<3, kSize> air = value_of(at);
-  Eigen::Matrix3d by_air_n;
-  by_air_n << scale * air_n.transpose() / speed_mps, (right_n + value[kSideslipOffset] * air_n / speed_mps).transpose(),
-      air_n.transpose() / speed_mps;
-  set_axes(by_air_n, at, air);
-  air.jacobian(0, kScale) = air.jacobian(1, kSideslipOffset) = speed_mps;
-  return air;
-}
 
 // Gusts swing the nose and so move the innovation. A Jacobian that swung with them would take that for a turn, and on a
 // straight leg would teach an ever lower airspeed, a wind to match, and through them a wrong heading.
-Prediction<3, kSize> Airspeed::predict_about(const Moment& at, const Eigen::Vector3d& usual_air_n) {
-  Prediction<3, kSize> air = value_of(at);
-  const Eigen::Vector3d forward_n = usual_air_n.normalized();
+Prediction<3, kSize> Airspeed::predict(const Moment& at, const Eigen::Vector3d& usual_air_n) {
+  const Vector& value = at.x.additive;
+  const Eigen::Vector3d air_n = air_velocity_n(at);
+  const double speed_mps = std::max(air_n.norm(), 1.0);
   const Eigen::Vector3d right_n = at.then.R_n_b.col(1);
+  Prediction<3, kSize> air{.value = {(1 + value[kScale]) * speed_mps,
+                                     right_n.dot(air_n) + value[kSideslipOffset] * speed_mps,
+                                     speed_mps - value[kCruise]}};
+  // Each row is a part of the velocity through the air, along an axis that turns with the aircraft.
+  const Eigen::Vector3d forward_n = usual_air_n.normalized();
   Eigen::Matrix3d by_air_n;
-  by_air_n << (1 + at.x.additive[kScale]) * forward_n.transpose(),
-      (right_n - right_n.dot(forward_n) * forward_n).transpose(), forward_n.transpose();
-  set_axes(by_air_n, at, air);
+  by_air_n << (1 + value[kScale]) * forward_n.transpose(), (right_n - right_n.dot(forward_n) * forward_n).transpose(),
+      forward_n.transpose();
+  air.jacobian.middleCols<3>(kVelocity) = by_air_n * at.R_e_n.transpose();
+  air.jacobian.middleCols<2>(Wind::kSteady) = air.jacobian.middleCols<2>(Wind::kGust) = -by_air_n.leftCols<2>();
+  air.jacobian.middleCols<3>(kAttitude) = by_air_n * skew(air_n) * at.R_e_n.transpose();
   air.jacobian(0, kScale) = air.jacobian(1, kSideslipOffset) = usual_air_n.norm();
+  air.jacobian(2, kCruise) = -1;
   return air;
 }
 
@@ -108,7 +82,7 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
   follow_air(context.filter(), speed_mps, dt_s);
   context.bank.for_each([&](Solution& solution) {
     const Motion then = solution.motion_at(context.history, sample.time);
-    const Prediction<3, kSize> air = predict_about(solution.moment(then), usual_air_n_);
+    const Prediction<3, kSize> air = predict(solution.moment(then), usual_air_n_);
     Record& record = solution.record<Airspeed>();
     record.speed.add(GateValue(speed_mps), row_of(air, 0), square(airspeed_.noise_mps) + slip_variance / 4);
     // Without a vane the sideslip is taken as zero.
@@ -139,7 +113,7 @@ void Airspeed::on_tick(const Tick& tick, Context& context) {
   follow_air(context.filter(), std::nullopt, tick.dt_s);
   context.bank.for_each([&](Solution& solution) {
     if (has_just_lost_it) drop_tube(pitot, tick.is_velocity_measured, solution);
-    const Prediction<3, kSize> air = predict_about(solution.moment(solution.filter().motion()), usual_air_n_);
+    const Prediction<3, kSize> air = predict(solution.moment(solution.filter().motion()), usual_air_n_);
     solution.record<Airspeed>().sideslip.add(GateValue(0), row_of(air, 1), 1);
     solution.record<Airspeed>().cruise.add(GateValue(0), row_of(air, 2), 1);
   });

@@ -61,9 +61,8 @@ class Airspeed final : public Source {
       : options_(options), airspeed_(setup.config.airspeed), last_sample_(setup.start.imu.time) {}
 
   /// The tube's reading, the sideways part of the velocity through the air, and the airspeed less the cruise.
-  [[nodiscard]] static Prediction<3, kSize> predict(const Moment& at);
-  /// The same, with the Jacobian of a flight at the usual velocity through the air.
-  [[nodiscard]] static Prediction<3, kSize> predict_about(const Moment& at, const Eigen::Vector3d& usual_air_n);
+  /// The Jacobian is that of a flight with no sideslip, at the usual velocity through the air.
+  [[nodiscard]] static Prediction<3, kSize> predict(const Moment& at, const Eigen::Vector3d& usual_air_n);
 
   void declare(Prior& prior) const override;
   void start(Solution& solution) const override;

@@ -26,7 +26,7 @@ TEST(Sources, GroundPointJacobiansMatchDifferences) {
   }
 }
 
-TEST(Sources, CompassAirAndBarometerJacobiansMatchDifferences) {
+TEST(Sources, CompassZuptAndBarometerJacobiansMatchDifferences) {
   for (const double angle_rad : {0.0, 1e-8, 1.0}) {
     const State x = some_state(angle_rad);
     // The turning of north with position is left out: 50000 nT over the Earth's radius.
@@ -37,7 +37,6 @@ TEST(Sources, CompassAirAndBarometerJacobiansMatchDifferences) {
                   },
                   1e-4),
               0.02);
-    EXPECT_LT(jacobian_gap(x, Airspeed::predict, 1e-4), 1e-5);
     EXPECT_LT(jacobian_gap(
                   x, [](const Moment& at) { return Zupt::predict(at.x); }, 1e-4),
               1e-5);
@@ -47,11 +46,22 @@ TEST(Sources, CompassAirAndBarometerJacobiansMatchDifferences) {
   }
 }
 
+TEST(Sources, AirspeedJacobianMatchesDifferencesInTheUsualFlight) {
+  for (const double angle_rad : {0.0, 1e-8, 1.0}) {
+    State x = some_state(angle_rad);
+    Eigen::Vector3d usual_n = ned_axes(to_geodetic(x.T_e_b.t)).transpose() * x.velocity_e - Wind::steady_n(x);
+    usual_n.head<2>() -= x.additive.segment<2>(Wind::kGust);
+    const auto predict = [&](const Moment& at) { return Airspeed::predict(at, usual_n); };
+    x.additive[Airspeed::kSideslipOffset] -= predicted(x, predict).value[1] / usual_n.norm();
+    EXPECT_LT(jacobian_gap(x, predict, 1e-4), 1e-5);
+  }
+}
+
 TEST(Sources, AboutTheUsualAirOnlyTheSumOfScaleAndHeadwindShows) {
   const Eigen::Vector3d usual_n(21, -13, 0);
   for (const double angle_rad : {0.0, 0.1, 1.0}) {
     const State x = some_state(angle_rad);
-    const auto air = predicted(x, [&](const Moment& at) { return Airspeed::predict_about(at, usual_n); });
+    const auto air = predicted(x, [&](const Moment& at) { return Airspeed::predict(at, usual_n); });
     Vector headwind = Vector::Zero();
     headwind[Airspeed::kScale] = 1 + x.additive[Airspeed::kScale];
     headwind.segment<2>(Wind::kSteady) = usual_n.head<2>();
