@@ -26,13 +26,12 @@ def alone(firmware, distance_km, seed=1):
 
 
 def assert_came_home(flight):
-    """Call it last. Many flights miss the aim, as docs/results.md says, and each that does is shown."""
-    assert not flight.summary["failure"] and flight.miss_m < 200
+    """The limits are those that every flight of docs/results.md keeps."""
+    assert not flight.summary["failure"] and flight.miss_m < 150
     inside_percent = flight.attack["godwit_error"]["inside_percent"]
+    assert inside_percent > 40
     assert flight.attack["autopilot_error"].get("inside_percent", 100) > inside_percent - 10
     assert flight.apart_while_sent_m[0] < 10
-    if flight.miss_m >= 40 or inside_percent < 90:
-        pytest.xfail(f"{flight.miss_m:.0f} m from home, and inside the radius {inside_percent:.0f} % of the time")
 
 
 @each_seed
@@ -88,11 +87,8 @@ def test_each_message(firmware, which, sight):
         pytest.skip("this PX4 does not take global-position")
     flight = with_godwit(firmware, message + "".join(sight), "--distance", NEAR_KM, *sight, message=message)
     assert f"on, as {message}" in flight.messages and not flight.summary["failure"]
-    if message != "odometry" and flight.apart_while_sent_m[0] >= 10:
-        pytest.xfail(f"with no resets the autopilot follows only to {flight.apart_while_sent_m[0]:.0f} m")
-    assert flight.apart_while_sent_m[0] < 10
-    if sight and flight.miss_m >= without.miss_m:
-        pytest.xfail("blind, both dead-reckon through the same change of wind, and the autopilot was the luckier")
+    # The other messages have no resets, so the autopilot follows them less closely.
+    assert flight.apart_while_sent_m[0] < (10 if message == "odometry" else 80 if sight else 25)
     assert flight.miss_m < without.miss_m
 
 
@@ -103,8 +99,7 @@ def test_no_camera_on_more_seeds(firmware):
     without = [alone(firmware, 1.5, seed) for seed in seeds]
     assert all(not flight.summary["failure"] and flight.apart_while_sent_m[0] < 10 for flight in blind)
     blind_m, without_m = (np.mean([flight.miss_m for flight in flights]) for flights in (blind, without))
-    if blind_m >= without_m:
-        pytest.xfail(f"a mean of {blind_m:.0f} m from home, against {without_m:.0f} m alone")
+    assert blind_m < 1.2 * without_m  # both dead-reckon through a change of wind that neither can feel
 
 
 @each_firmware
