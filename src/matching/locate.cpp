@@ -1,10 +1,10 @@
 #include "matching/locate.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 
 #include "core/geometry/pose_prior.hpp"
+#include "core/geometry/solvers.hpp"
 #include "image/pyramid.hpp"
 #include "matching/edge_search.hpp"
 
@@ -107,7 +107,7 @@ int fit_camera(std::span<const BlockMatch> blocks, const Relief& relief, double 
       gradient += weight * J.transpose() * miss_px;
       fitting += miss_px.norm() < tolerance_px ? 1 : 0;
     }
-    T_w_c = plus(T_w_c, normal.ldlt().solve(gradient));
+    T_w_c = plus(T_w_c, solve_pose_step(normal, gradient));
   }
   return fitting;
 }

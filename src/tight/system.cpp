@@ -44,6 +44,26 @@ Outcome route(const Sample& sample, Context& context) {
   return outcome;
 }
 
+class TightSystem final : public Estimator {
+ public:
+  TightSystem(const Config& config, const Start& start, const LocalField& field);
+
+  void add(const ImuSample& sample) override;
+  Outcome aid(const AidingSample& sample) override;
+
+  [[nodiscard]] Estimate estimate() const override;
+  [[nodiscard]] bool is_lost() const override;
+  [[nodiscard]] std::shared_ptr<const Map> trail() const override;
+  void report(Health& health) const override;
+  void calibrate(Config& config, CalibrationSigmas& sigmas) const override;
+  void warn(FaultLog& faults) const override;
+  [[nodiscard]] bool wants_restart() const override { return context_.wants_restart; }
+  [[nodiscard]] std::optional<Handover> hand_over(double gap_s) const override;
+
+ private:
+  Context context_;
+};
+
 }  // namespace
 
 TightSystem::TightSystem(const Config& config, const Start& start, const LocalField& field)
@@ -118,6 +138,10 @@ std::optional<Handover> TightSystem::hand_over(double gap_s) const {
                     .position_sigma_m = std::hypot(sigma_m, last.radius95_m.value_or(0) / 2)};
   broadcast(context_.sources, &Source::hand_over, context_, gap_s, handover);
   return handover;
+}
+
+std::unique_ptr<Estimator> make_system(const Config& config, const Start& start, const LocalField& field) {
+  return std::make_unique<TightSystem>(config, start, field);
 }
 
 }  // namespace godwit::tight

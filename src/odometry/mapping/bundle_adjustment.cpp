@@ -1,5 +1,6 @@
 #include "odometry/mapping/bundle_adjustment.hpp"
 
+#include "core/geometry/solvers.hpp"
 #include "image/prefetch.hpp"
 #include "odometry/tracking/robust.hpp"
 
@@ -125,10 +126,10 @@ void BundleAdjuster::eliminate(const Scene& scene, Entry& entry) {
 double BundleAdjuster::step(Scene& scene) {
   const Eigen::Index size = 6 * (scene.newest() + 1 - first_free_);
   Eigen::Ref<Eigen::MatrixXd> normal = equations_.normal.topLeftCorner(size, size);
-  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factors(normal);
+  if (!factor_in_place(normal)) return 0;
   steps_ = equations_.gradient;
-  steps_.head(size) = factors.solve(steps_.head(size));
-  if (factors.info() != Eigen::Success || !steps_.allFinite()) return 0;
+  solve_factored(normal, steps_.head(size));
+  if (!steps_.allFinite()) return 0;
   double fall = steps_.dot(equations_.gradient);
   for (std::int64_t id = first_free_; id <= scene.newest(); ++id) {
     Pose& T_m_c = scene.keyframe(id).T_m_c;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <vector>
 
 #include "odometry/mapping/point_block.hpp"

@@ -1,8 +1,8 @@
 #include "odometry/mapping/point_block.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 
+#include "core/geometry/solvers.hpp"
 #include "image/prefetch.hpp"
 #include "odometry/tracking/pose_refinement.hpp"
 #include "odometry/tracking/robust.hpp"
@@ -56,7 +56,7 @@ void PointBlock::add(const LinearObservation& observation, int row, PoseEquation
 }
 
 void PointBlock::eliminate(PoseEquations& equations) {
-  root_covariance_ = Eigen::Matrix3d(information_.llt().matrixU()).inverse();
+  root_covariance_ = Eigen::Matrix3d(lower_root(information_).transpose()).inverse();
   gradient_ = root_covariance_.transpose() * gradient_;
   if (count_ == 0) return;
   // A point is seen from one pose after another, so its couplings make one tall block with few gaps.

@@ -1,8 +1,7 @@
 #include "odometry/tracking/pose_refinement.hpp"
 
-#include <Eigen/Cholesky>
-
 #include "core/geometry/camera_model.hpp"
+#include "core/geometry/solvers.hpp"
 #include "odometry/tracking/robust.hpp"
 
 namespace godwit {
@@ -34,7 +33,7 @@ PoseFit PoseRefiner::refine(std::span<Match> matches, const Pose& start, const P
       normal.noalias() += weighted * Jt.transpose();
       gradient.noalias() += weighted * residual;
     }
-    const PoseStep step = normal.ldlt().solve(gradient);
+    const PoseStep step = solve_pose_step(normal, gradient);
     fit.T_m_c = plus(fit.T_m_c, step);
     is_settled = step.dot(gradient) < options_.settled_cost;
   }

@@ -1,8 +1,9 @@
 #include "odometry/tracking/sparse_alignment.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <cmath>
+
+#include "core/geometry/solvers.hpp"
 
 namespace godwit {
 namespace {
@@ -133,7 +134,7 @@ Pose SparseAligner::refine(const Pyramid& frame, const Pose& start, const PosePr
       ++count;
     }
     if (count < options_.fewest_patches) break;
-    const PoseStep step = normal.ldlt().solve(gradient);
+    const PoseStep step = solve_pose_step(normal, gradient);
     T_m_c = plus(T_m_c, step);
     if ((flow * step).norm() < options_.settled_px) break;
   }

@@ -3,7 +3,6 @@
 #include <bit>
 
 #include "simulation/camera/warp_kernel.hpp"
-#include "simulation/ground/ground.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simulation/camera/flaw_kernels.cpp"

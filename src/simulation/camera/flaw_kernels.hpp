@@ -6,6 +6,8 @@
 // The inner loops of PictureFlaws. Every instruction set gives the same pixels.
 namespace godwit {
 
+inline constexpr int kDarkestCrownGrey = 32;
+
 /// A crown is black where it is not there, so its own grey also says how much of a pixel it covers.
 void lay_crowns(const std::uint8_t* crowns, std::span<std::uint8_t> pixels);
 

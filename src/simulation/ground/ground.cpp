@@ -5,6 +5,7 @@
 
 #include "files/input_error.hpp"
 #include "maps/rasters/raster.hpp"
+#include "simulation/camera/flaw_kernels.hpp"
 #include "simulation/ground/noise.hpp"
 #include "simulation/ground/parcels.hpp"
 #include "simulation/ground/procedural_land.hpp"

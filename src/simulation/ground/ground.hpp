@@ -25,7 +25,6 @@ namespace godwit {
 /// Tree crowns over a third of the plane, and black between them. Even in an image's dim corners, a crown is no darker
 /// than kDarkestCrownGrey.
 [[nodiscard]] std::unique_ptr<Texture> make_crowns(std::uint64_t key);
-inline constexpr int kDarkestCrownGrey = 32;
 [[nodiscard]] std::unique_ptr<Texture> make_ripples(std::uint64_t key);
 [[nodiscard]] std::unique_ptr<Texture> make_cloud_tops(std::uint64_t key);
 

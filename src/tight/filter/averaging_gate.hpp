@@ -39,31 +39,7 @@ class AveragingGate {
   }
 
   /// Gives the filter what has gathered.
-  void fuse(Msckf& filter) {
-    if (count_ == 0) return;
-    const Time now = filter.motion().time;
-    const double dt_s =
-        last_fused_ ? std::clamp(to_seconds(now - *last_fused_), 1e-3, options_.lasts_s) : options_.lasts_s;
-    last_fused_ = now;
-    const Values innovation = innovation_sum_ / count_;
-    const Eigen::Matrix<double, Rows, kSize> H = jacobian_sum_ / count_;
-    const double white = variance_sum_ / square(count_);
-    innovation_sum_.setZero();
-    jacobian_sum_.setZero();
-    variance_sum_ = 0;
-    count_ = 0;
-
-    const double excess = (innovation.squaredNorm() - filter.covariance_of(H).trace()) / Rows - white;
-    const bool is_spike = excess > options_.spike_chi2 * (excess_ + square(options_.worst));
-    const double share = dt_s / (dt_s + options_.memories * options_.lasts_s);
-    excess_ = std::clamp(excess_ + share * (excess - excess_), 0.0, square(2 * options_.hopeless));
-    is_stopped_ = excess_ > square(options_.hopeless) / (is_stopped_ ? 4 : 1);
-    if (is_stopped_ || is_spike || is_set_aside_) return;
-    // The filter may be the one that is off, so there is a limit to how little a working sensor counts.
-    const double lasting = std::clamp(excess_, square(options_.sigma), square(options_.worst));
-    const double variance = white + lasting * 2 * options_.lasts_s / dt_s;
-    for (int row = 0; row < Rows; ++row) filter.observe(H.row(row), innovation[row], variance);
-  }
+  void fuse(Msckf& filter);
 
   [[nodiscard]] bool is_stopped() const { return is_stopped_; }
   /// The sigma of each row's innovations, beyond what the filter and the noise explain. Zero once it is silent.
@@ -91,5 +67,35 @@ class AveragingGate {
   bool is_stopped_ = false;
   bool is_set_aside_ = false;
 };
+
+template <int Rows>
+void AveragingGate<Rows>::fuse(Msckf& filter) {
+  if (count_ == 0) return;
+  const Time now = filter.motion().time;
+  const double dt_s =
+      last_fused_ ? std::clamp(to_seconds(now - *last_fused_), 1e-3, options_.lasts_s) : options_.lasts_s;
+  last_fused_ = now;
+  const Values innovation = innovation_sum_ / count_;
+  const Eigen::Matrix<double, Rows, kSize> H = jacobian_sum_ / count_;
+  const double white = variance_sum_ / square(count_);
+  innovation_sum_.setZero();
+  jacobian_sum_.setZero();
+  variance_sum_ = 0;
+  count_ = 0;
+
+  const double excess = (innovation.squaredNorm() - filter.covariance_of(H).trace()) / Rows - white;
+  const bool is_spike = excess > options_.spike_chi2 * (excess_ + square(options_.worst));
+  const double share = dt_s / (dt_s + options_.memories * options_.lasts_s);
+  excess_ = std::clamp(excess_ + share * (excess - excess_), 0.0, square(2 * options_.hopeless));
+  is_stopped_ = excess_ > square(options_.hopeless) / (is_stopped_ ? 4 : 1);
+  if (is_stopped_ || is_spike || is_set_aside_) return;
+  // The filter may be the one that is off, so there is a limit to how little a working sensor counts.
+  const double lasting = std::clamp(excess_, square(options_.sigma), square(options_.worst));
+  const double variance = white + lasting * 2 * options_.lasts_s / dt_s;
+  for (int row = 0; row < Rows; ++row) filter.observe(H.row(row), innovation[row], variance);
+}
+
+// It is slow to compile, so solution.cpp does that once.
+extern template void AveragingGate<1>::fuse(Msckf&);
 
 }  // namespace godwit::tight

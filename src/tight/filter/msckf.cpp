@@ -268,4 +268,7 @@ Eigen::Matrix3d Msckf::covariance_n(int index) const {
   return R_e_n().transpose() * P_.block<3, 3>(index, index) * R_e_n();
 }
 
+template Eigen::Matrix<double, 1, 1> Msckf::covariance_of(const Eigen::Matrix<double, 1, kSize>&) const;
+template Eigen::Matrix<double, 3, 3> Msckf::covariance_of(const Eigen::Matrix<double, 3, kSize>&) const;
+
 }  // namespace godwit::tight

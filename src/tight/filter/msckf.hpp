@@ -52,10 +52,7 @@ class Msckf {
 
   /// H P H'
   template <int Rows>
-  [[nodiscard]] Eigen::Matrix<double, Rows, Rows> covariance_of(const Eigen::Matrix<double, Rows, kSize>& H) const {
-    return H.lazyProduct(
-        Eigen::Matrix<double, kSize, Rows>(P_.topLeftCorner<kSize, kSize>().lazyProduct(H.transpose())));
-  }
+  [[nodiscard]] Eigen::Matrix<double, Rows, Rows> covariance_of(const Eigen::Matrix<double, Rows, kSize>& H) const;
 
   /// Replaces a clone.
   void clone(int slot, const CameraPose& camera);
@@ -139,5 +136,14 @@ class Msckf {
   Eigen::VectorXd error_;
   Eigen::Matrix<double, Eigen::Dynamic, 9> columns_;  // scratch space
 };
+
+template <int Rows>
+Eigen::Matrix<double, Rows, Rows> Msckf::covariance_of(const Eigen::Matrix<double, Rows, kSize>& H) const {
+  return H.lazyProduct(Eigen::Matrix<double, kSize, Rows>(P_.topLeftCorner<kSize, kSize>().lazyProduct(H.transpose())));
+}
+
+// The usual sizes are compiled once.
+extern template Eigen::Matrix<double, 1, 1> Msckf::covariance_of(const Eigen::Matrix<double, 1, kSize>&) const;
+extern template Eigen::Matrix<double, 3, 3> Msckf::covariance_of(const Eigen::Matrix<double, 3, kSize>&) const;
 
 }  // namespace godwit::tight

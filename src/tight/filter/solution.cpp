@@ -1,6 +1,10 @@
 #include "tight/filter/solution.hpp"
 
+#include "tight/filter/averaging_gate.hpp"
+
 namespace godwit::tight {
+
+template void AveragingGate<1>::fuse(Msckf&);
 
 Solution::Solution(const Solution& other) : options_(other.options_), filter_(other.filter_) {
   for (std::size_t i = 0; i < records_.size(); ++i) {

@@ -1,8 +1,8 @@
 #include "tight/sources/map/fix_update.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
+#include "core/geometry/solvers.hpp"
 #include "tight/sources/camera/principal_point.hpp"
 
 namespace godwit::tight {
@@ -40,8 +40,7 @@ FixUpdate::FixUpdate(const Msckf& filter, const Prediction<2, kSize>& point, con
   if (reference.inherited_m2.isZero(0)) return;
   // On axes where the position's covariance is one and the inherited one diagonal, that diagonal is the share of the
   // present error that the reference has too.
-  const Eigen::Matrix2d L =
-      Eigen::Matrix2d(filter.covariance_of(by_position) + 1e-6 * Eigen::Matrix2d::Identity()).llt().matrixL();
+  const Eigen::Matrix2d L = lower_root<2>(filter.covariance_of(by_position) + 1e-6 * Eigen::Matrix2d::Identity());
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> eigen;
   eigen.computeDirect(L.inverse() * reference.inherited_m2 * L.inverse().transpose());
   const Eigen::Matrix2d axes = L * eigen.eigenvectors();
@@ -54,7 +53,7 @@ void FixUpdate::apply(bool is_anchored, Msckf& filter) const {
   const auto level_variance = [&] { return filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace(); };
   const double least_m2 = std::min(level_variance(), least_m2_);
   if (is_anchored) {
-    const Eigen::Matrix2d whitening = Eigen::Matrix2d(noise_m2_.llt().matrixL()).inverse();
+    const Eigen::Matrix2d whitening = lower_root(noise_m2_).inverse();
     for (int row = 0; row < 2; ++row)
       filter.observe(whitening.row(row).lazyProduct(H_), whitening.row(row).dot(innovation_ne_), 1);
   } else {

@@ -1,10 +1,10 @@
 #include "tight/sources/tracks/jello_filter.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <algorithm>
 #include <utility>
 
+#include "core/geometry/solvers.hpp"
 #include "image/matrix_kernel.hpp"
 #include "odometry/mapping/point_block.hpp"
 
@@ -77,8 +77,8 @@ JelloFilter::SmoothPart JelloFilter::smooth_part(const Bands& bands, double foca
   normal.diagonal().segment<3>(3).array() += square(focal_px / (2 * options_.rocking_sigma_px));
   normal.diagonal().segment<3>(6).array() += square(focal_px / (4 * options_.bend_sigma_px));
   SmoothPart smooth{SmoothMatrix::Identity(), gradient};
-  const Eigen::LLT<SmoothMatrix> factors(normal);
-  for (int i = 0; i < kSmooth; ++i) factors.matrixL().solveInPlace(smooth.inverse_root.col(i));
+  factor_in_place(normal);
+  for (int i = 0; i < kSmooth; ++i) solve_lower(normal, smooth.inverse_root.col(i));
   smooth.whitened = smooth.inverse_root.lazyProduct(gradient);
   return smooth;
 }
@@ -100,7 +100,7 @@ JelloFilter::Fit JelloFilter::fit(const Bands& bands, const SmoothPart& smooth, 
   const Eigen::Matrix<double, kSmooth, 6> whitened = smooth.inverse_root.lazyProduct(shared);
   normal -= whitened.transpose().lazyProduct(whitened);
   gradient -= whitened.transpose().lazyProduct(smooth.whitened);
-  const Amplitudes amplitudes_rad = normal.llt().solve(gradient);
+  const Amplitudes amplitudes_rad = solve_definite(normal, gradient);
   return {wave, amplitudes_rad.dot(gradient), amplitudes_rad,
           smooth.inverse_root.transpose().lazyProduct(SmoothVector(smooth.whitened - whitened * amplitudes_rad))};
 }

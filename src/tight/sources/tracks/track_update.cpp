@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/geometry/solvers.hpp"
 #include "image/matrix_kernel.hpp"
 
 namespace godwit::tight {
@@ -124,8 +125,7 @@ double TrackUpdate::solve(double variance) {
   Eigen::Ref<Eigen::MatrixXd> root = root_.topLeftCorner(rank_, rank_);
   root = predicted_.topLeftCorner(rank_, rank_);
   root.diagonal().array() += variance;
-  if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(root).info() != Eigen::Success)
-    return std::numeric_limits<double>::infinity();
+  if (!factor_in_place(root)) return std::numeric_limits<double>::infinity();
   error_.setZero();
   for (int k = 0; k < rank_; ++k) {
     gain_.col(k) = cross_.col(k);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <Eigen/Cholesky>
-
 #include "tight/filter/msckf.hpp"
 #include "tight/sources/tracks/track_constraint.hpp"
 
