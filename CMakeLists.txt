@@ -1,5 +1,5 @@
-cmake_minimum_required(VERSION 3.25)
-project(godwit VERSION 0.1.0 LANGUAGES CXX)
+cmake_minimum_required(VERSION 3.22)
+project(godwit VERSION 0.2.0 LANGUAGES CXX)
 
 string(COMPARE NOTEQUAL ${PROJECT_SOURCE_DIR} ${CMAKE_SOURCE_DIR} godwit_is_embedded)
 option(GODWIT_ONBOARD_ONLY "Build only the library and a program with `live` and `check`: no GDAL, MPI or simulator" OFF)
@@ -27,7 +27,8 @@ endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Without that setting it caches nothing that uses a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
 # The folders of src/. Each may depend only on earlier rows. So navigation cannot reach a file or the truth, and neither
@@ -55,10 +56,8 @@ set(GODWIT_ONBOARD_MODULES ${GODWIT_LIBRARY_MODULES} files maps/tiles logs mavli
 
 include(cmake/Require.cmake)
 include(cmake/Modules.cmake)
+include(cmake/Precompiled.cmake)
 include(cmake/Embed.cmake)
-if(GODWIT_MERGED)
-  set(CMAKE_FIND_PACKAGE_TARGETS_GLOBAL ON)
-endif()
 godwit_add_modules()
 if(GODWIT_MERGED)
   include(cmake/Merged.cmake)

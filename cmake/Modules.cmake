@@ -31,22 +31,31 @@ function(godwit_check_order module dependency)
   endif()
 endfunction()
 
+# GCC spends a tenth of a large file's time in collecting its garbage, unless it may use the memory that is there.
+cmake_host_system_information(RESULT godwit_machine QUERY TOTAL_PHYSICAL_MEMORY NUMBER_OF_LOGICAL_CORES)
+list(JOIN godwit_machine " / " godwit_mb_per_core)
+math(EXPR godwit_mb_per_core "${godwit_mb_per_core}")
+
 function(godwit_compile_options target)
-  # Designated initialisers leave members at their defaults on purpose.
+  if(godwit_mb_per_core GREATER 3000 AND NOT GODWIT_MERGED)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1500000>)
+  endif()
+  # Designated initialisers leave members at their defaults on purpose. The maths flags let GCC vectorise loops with
+  # roots and clamps, and change no result.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
-                                           -fno-math-errno $<$<BOOL:${GODWIT_WERROR}>:-Werror>)
+                                           -fno-math-errno -fno-trapping-math $<$<BOOL:${GODWIT_WERROR}>:-Werror>)
   # GCC 12 sees overlapping copies in "literal" + std::string (GCC bug 105651).
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   target_compile_definitions(${target} PRIVATE $<$<CONFIG:Debug>:EIGEN_INITIALIZE_MATRICES_BY_NAN>)
 endfunction()
 
-# godwit_module([NUMERIC] [DEPENDS <modules>] [PUBLIC <libraries>] [PRIVATE <libraries>])
+# godwit_module([NUMERIC | COLD] [DEPENDS <modules>] [PUBLIC <libraries>] [PRIVATE <libraries>])
 # Builds every source of the calling folder but main.cpp.
 #
-# Most of a file's build is reading headers, so files are compiled together. A NUMERIC module is optimised harder, which
-# is slow, so each of its subfolders is compiled apart.
+# Most of a file's build is instantiating templates that its neighbours use too, so a module's files are compiled as
+# one. A NUMERIC module is optimised harder than usual, and a COLD one, which has no inner loop, less.
 function(godwit_module)
-  cmake_parse_arguments(ARG NUMERIC "" "DEPENDS;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "NUMERIC;COLD" "" "DEPENDS;PUBLIC;PRIVATE" ${ARGN})
   file(RELATIVE_PATH module ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR})
   godwit_name_of(${module} name)
   set(target godwit_${name})
@@ -57,15 +66,12 @@ function(godwit_module)
   target_compile_features(${target} PUBLIC cxx_std_20)
   godwit_compile_options(${target})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  if(NOT ARG_NUMERIC)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
+  if(ARG_NUMERIC)
+    godwit_optimise(${target} -O3)
+  elseif(ARG_COLD)
+    godwit_optimise(${target} -O1)
   else()
-    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-    foreach(source IN LISTS sources)
-      cmake_path(GET source PARENT_PATH folder)
-      cmake_path(GET folder FILENAME group)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-    endforeach()
+    godwit_optimise(${target} -O2)
   endif()
 
   # src/ is on no include path. Each module has a root of its own, so "module/x.hpp" resolves only where it is linked.
@@ -98,11 +104,6 @@ macro(godwit_add_modules)
   foreach(module IN LISTS GODWIT_MODULES)
     add_subdirectory(src/${module})
   endforeach()
-  # Release 0.1.0 exported this name.
-  add_library(godwit_vision INTERFACE)
-  add_library(godwit::vision ALIAS godwit_vision)
-  set_target_properties(godwit_vision PROPERTIES EXPORT_NAME vision)
-  target_link_libraries(godwit_vision INTERFACE godwit::odometry godwit::matching)
   if(GODWIT_TESTS)
     enable_testing()
     add_subdirectory(tests)

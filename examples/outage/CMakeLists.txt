@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(outage LANGUAGES CXX)
 
 find_package(godwit 0.1 REQUIRED)

@@ -1,7 +1,7 @@
 godwit_require(CLI11 libcli11-dev)
 set(jobs ${GODWIT_MODULES})
 list(FILTER jobs INCLUDE REGEX ^jobs/)
-godwit_module(DEPENDS maps/tiles mavlink ${jobs})
+godwit_module(COLD DEPENDS maps/tiles mavlink ${jobs})
 if(GODWIT_ONBOARD_ONLY)
   set_property(TARGET godwit_cli PROPERTY SOURCES commands.cpp link_options.cpp values.cpp commands/live_command.cpp
                                                   commands/check_command.cpp commands/help_commands.cpp

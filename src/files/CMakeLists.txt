@@ -1,3 +1,5 @@
-godwit_require(fmt libfmt-dev GLOBAL)
-godwit_require(yaml-cpp libyaml-cpp-dev GLOBAL)
-godwit_module(DEPENDS navigator PUBLIC fmt::fmt PRIVATE yaml-cpp)
+godwit_require(fmt libfmt-dev)
+godwit_require(yaml-cpp libyaml-cpp-dev)
+godwit_require_library(icuuc unicode/ucnv.h libicu-dev)
+godwit_require_library(xxhash xxhash.h libxxhash-dev)
+godwit_module(DEPENDS navigator PUBLIC fmt::fmt PRIVATE yaml-cpp godwit_dep::icuuc godwit_dep::xxhash)

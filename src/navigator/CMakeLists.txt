@@ -1,1 +1,1 @@
-godwit_module(DEPENDS paper tight)
+godwit_module(NUMERIC DEPENDS paper tight)

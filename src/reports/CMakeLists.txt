@@ -1,9 +1,9 @@
-godwit_require(nlohmann_json nlohmann-json3-dev GLOBAL)
+godwit_require(nlohmann_json nlohmann-json3-dev)
 find_file(GODWIT_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js DOC "Chart.js 3, which reports embed")
 if(NOT GODWIT_CHART_JS)
   godwit_missing(Chart.js libjs-chart.js)
 endif()
-godwit_module(DEPENDS scoring PRIVATE nlohmann_json::nlohmann_json)
+godwit_module(COLD DEPENDS scoring PRIVATE godwit_dep::gdal nlohmann_json::nlohmann_json)
 target_compile_definitions(godwit_reports PRIVATE GODWIT_VERSION="${PROJECT_VERSION}")
 
 file(GLOB assets CONFIGURE_DEPENDS assets/*)

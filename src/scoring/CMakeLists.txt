@@ -1,1 +1,1 @@
-godwit_module(DEPENDS logs simulation)
+godwit_module(COLD DEPENDS logs simulation)

@@ -1,1 +1,1 @@
-godwit_module(DEPENDS core/sensors)
+godwit_module(NUMERIC DEPENDS core/sensors)

@@ -1,2 +1,2 @@
-godwit_require(Eigen3 libeigen3-dev 3.4 NO_MODULE GLOBAL)
+godwit_require(Eigen3 libeigen3-dev 3.4 NO_MODULE)
 godwit_module(NUMERIC PUBLIC Eigen3::Eigen)

@@ -1,1 +1,1 @@
-godwit_module(DEPENDS core/geometry core/earth)
+godwit_module(NUMERIC DEPENDS core/geometry core/earth)

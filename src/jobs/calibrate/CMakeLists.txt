@@ -1,1 +1,1 @@
-godwit_module(DEPENDS scoring logs navigator)
+godwit_module(COLD DEPENDS scoring logs navigator)

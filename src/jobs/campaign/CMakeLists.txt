@@ -1,9 +1,10 @@
-godwit_module(DEPENDS reports PRIVATE nlohmann_json::nlohmann_json)
+godwit_module(COLD DEPENDS reports PRIVATE nlohmann_json::nlohmann_json)
 
 option(GODWIT_MPI "Let campaigns spread over MPI ranks, if MPI is installed" ON)
 if(GODWIT_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI QUIET COMPONENTS CXX)
+  godwit_share_found_targets()
 endif()
 set(has_mpi $<AND:$<BOOL:${GODWIT_MPI}>,$<BOOL:${MPI_CXX_FOUND}>>)
 target_link_libraries(godwit_campaign PRIVATE $<${has_mpi}:MPI::MPI_CXX>)

@@ -1,1 +1,1 @@
-godwit_module(DEPENDS jobs/live)
+godwit_module(COLD DEPENDS jobs/live)

@@ -1,1 +1,1 @@
-godwit_module(DEPENDS reports)
+godwit_module(COLD DEPENDS reports)

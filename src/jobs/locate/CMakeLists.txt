@@ -1,1 +1,1 @@
-godwit_module(DEPENDS logs maps/rasters)
+godwit_module(COLD DEPENDS logs maps/rasters)
