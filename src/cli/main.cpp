@@ -10,6 +10,7 @@
 #include "cli/shell_files.hpp"
 #include "cli/suggestions.hpp"
 #include "files/input_error.hpp"
+#include "files/partial.hpp"
 #include "files/text.hpp"
 
 namespace godwit {
@@ -80,6 +81,7 @@ int main(int argc, char** argv) {
   // A file size limit then fails a write, as a full disk does, and is reported.
   std::signal(SIGXFSZ, SIG_IGN);
   try {
+    godwit::remove_partials_when_interrupted();
     const int status = godwit::run_program(argc, argv);
     const bool is_written = std::fflush(stdout) == 0 && std::ferror(stdout) == 0;
     return is_written ? status : godwit::complain("standard output cannot be written", godwit::kFailed);

@@ -215,6 +215,10 @@ class ConfigReader {
 
 class ConfigWriter {
  public:
+  ConfigWriter() = default;
+  /// Writes these sections alone, indented.
+  explicit ConfigWriter(std::vector<std::string_view> sections) : sections_(std::move(sections)), indent_(2) {}
+
   void require_if_new(std::initializer_list<std::string_view> /*keys*/) const {}
   void number(std::string_view key, std::optional<double> value, double /*lowest*/, double /*highest*/,
               double unit = 1) {
@@ -242,7 +246,8 @@ class ConfigWriter {
 
  private:
   void line(std::string_view key, std::string_view rest) {
-    text_ += fmt::format("{:{}}{}:{}\n", "", indent_, key, rest);
+    if (!sections_.empty() && indent_ == 2) is_wanted_ = std::ranges::count(sections_, key) > 0;
+    if (is_wanted_) text_ += fmt::format("{:{}}{}:{}\n", "", indent_, key, rest);
   }
   static std::string written(bool flag) { return flag ? "true" : "false"; }
   static std::string written(int value) { return std::to_string(value); }
@@ -254,8 +259,10 @@ class ConfigWriter {
   static std::string written(Distortion distortion) { return name_of(distortion); }
   static std::string written(const Lens& lens) { return fmt::format("[{}]", fmt::join(coefficients_of(lens), ", ")); }
 
-  std::string text_;
+  std::vector<std::string_view> sections_;
   int indent_ = 0;
+  bool is_wanted_ = true;
+  std::string text_;
 };
 
 }  // namespace
@@ -264,6 +271,7 @@ void merge_config(const ConfigNode& node, Config& config) {
   node.check_version(kConfigVersion);
   ConfigReader reader(node, false);
   reader.take("version");
+  reader.take(kLearnedFromKey);
   describe(reader, config);
   reader.finish();
 }
@@ -274,6 +282,12 @@ std::string to_yaml(const Config& config) {
   Config copy = config;
   describe(writer, copy);
   return writer.text();
+}
+
+std::string learned_from_yaml(Config given, std::vector<std::string_view> sections) {
+  ConfigWriter writer(std::move(sections));
+  describe(writer, given);
+  return fmt::format("{}:  # what was given, which only live --carry reads\n{}", kLearnedFromKey, writer.text());
 }
 
 std::string calibration_yaml(const Config& config) {

@@ -11,6 +11,7 @@
 namespace godwit {
 
 inline constexpr int kConfigVersion = 1;
+inline constexpr std::string_view kLearnedFromKey = "learned_from";
 inline constexpr std::array kAllSystems{System::kIns, System::kVns, System::kIaVns, System::kVins, System::kTight};
 /// In the order of OdometryKind.
 inline const std::initializer_list<std::string_view> kOdometryNames{"godwit", "published"};
@@ -21,6 +22,8 @@ void merge_config(const ConfigNode& node, Config& config);
 [[nodiscard]] std::string to_yaml(const Config& config);
 /// The same for only those settings that a flight can refine.
 [[nodiscard]] std::string calibration_yaml(const Config& config);
+/// Those sections under kLearnedFromKey, by which a learned file tells what it belongs to.
+[[nodiscard]] std::string learned_from_yaml(Config given, std::vector<std::string_view> sections);
 
 /// Throws an InputError that lists the systems. Any letter case will do.
 [[nodiscard]] System system_named(std::string_view name);

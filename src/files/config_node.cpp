@@ -39,7 +39,7 @@ ConfigNode ConfigNode::load(const std::filesystem::path& file) {
   if (lines.file().size() == 0) throw InputError(file, "is empty; save it again, or do without it");
   std::string text;
   while (const auto line = lines.next()) {
-    if (line->find('\0') != std::string_view::npos) throw lines.error("holds zero bytes; check that the file is text");
+    if (line->find('\0') != std::string_view::npos) throw lines.error("holds zero bytes; save it as UTF-8 text");
     if (line->starts_with('\t') && line->find(':') < line->find_first_of("#\"")) {
       throw lines.error("is indented with a tab, which YAML forbids; indent with spaces");
     }
@@ -202,6 +202,12 @@ Eigen::Matrix3d ConfigNode::checked_rotation(const Eigen::Matrix3d& R) const {
 InputError ConfigNode::error(std::string_view problem) const {
   return {file_, static_cast<std::uint64_t>(line_),
           place_.empty() ? std::string(problem) : fmt::format("{}: {}", printable(place_), problem)};
+}
+
+std::string yaml_quoted(const std::string& text) {
+  YAML::Emitter yaml;
+  yaml << YAML::DoubleQuoted << text;
+  return yaml.c_str();
 }
 
 }  // namespace godwit

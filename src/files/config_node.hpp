@@ -79,4 +79,7 @@ class ConfigNode {
   std::vector<ConfigNode> items_;
 };
 
+/// Any text as a YAML value in double quotes.
+[[nodiscard]] std::string yaml_quoted(const std::string& text);
+
 }  // namespace godwit

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,9 +10,11 @@
 #include "files/input_error.hpp"
 #include "files/input_file.hpp"
 
+struct UConverter;
+
 namespace godwit {
 
-/// The lines of a text file as UTF-8. Reads UTF-8, UTF-16 and UTF-32, with any line ending.
+/// The lines of a text file with any line ending: as UTF-8 if it has a byte order mark, and otherwise as they are.
 class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path);
@@ -28,12 +31,9 @@ class LineReader {
 
  private:
   bool decode_more();
-  void decode_wide(std::string_view bytes);
 
   InputFile file_;
-  std::size_t unit_bytes_ = 1;
-  bool is_big_endian_ = false;
-  char32_t high_surrogate_ = 0;
+  std::unique_ptr<UConverter, void (*)(UConverter*)> decoder_;
   std::string text_;
   std::size_t begin_ = 0;
   std::uint64_t line_number_ = 0;

@@ -1,5 +1,8 @@
 #include "files/text.hpp"
 
+#include <unicode/uchar.h>
+#include <unicode/utf8.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -25,22 +28,6 @@ std::optional<Number> parse_whole(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return negate ? -value : value;
-}
-
-// Zero unless the text starts with a well-formed character that is not a control.
-std::size_t printable_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0U; };
-  const unsigned lead = byte(0);
-  if (lead < 0x80) return (lead >= 0x20 && lead != 0x7F) || lead == '\n' ? 1 : 0;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const unsigned low = lead == 0xC2 || lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-  const unsigned high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-  if (byte(1) < low || byte(1) > high) return 0;
-  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  for (std::size_t i = 2; i < length; ++i) {
-    if ((byte(i) & 0xC0) != 0x80) return 0;
-  }
-  return length;
 }
 
 }  // namespace
@@ -119,10 +106,12 @@ std::string_view nearest(std::string_view word, std::span<const std::string_view
 
 std::string printable(std::string_view text) {
   std::string clean;
-  while (!text.empty()) {
-    const std::size_t length = printable_length(text);
-    clean += length > 0 ? text.substr(0, length) : "?";
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+  for (std::size_t next = 0; next < text.size();) {
+    const std::size_t start = next;
+    UChar32 letter = 0;
+    U8_NEXT(text, next, text.size(), letter);
+    const bool is_shown = letter == '\n' || (letter >= 0 && u_charType(letter) != U_CONTROL_CHAR);
+    clean += is_shown ? text.substr(start, next - start) : "?";
   }
   return clean;
 }

@@ -9,7 +9,6 @@
 #include "core/geometry/camera_model.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
-#include "files/output_file.hpp"
 
 namespace godwit {
 namespace {
@@ -71,17 +70,16 @@ std::string camera_yaml(const CameraCalibration& camera) {
       fmt::join(coefficients, ", "));
 }
 
-void write_learned_calibration(const std::filesystem::path& folder, const Config& learned,
+void write_learned_calibration(Outputs& outputs, const Config& given, const Config& learned,
                                const CalibrationSigmas& sigmas) {
-  make_output_folder(folder);
-  OutputFile config(folder / kLearnedConfigFile);
-  config.write(sensors_yaml(learned, sigmas));
-  config.finish();
+  outputs.write(kLearnedConfigFile,
+                sensors_yaml(learned, sigmas) + learned_from_yaml(given, {"mag", "airspeed", "gnss"}));
   if (learned.camera) {
-    write_file(folder / kLearnedCameraFile,
-               fmt::format("version: {}\n{}{}", kCameraFileVersion, camera_yaml(*learned.camera), sigmas_yaml(sigmas)));
+    outputs.write(kLearnedCameraFile,
+                  fmt::format("version: {}\n{}{}{}", kCameraFileVersion, camera_yaml(*learned.camera),
+                              sigmas_yaml(sigmas), learned_from_yaml(given, {"camera"})));
   }
-  config.commit();
+  outputs.commit();
 }
 
 void set_camera_priors(const CalibrationSigmas& sigmas, CameraCalibration& camera) {

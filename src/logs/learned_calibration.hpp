@@ -1,8 +1,8 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 
+#include "files/outputs.hpp"
 #include "godwit/config.hpp"
 
 // What a flight has taught, as the files that --camera and --config read.
@@ -15,8 +15,8 @@ inline constexpr const char* kLearnedConfigFile = "config.yaml";
 /// In EuRoC's form, with keys of our own for the shutter and the clock.
 [[nodiscard]] std::string camera_yaml(const CameraCalibration& camera);
 
-/// Writes both files into the folder, or only the second if there is no camera.
-void write_learned_calibration(const std::filesystem::path& folder, const Config& learned,
+/// Writes and commits both files, or only the second if no camera was learned.
+void write_learned_calibration(Outputs& outputs, const Config& given, const Config& learned,
                                const CalibrationSigmas& sigmas);
 
 /// How well another flight may trust a camera that was learned with these sigmas.

@@ -29,6 +29,12 @@ struct FlightFiles {
   std::optional<ImuAxes> imu_axes;  ///< Of the IMU against which `camera` was calibrated.
   /// A caller that knows more kinds of log puts its own reader here.
   std::unique_ptr<Log> (*open)(const std::filesystem::path& path, Notes& notes) = open_log;
+
+  /// Those above, and `others`.
+  [[nodiscard]] std::vector<std::filesystem::path> paths(std::vector<std::filesystem::path> others = {}) const {
+    others.insert(others.end(), {log, images, camera, imu, config, timing.stamps});
+    return others;
+  }
 };
 
 /// A log with its frames and calibrations, surveyed and diagnosed.

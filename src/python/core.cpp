@@ -4,6 +4,7 @@
 
 #include "core/geometry/so3.hpp"
 #include "files/config_file.hpp"
+#include "files/partial.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
 #include "logs/calibration_file.hpp"
@@ -86,9 +87,22 @@ py::dict health_of(const Navigator& navigator) {
                   "map"_a = row(health.map), "trail"_a = row(health.trail));
 }
 
+void write_whole_folder(const std::string& path, const py::function& fill) {
+  try {
+    remove_abandoned_partials(std::filesystem::path(path).parent_path());
+    Partial folder(path, Partial::Kind::kFolder);
+    fill(py::bytes(folder.path().string()));
+    folder.put_in_place();
+  } catch (const std::system_error& fault) {
+    PyErr_SetString(PyExc_OSError, fault.what());
+    throw py::error_already_set();
+  }
+}
+
 void define_module(py::module_& module) {
   py::register_exception<InputError>(module, "InputError", PyExc_ValueError).doc() =
       "A fault in a file or a setting. The message names the place and the remedy.";
+  module.def("write_whole_folder", &write_whole_folder);
   py::class_<Navigator>(module, "Navigator")
       .def(py::init(&make_navigator))
       .def("push_imu",

@@ -2,8 +2,6 @@
 
 #include <string>
 
-#include <filesystem>
-
 #include "scoring/campaign_results.hpp"
 
 namespace godwit {
@@ -14,8 +12,5 @@ namespace godwit {
 [[nodiscard]] std::string campaign_report_html(const CampaignResults& results);
 /// A few lines for a terminal.
 [[nodiscard]] std::string campaign_table_text(const CampaignResults& results);
-
-/// summary.json and report.html.
-void write_campaign_outputs(const CampaignResults& results, const std::filesystem::path& folder);
 
 }  // namespace godwit

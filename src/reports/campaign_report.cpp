@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "files/output_file.hpp"
 #include "godwit/config.hpp"
 #include "reports/campaign_outputs.hpp"
 #include "reports/fault_table.hpp"
@@ -210,15 +209,6 @@ std::string campaign_table_text(const CampaignResults& results) {
   text += fault_table_text(results);
   for (const std::string& line : failure_lines(results)) text += line + "\n";
   return text;
-}
-
-void write_campaign_outputs(const CampaignResults& results, const std::filesystem::path& folder) {
-  OutputFile summary(folder / "summary.json");
-  OutputFile report(folder / "report.html");
-  summary.write(campaign_summary_json(results));
-  report.write(campaign_report_html(results));
-  for (OutputFile* file : {&summary, &report}) file->finish();
-  for (OutputFile* file : {&summary, &report}) file->commit();
 }
 
 }  // namespace godwit

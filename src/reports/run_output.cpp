@@ -1,32 +1,19 @@
 #include "reports/run_output.hpp"
 
-#include <list>
-
 #include "reports/json_outputs.hpp"
 #include "reports/run_report.hpp"
 
 namespace godwit {
-namespace {
 
-const std::filesystem::path& prepared(const std::filesystem::path& folder,
-                                      std::span<const std::filesystem::path> inputs) {
-  for (const char* name :
-       {"trajectory.csv", "trajectory.tum", "truth.tum", "track.geojson", "track.kml", "report.html", "summary.json"}) {
-    refuse_to_overwrite(folder / name, inputs);
-  }
-  make_output_folder(folder);
-  return folder;
-}
-
-}  // namespace
-
-RunOutput::RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage,
-                     std::span<const std::filesystem::path> inputs)
-    : folder_(prepared(folder, inputs)),
+RunOutput::RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs)
+    : outputs_(folder,
+               {"trajectory.csv", "trajectory.tum", "truth.tum", "track.geojson", "track.kml", "report.html",
+                "summary.json"},
+               inputs),
       record_(outage),
-      trajectory_(folder / "trajectory.csv"),
-      estimate_tum_(folder / "trajectory.tum"),
-      truth_tum_(folder / "truth.tum") {
+      trajectory_(outputs_.open("trajectory.csv")),
+      estimate_tum_(outputs_.open("trajectory.tum")),
+      truth_tum_(outputs_.open("truth.tum")) {
   trajectory_.write(kTrajectoryHeader);
 }
 
@@ -55,15 +42,11 @@ void RunOutput::add(const Estimate& estimate, const Health& health, const std::o
 
 void RunOutput::finish(const RunFacts& facts, const RunAlbum* album) {
   if (record_.history().empty()) throw std::runtime_error("navigation never started, so there is nothing to write");
-  std::list<OutputFile> pages;
-  pages.emplace_back(folder_ / "track.geojson").write(track_geojson(record_));
-  pages.emplace_back(folder_ / "track.kml").write(track_kml(record_, facts.title));
-  pages.emplace_back(folder_ / "report.html").write(run_report_html(record_, facts, album));
-  pages.emplace_back(folder_ / "summary.json").write(run_summary_json(record_, facts));
-  std::vector<OutputFile*> files{&trajectory_, &estimate_tum_, &truth_tum_};
-  for (OutputFile& page : pages) files.push_back(&page);
-  for (OutputFile* file : files) file->finish();
-  for (OutputFile* file : files) file->commit();
+  outputs_.write("track.geojson", track_geojson(record_));
+  outputs_.write("track.kml", track_kml(record_, facts.title));
+  outputs_.write("report.html", run_report_html(record_, facts, album));
+  outputs_.write("summary.json", run_summary_json(record_, facts));
+  outputs_.commit();
 }
 
 }  // namespace godwit

@@ -1,9 +1,8 @@
 #pragma once
 
 #include <filesystem>
-#include <span>
 
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "reports/track_formats.hpp"
 #include "scoring/run_record.hpp"
 
@@ -17,9 +16,8 @@ class RunAlbum;
 /// Everything that one run writes to its folder. Rows stream to the disk, and nothing appears until finish().
 class RunOutput {
  public:
-  /// Makes the folder. Throws InputError if an output would replace one of `inputs`.
-  RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage,
-            std::span<const std::filesystem::path> inputs = {});
+  /// Throws InputError, as Outputs does.
+  RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs = {});
 
   /// Whether the estimate after an IMU sample at this time is the next row.
   [[nodiscard]] bool is_due(Time time) const;
@@ -31,11 +29,11 @@ class RunOutput {
   [[nodiscard]] const RunRecord& record() const { return record_; }
 
  private:
-  std::filesystem::path folder_;
+  Outputs outputs_;
   RunRecord record_;
-  OutputFile trajectory_;
-  OutputFile estimate_tum_;
-  OutputFile truth_tum_;
+  WholeFile& trajectory_;
+  WholeFile& estimate_tum_;
+  WholeFile& truth_tum_;
   std::optional<LocalAxes> axes_;
 };
 

@@ -7,7 +7,6 @@
 #include <nlohmann/json.hpp>
 #include <vector>
 
-#include "files/output_file.hpp"
 #include "reports/html_page.hpp"
 
 namespace godwit {
@@ -119,18 +118,6 @@ SweepJson drift_json(const OutageDrift& drift) {
           {"diverged", drift.has_diverged}};
 }
 
-std::string sweep_summary_json(const SweepResults& results) {
-  SweepJson json{{"version", 1}, {"system", to_string(results.system)}, {"warnings", results.warnings}};
-  for (const SweptOutage& outage : results.outages) {
-    SweepJson entry{{"from_s", to_seconds(outage.span.from)}, {"to_s", to_seconds(outage.drift.score.span.to)}};
-    entry.update(drift_json(outage.drift));
-    if (outage.without_camera) entry["without_camera"] = drift_json(*outage.without_camera);
-    json["outages"].push_back(std::move(entry));
-  }
-  return json.dump(2, ' ', false, SweepJson::error_handler_t::replace) + "\n";
-}
-
-/// What assets/sweep.js plots.
 std::string sweep_plots_json(const SweepResults& results) {
   const auto rounded = [](double value) { return std::round(100 * value) / 100; };
   SweepJson json{{"version", 1}};
@@ -148,6 +135,20 @@ std::string sweep_plots_json(const SweepResults& results) {
   return json.dump();
 }
 
+}  // namespace
+
+std::string sweep_summary_json(const SweepResults& results) {
+  SweepJson json{{"version", 1}, {"system", to_string(results.system)}, {"warnings", results.warnings}};
+  for (const SweptOutage& outage : results.outages) {
+    SweepJson entry{{"from_s", to_seconds(outage.span.from)}, {"to_s", to_seconds(outage.drift.score.span.to)}};
+    entry.update(drift_json(outage.drift));
+    if (outage.without_camera) entry["without_camera"] = drift_json(*outage.without_camera);
+    json["outages"].push_back(std::move(entry));
+  }
+  return json.dump(2, ' ', false, SweepJson::error_handler_t::replace) + "\n";
+}
+
+/// What assets/sweep.js plots.
 std::string sweep_report_html(const SweepResults& results) {
   const Drifts own = drifts_of(results, false);
   std::vector<Headline> headlines{{metres_cell(final_errors(own).median) + " m", "median final error"},
@@ -172,8 +173,6 @@ std::string sweep_report_html(const SweepResults& results) {
   return html_page("Sweep: " + results.title, body, sweep_plots_json(results), kSweepScript);
 }
 
-}  // namespace
-
 std::string sweep_verdict(const SweepResults& results) {
   const Drifts own = drifts_of(results, false);
   const double longest_m = spread_over(own, [](const OutageDrift& drift) { return drift.score.distance_m; }).worst;
@@ -196,15 +195,6 @@ std::string sweep_table_text(const SweepResults& results) {
     text += "\n";
   }
   return text;
-}
-
-void write_sweep_outputs(const SweepResults& results, const std::filesystem::path& folder) {
-  OutputFile summary(folder / "summary.json");
-  OutputFile report(folder / "report.html");
-  summary.write(sweep_summary_json(results));
-  report.write(sweep_report_html(results));
-  for (OutputFile* file : {&summary, &report}) file->finish();
-  for (OutputFile* file : {&summary, &report}) file->commit();
 }
 
 }  // namespace godwit

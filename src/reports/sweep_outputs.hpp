@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 
 #include "scoring/sweep_results.hpp"
@@ -11,7 +10,7 @@ namespace godwit {
 [[nodiscard]] std::string sweep_verdict(const SweepResults& results);
 /// The errors after some lengths of time, for a terminal.
 [[nodiscard]] std::string sweep_table_text(const SweepResults& results);
-/// summary.json and report.html.
-void write_sweep_outputs(const SweepResults& results, const std::filesystem::path& folder);
+[[nodiscard]] std::string sweep_summary_json(const SweepResults& results);
+[[nodiscard]] std::string sweep_report_html(const SweepResults& results);
 
 }  // namespace godwit

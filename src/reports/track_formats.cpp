@@ -1,12 +1,15 @@
 #include "reports/track_formats.hpp"
 
+#include <cpl_minixml.h>
+#include <cpl_vsi.h>
 #include <fmt/format.h>
 
 #include <cmath>
+#include <memory>
 
 #include "core/earth/ellipsoid.hpp"
 #include "core/geometry/so3.hpp"
-#include "reports/html_page.hpp"
+#include "files/text.hpp"
 
 namespace godwit {
 namespace {
@@ -110,19 +113,28 @@ std::string track_geojson(const RunRecord& record) {
 }
 
 std::string track_kml(const RunRecord& record, std::string_view title) {
-  std::string kml =
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document>\n" +
-      html_element("name", title);
+  const auto add = [](CPLXMLNode* parent, const char* tag) { return CPLCreateXMLNode(parent, CXT_Element, tag); };
+  const CPLXMLTreeCloser file(add(nullptr, "?xml"));
+  CPLAddXMLAttributeAndValue(file.get(), "version", "1.0");
+  CPLAddXMLAttributeAndValue(file.get(), "encoding", "UTF-8");
+  CPLXMLNode* kml = file->psNext = add(nullptr, "kml");
+  CPLAddXMLAttributeAndValue(kml, "xmlns", "http://www.opengis.net/kml/2.2");
+  CPLXMLNode* document = add(kml, "Document");
+  CPLSetXMLValue(document, "name", printable(title).c_str());
   for (const MapLine& line : map_lines(record)) {
+    // KML's colours run alpha, blue, green, red.
+    const std::string colour =
+        fmt::format("ff{}{}{}", line.rgb.substr(4, 2), line.rgb.substr(2, 2), line.rgb.substr(0, 2));
     for (const std::vector<std::string>& stretch : line.stretches) {
-      // KML's colours run alpha, blue, green, red.
-      kml += fmt::format(
-          "<Placemark><name>{}</name><Style><LineStyle><color>ff{}{}{}</color><width>3</width></LineStyle></Style>\n"
-          "<LineString><altitudeMode>absolute</altitudeMode><coordinates>{}</coordinates></LineString></Placemark>\n",
-          line.name, line.rgb.substr(4, 2), line.rgb.substr(2, 2), line.rgb.substr(0, 2), fmt::join(stretch, " "));
+      CPLXMLNode* placemark = add(document, "Placemark");
+      CPLSetXMLValue(placemark, "name", std::string(line.name).c_str());
+      CPLSetXMLValue(placemark, "Style.LineStyle.color", colour.c_str());
+      CPLSetXMLValue(placemark, "Style.LineStyle.width", "3");
+      CPLSetXMLValue(placemark, "LineString.altitudeMode", "absolute");
+      CPLSetXMLValue(placemark, "LineString.coordinates", fmt::to_string(fmt::join(stretch, " ")).c_str());
     }
   }
-  return kml + "</Document></kml>\n";
+  return std::unique_ptr<char, decltype(&VSIFree)>(CPLSerializeXMLTree(file.get()), VSIFree).get();
 }
 
 }  // namespace godwit

@@ -17,7 +17,7 @@ bool CampaignResults::has_failures() const {
 std::map<std::string, std::size_t> CampaignResults::builds() const {
   std::map<std::string, std::size_t> counts;
   for (const std::vector<FlightResult>& flights : by_system) {
-    for (const FlightResult& flight : flights) ++counts[flight.build.empty() ? "unknown" : flight.build];
+    for (const FlightResult& flight : flights) ++counts[flight.build];
   }
   return counts;
 }

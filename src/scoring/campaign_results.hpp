@@ -18,7 +18,7 @@ struct CampaignResults {
   std::size_t flown_by_other_ranks = 0;
 
   [[nodiscard]] bool has_failures() const;
-  /// How many results each build made. The first release's have no name.
+  /// How many results each build made. Only a folder of version 0.1 can hold several.
   [[nodiscard]] std::map<std::string, std::size_t> builds() const;
   [[nodiscard]] std::vector<std::string> warnings() const;
 };

@@ -50,8 +50,7 @@ struct FlightResult {
   double navigation_cpu_s = 0;
   double render_cpu_s = 0;
   std::vector<HistoryPoint> history;  // at the same times in every flight of a scenario
-  // The first release kept none of these.
-  std::string build;
+  std::string build;                  // a digest of the program that flew it
   std::vector<FaultOutcome> faults;
   std::vector<std::string> false_warnings;  // those that blame a sensor with no drawn fault
   // Counted ten times a second through the whole flight, where there is a radius.

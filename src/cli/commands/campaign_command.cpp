@@ -23,7 +23,6 @@ int run_campaign_command(const Arguments& arguments) {
     return run_campaign(plan, cluster, [&](double share) { bar.show(share); });
   }();
   if (!cluster.is_root()) return 0;
-  write_campaign_outputs(results, plan.folder);
   if (results.reused > 0) {
     fmt::print(stderr, "{} of {} results were in the folder already.\n", results.reused,
                plan.systems.size() * plan.seeds.size());

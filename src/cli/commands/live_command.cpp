@@ -8,13 +8,13 @@
 #include "core/earth/magnetic_model.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "files/text.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
-#include "jobs/live/carried_calibration.hpp"
 #include "jobs/live/live.hpp"
 #include "logs/calibration_file.hpp"
+#include "logs/learned_calibration.hpp"
 #include "mavlink/host_clock.hpp"
 
 namespace godwit {
@@ -50,7 +50,6 @@ Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>&
     guess_lens(frame.width_px, frame.height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
   }
   if (const auto file = arguments.find("--config")) merge_config(ConfigNode::load(*file), config);
-  if (const auto folder = arguments.find("--carry")) take_carried_calibration(*folder, config, notes);
   if (const auto name = arguments.find("--system")) config.system = system_named(*name);
   if (const auto file = arguments.find("--map")) config.map = open_map_file(*file);
   for (const std::string& warning : notes.warnings()) say("warning: " + warning);
@@ -65,11 +64,8 @@ void check_live_config(const Arguments& arguments, Config& config) {
     throw InputError("there are no frames; give --images with a camera or stream");
   if (config.map && (!arguments.has("--images") || system != System::kTight))
     throw InputError("--map: only tight matches against a map, and it needs frames; give --images");
-  if (const auto trail = arguments.find("--save-trail")) {
-    if (!arguments.has("--images") || system != System::kTight || config.trail_mb == 0)
-      throw InputError("--save-trail: only tight keeps a trail, from frames; give --images, and a trail_mb above 0");
-    refuse_to_overwrite(*trail, std::array{std::filesystem::path(arguments.find("--map").value_or(""))});
-  }
+  if (arguments.has("--save-trail") && (!arguments.has("--images") || system != System::kTight || config.trail_mb == 0))
+    throw InputError("--save-trail: only tight keeps a trail, from frames; give --images, and a trail_mb above 0");
   if (!arguments.has("--images")) config.camera.reset();
   if (arguments.has("--carry") && system != System::kTight)
     throw InputError(fmt::format("--carry: {} learns no calibration; use tight", to_string(system)));
@@ -80,6 +76,16 @@ void check_live_config(const Arguments& arguments, Config& config) {
   } catch (const std::invalid_argument& fault) {
     throw InputError(arguments.find("--config").value_or("--camera"), fault.what());
   }
+}
+
+void refuse_to_replace_live_inputs(const Arguments& arguments, const LiveOptions& options) {
+  Paths inputs;
+  for (const char* name : {"--images", "--camera", "--imu", "--config", "--map"})
+    inputs.emplace_back(arguments.find(name).value_or(""));
+  refuse_to_replace_input(options.trail, inputs);
+  if (options.carried.empty()) return;
+  for (const char* name : {kLearnedCameraFile, kLearnedConfigFile})
+    refuse_to_replace_input(options.carried / name, inputs);
 }
 
 int run_live(const Arguments& arguments) {
@@ -94,6 +100,7 @@ int run_live(const Arguments& arguments) {
                       .carried = arguments.find("--carry").value_or(""),
                       .trail = arguments.find("--save-trail").value_or("")};
   check_live_config(arguments, options.config);
+  refuse_to_replace_live_inputs(arguments, options);
   if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;
   const Time longest_silence = from_seconds(number_between(arguments, "--stop-after-silence", 0.1, 1e5).value_or(1e9));
   const StampClock clock = chosen_clock(arguments);

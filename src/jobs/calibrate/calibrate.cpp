@@ -6,7 +6,7 @@
 
 #include "core/sensors/lens_priors.hpp"
 #include "files/input_error.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "godwit/navigator.hpp"
 #include "jobs/calibrate/manoeuvres.hpp"
 #include "logs/learned_calibration.hpp"
@@ -85,12 +85,10 @@ bool has_settled(const Config& start, const CalibrationPass& pass) {
 CalibrateResult calibrate(const LoggedFlight& flight, const FlightFiles& files, const CalibrateOptions& options,
                           const ShowProgress& show_progress) {
   flight.refuse_faults();
-  const std::array inputs{files.log, files.images, files.camera, files.imu, files.config, files.timing.stamps};
-  for (const char* name : {kLearnedCameraFile, kLearnedConfigFile}) refuse_to_overwrite(options.out / name, inputs);
   if (exists(options.out / "mav0")) {
     throw InputError(options.out, "is a recording, whose own config.yaml would be lost; give another --out");
   }
-  make_output_folder(options.out);
+  Outputs outputs(options.out, {kLearnedCameraFile, kLearnedConfigFile}, files.paths());
   TimeSpan span = flight.survey.sensors[Sensor::kImu].span;
   if (options.denial) span.to = std::min(span.to, options.denial->within(flight.survey).from - Time(1));
 
@@ -122,7 +120,7 @@ CalibrateResult calibrate(const LoggedFlight& flight, const FlightFiles& files, 
   }
   result.warnings = notes.warnings();
   result.values = learned_values(flight.config, pass.learned, pass.sigmas);
-  write_learned_calibration(options.out, pass.learned, pass.sigmas);
+  write_learned_calibration(outputs, flight.config, pass.learned, pass.sigmas);
   return result;
 }
 

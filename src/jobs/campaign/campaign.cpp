@@ -8,8 +8,11 @@
 #include <thread>
 
 #include "files/input_error.hpp"
+#include "files/outputs.hpp"
+#include "jobs/campaign/result_json.hpp"
 #include "jobs/campaign/result_store.hpp"
 #include "jobs/campaign/scored_flight.hpp"
+#include "reports/campaign_outputs.hpp"
 #include "simulation/flight.hpp"
 #include "simulation/ground/ground.hpp"
 
@@ -127,14 +130,15 @@ void work_for_root(const CampaignPlan& plan, Cluster& cluster) {
   static_cast<void>(cluster.ask_root(std::string(kRankIsDone)));
 }
 
-std::string answer_rank(const std::string& request, JobBoard& board, const ResultStore& store) {
+std::string answer_rank(const std::string& request, const std::string& fingerprint, JobBoard& board,
+                        const ResultStore& store) {
   std::istringstream lines(request);
   if (std::string line; std::getline(lines, line)) {
     const std::size_t index = std::stoul(line);
     while (std::getline(lines, line)) {
       const std::optional<StoredResult> stored = parse_result(line);
-      if (!stored || !stored->result || stored->fingerprint != store.fingerprint()) {
-        throw InputError("a rank has another scenario or version; give every machine the same files and program");
+      if (!stored || !stored->result || stored->fingerprint != fingerprint || stored->result->build != build_digest()) {
+        throw InputError("a rank has another scenario or build; give every machine the same files and program");
       }
       store.save(*stored->result);
     }
@@ -162,6 +166,7 @@ std::size_t fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStor
     }
   });
   int ranks_at_work = cluster.size() - 1;
+  const std::string fingerprint = ranks_at_work > 0 ? fingerprint_of(plan.scenario) : "";
   std::size_t flown_by_others = 0;
   const auto answer = [&](const std::string& request) {
     if (request == kRankIsDone) {
@@ -169,7 +174,7 @@ std::size_t fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStor
       return std::string();
     }
     if (!request.empty()) ++flown_by_others;
-    return answer_rank(request, board, store);
+    return answer_rank(request, fingerprint, board, store);
   };
   while (!crew.has_failed() && (ranks_at_work > 0 || !crew.is_done())) {
     if (cluster.answer_one(answer)) continue;
@@ -190,12 +195,15 @@ CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
     work_for_root(plan, cluster);
     return results;
   }
+  Outputs outputs(plan.folder, {"summary.json", "report.html"});
   const ResultStore store(plan.folder, plan.scenario);
   results.fingerprint = store.fingerprint();
   JobBoard board(missing_jobs(plan, store));
   results.reused = plan.systems.size() * plan.seeds.size();
   for (std::size_t i = 0; i < board.size(); ++i) results.reused -= board.job(i).systems.size();
+  if (board.size() > 0) store.refuse_other_builds();
   results.flown_by_other_ranks = fly_jobs(plan, board, store, cluster, on_progress);
+  if (board.size() > 0) store.refuse_other_builds();  // one may have flown there at the same time
 
   // Reading all back makes a resumed campaign identical to an unbroken one.
   for (const System system : plan.systems) {
@@ -206,6 +214,9 @@ CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
       flights.push_back(std::move(*result));
     }
   }
+  outputs.write("summary.json", campaign_summary_json(results));
+  outputs.write("report.html", campaign_report_html(results));
+  outputs.commit();
   return results;
 }
 

@@ -23,8 +23,9 @@ struct CampaignPlan {
 /// Such as "ins,vins". Without repeats. Throws InputError.
 [[nodiscard]] std::vector<System> parse_systems(std::string_view text);
 
-/// Flies what the folder does not hold yet, and stores each result as it comes. Every rank calls it, and only the root
-/// gets the results. `on_progress` is called from the calling thread, with the share of that work which is done.
+/// Flies what the folder does not hold yet, stores each result as it comes, and writes the summary and the report.
+/// Every rank calls it, and only the root gets the results. `on_progress` is called from the calling thread, with the
+/// share of that work which is done.
 CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
                              const std::function<void(double)>& on_progress);
 

@@ -7,7 +7,7 @@
 #include "core/earth/ellipsoid.hpp"
 #include "core/geometry/so3.hpp"
 #include "files/config_node.hpp"
-#include "files/output_file.hpp"
+#include "files/whole_file.hpp"
 
 namespace godwit {
 namespace {
@@ -119,6 +119,13 @@ std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, cons
   return is_same_flight ? std::optional(state) : std::nullopt;
 }
 
+// It changes too often for Outputs' list. Nobody types a bookmark, so a file that reads as one is Godwit's own.
+BookmarkFile::BookmarkFile(const std::filesystem::path& folder) : path_(folder / kBookmarkFile) {
+  std::error_code unreadable;
+  if (exists(path_, unreadable) && !is_empty(path_, unreadable) && !read())
+    refusal_ = path_.string() + ": is no bookmark, and would be lost; move it away";
+}
+
 std::optional<Bookmark> BookmarkFile::read() const {
   try {
     return read_bookmark(ConfigNode::load(path_));
@@ -130,7 +137,7 @@ std::optional<Bookmark> BookmarkFile::read() const {
 void BookmarkFile::write(const Bookmark& mark) {
   start([path = path_, mark] {
     make_output_folder(path.parent_path());
-    write_file(path, bookmark_yaml(mark));
+    write_whole_file(path, bookmark_yaml(mark));
   });
 }
 
@@ -140,6 +147,7 @@ void BookmarkFile::remove() {
 
 // A disk that fails is reported by the calibration's carrier, which shares the folder.
 void BookmarkFile::start(std::function<void()> job) {
+  if (!refusal_.empty()) return;
   if (!job_.valid() || job_.wait_for(Time::zero()) == std::future_status::ready)
     job_ = std::async(std::launch::async, std::move(job));
 }

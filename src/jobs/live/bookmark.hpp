@@ -48,18 +48,21 @@ struct Bookmark {
 /// Keeps the newest bookmark in a folder.
 class BookmarkFile {
  public:
-  explicit BookmarkFile(const std::filesystem::path& folder) : path_(folder / kBookmarkFile) {}
+  explicit BookmarkFile(const std::filesystem::path& folder);
 
   /// Empty if there is none that can be read, since an aircraft must start.
   [[nodiscard]] std::optional<Bookmark> read() const;
   /// Neither waits for the disk, and each is dropped while the last is not done.
   void write(const Bookmark& mark);
   void remove();
+  /// Why neither does anything. Usually empty.
+  [[nodiscard]] const std::string& refusal() const { return refusal_; }
 
  private:
   void start(std::function<void()> job);
 
   std::filesystem::path path_;
+  std::string refusal_;
   std::future<void> job_;
 };
 

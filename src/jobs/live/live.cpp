@@ -15,25 +15,33 @@ LinkOptions link_options_of(const LiveOptions& options) {
   return link;
 }
 
+/// Also lays what was carried over the options' configuration.
+std::optional<CalibrationCarrier> carrier_for(LiveOptions& options, const LiveRun::Say& say) {
+  if (options.carried.empty()) return std::nullopt;
+  CalibrationCarrier carrier(options.carried, options.config);
+  for (const std::string& warning : take_carried_calibration(options.carried, options.config))
+    say("warning: " + warning);
+  return carrier;
+}
+
 }  // namespace
 
 LiveRun::LiveRun(LiveOptions options, Say say, std::unique_ptr<LiveCamera> camera, std::unique_ptr<Link> link)
     : options_(std::move(options)),
       say_(std::move(say)),
+      carrier_(carrier_for(options_, say_)),
       navigator_(options_.config),
       gate_(options_.max_radius_m),
       autopilot_(link_options_of(options_), std::move(link)) {
   if (camera && options_.config.camera) frames_.emplace(std::move(camera), options_.config.camera->delay_s);
-  if (!options_.recording.empty()) recorder_.emplace(options_.recording, options_.config);
-  if (!options_.carried.empty()) {
-    carrier_.emplace(options_.carried);
-    found_bookmark_ = bookmarks_.emplace(options_.carried).read();
-  }
   if (!options_.trail.empty()) trail_saver_.emplace(options_.trail);
+  if (!options_.recording.empty()) recorder_.emplace(options_.recording, options_.config);
+  if (carrier_) found_bookmark_ = bookmarks_.emplace(options_.carried).read();
   if (options_.feed) feed_.emplace(*options_.feed, autopilot_);
   if (options_.feed && options_.feed->may_switch)
     px4_switch_.emplace(autopilot_, found_bookmark_ ? found_bookmark_->owed_gps_control : std::nullopt);
   say_(recorder_ ? "Recording to " + recorder_->folder().string() : "Not recording; --record turns that on");
+  tell_warnings();
 }
 
 void LiveRun::step(Time patience) {
@@ -168,7 +176,8 @@ void LiveRun::tell_warnings() {
   for (const Diagnosis& found : navigator_.diagnoses()) {
     if (warned_.emplace(found.suspect, found.time).second) say_("warning: " + found.text);
   }
-  if (carrier_) tell_if_new("The calibration was not saved", carrier_->failure());
+  if (carrier_) tell_if_new("The calibration is not being saved", carrier_->failure());
+  if (bookmarks_) tell_if_new("A restart in the air cannot go on", bookmarks_->refusal());
   if (trail_saver_) tell_if_new("Trail", trail_saver_->news());
 }
 

@@ -66,6 +66,7 @@ class LiveRun {
 
   LiveOptions options_;
   Say say_;
+  std::optional<CalibrationCarrier> carrier_;
   Navigator navigator_;
   SendGate gate_;
   AutopilotLink autopilot_;
@@ -74,7 +75,6 @@ class LiveRun {
   std::optional<PositionFeed> feed_;
   std::optional<Px4GnssSwitch> px4_switch_;
   std::optional<FlightRecorder> recorder_;
-  std::optional<CalibrationCarrier> carrier_;
   std::optional<TrailSaver> trail_saver_;
   std::optional<BookmarkFile> bookmarks_;
   std::optional<Bookmark> found_bookmark_;  // until it is used or found stale

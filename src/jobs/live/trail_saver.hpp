@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
 
@@ -14,9 +14,9 @@ namespace godwit {
 /// Writes the trail as a map after each landing, as the power may be cut at any time then, and at the end.
 class TrailSaver {
  public:
-  /// Throws InputError if its folder cannot be made.
+  /// Throws InputError if the file may not be written.
   explicit TrailSaver(std::filesystem::path file) : file_(std::move(file)) {
-    make_output_folder(absolute(file_).parent_path());
+    static_cast<void>(Outputs::of_file(file_));
   }
 
   void follow(const Navigator& navigator, Phase phase) {

@@ -4,7 +4,7 @@
 
 #include "files/config_node.hpp"
 #include "files/limits.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "files/text.hpp"
 #include "logs/calibration_file.hpp"
 #include "logs/video/image_file.hpp"
@@ -57,10 +57,6 @@ std::string placement_json(const Placement& at) {
 
 std::optional<Placement> locate(const LocateOptions& options) {
   constexpr int kSmallestSidePx = 128;
-  const std::filesystem::path result = options.out / "location.json";
-  const std::filesystem::path overlay = options.out / "overlay.png";
-  const std::array inputs{options.photo, options.map, options.dem, options.camera};
-  for (const std::filesystem::path& output : {result, overlay}) refuse_to_overwrite(output, inputs);
   Frame frame;
   if (!ImageDecoder().decode(options.photo, frame)) {
     throw InputError(options.photo, "is missing, damaged or no image; give a JPEG, PNG or TIFF file");
@@ -70,18 +66,21 @@ std::optional<Placement> locate(const LocateOptions& options) {
   }
   const Lens lens = lens_for(options, frame);
   const std::shared_ptr<const Map> map = open_any_map(options.map, options.dem);
-  make_output_folder(options.out);
+  Outputs outputs(options.out, {"location.json", "overlay.png"},
+                  {options.photo, options.map, options.dem, options.camera});
 
   const ImageView photo{frame.pixels.data(), frame.width_px, frame.height_px, frame.width_px};
   std::optional<Placement> placement = locate_photo(photo, lens, *map, options.rough);
   if (placement) {
     GroundWindow window;
     const GroundImage image = draw_overlay(photo, lens, *map, *placement, window);
-    write_file(overlay, encode_png({{}, image.data(), window.width, window.height, window.width}));
+    outputs.write("overlay.png", encode_png({{}, image.data(), window.width, window.height, window.width}));
   } else {
-    std::filesystem::remove(overlay);  // that of an earlier run would mislead
+    outputs.remove("overlay.png");  // that of an earlier run would mislead
   }
-  write_file(result, placement ? placement_json(*placement) : "{\n  \"version\": 1,\n  \"placed\": false\n}\n");
+  outputs.write("location.json",
+                placement ? placement_json(*placement) : "{\n  \"version\": 1,\n  \"placed\": false\n}\n");
+  outputs.commit();
   return placement;
 }
 

@@ -3,9 +3,10 @@
 #include <algorithm>
 
 #include "core/geometry/so3.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "files/text.hpp"
 #include "logs/tables/columns.hpp"
+#include "maps/rasters/raster_archive.hpp"
 #include "maps/rasters/raster_tiles.hpp"
 #include "maps/rasters/route_file.hpp"
 #include "maps/tiles/map_file.hpp"
@@ -24,8 +25,12 @@ std::vector<Geodetic> read_route_table(const std::filesystem::path& file) {
   const NumberColumn lon(table, "lon_deg", Quantity::kAngle, "deg");
   std::vector<Geodetic> route;
   while (table.next_row()) {
-    route.push_back({lat.read(table), lon.read(table)});
-    if (!(std::abs(route.back().lat_rad) <= kPi / 2 && std::abs(route.back().lon_rad) <= 2 * kPi)) {
+    const Geodetic place{lat.read(table), lon.read(table)};
+    if (std::isnan(place.lat_rad) && std::isnan(place.lon_rad)) continue;  // a remark, or a command with no place
+    if (std::isnan(place.lat_rad + place.lon_rad))
+      throw table.error("has only one of lat_deg and lon_deg; give both, or neither");
+    route.push_back(place);
+    if (!(std::abs(place.lat_rad) <= kPi / 2 && std::abs(place.lon_rad) <= 2 * kPi)) {
       throw table.error("the position is not on the Earth; give lat_deg and lon_deg in degrees");
     }
   }
@@ -54,10 +59,6 @@ Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_p
   const double footprint_m = kFootprintPerHeight * options.height_m;
   Corridor corridor{.width_m = options.width_m.value_or(1.5 * footprint_m + 1500),
                     .report = std::filesystem::path(options.out) += ".html"};
-  const std::array inputs{options.orthophoto, options.dem, options.route};
-  for (const std::filesystem::path& output : {options.out, corridor.report}) refuse_to_overwrite(output, inputs);
-  std::error_code unreadable;
-  if (is_directory(options.out, unreadable)) throw InputError(options.out, "is a folder; give the name of a file");
   const std::vector<Geodetic> route = read_route(options.route);
   const std::unique_ptr<TileSource> source =
       orthophoto_tiles(options.orthophoto, options.dem, options.pixel_m.value_or(footprint_m / 400));
@@ -72,14 +73,18 @@ Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_p
   if (std::ranges::none_of(stations, [&](const Station& at) { return shows_any(uncut, at.place, footprint_m); }))
     throw InputError(options.orthophoto, "has nothing along the route; check that both are of the same place");
 
-  make_output_folder(absolute(options.out).parent_path());
-  if (write_map_file(options.out, *source, corridor_tiles(source->grid(), route, corridor.width_m / 2),
-                     show_progress) == 0) {
+  Paths inputs = files_of_raster(options.orthophoto);
+  std::ranges::copy(files_of_raster(options.dem), std::back_inserter(inputs));
+  inputs.push_back(options.route);
+  Outputs outputs = Outputs::of_file(options.out, {".html"}, inputs);
+  WholeFile& map_file = outputs.open(options.out.filename());
+  if (write_map_file(map_file, *source, corridor_tiles(source->grid(), route, corridor.width_m / 2), show_progress) ==
+      0) {
     throw InputError(options.orthophoto, "has nothing along the route; check that both are of the same place");
   }
   corridor.damaged_tiles = source->damaged_tiles();
 
-  const std::shared_ptr<const Map> map = open_map_file(options.out);
+  const std::shared_ptr<const Map> map = open_map_file(map_file.finish());
   std::vector<Detail> details;
   for (const Station& station : stations) {
     details.push_back(detail_at(*map, station.place, footprint_m));
@@ -89,8 +94,9 @@ Corridor cut_corridor(const CorridorOptions& options, const ShowProgress& show_p
     }
     stretches.back().to_m = station.distance_m;
   }
-  write_file(corridor.report,
-             corridor_html(options.out.filename().string(), options.height_m, corridor, stations, details));
+  outputs.write(corridor.report.filename(),
+                corridor_html(options.out.filename().string(), options.height_m, corridor, stations, details));
+  outputs.commit();
   return corridor;
 }
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "files/input_error.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "godwit/navigator.hpp"
 #include "maps/rasters/gdal_file.hpp"
 #include "maps/rasters/geotiff_writer.hpp"
@@ -68,13 +68,9 @@ bool is_raster(const std::filesystem::path& file) {
 
 SurveyedMap map_from_flights(const SurveyOptions& options, const ShowProgress& show_progress) {
   SurveyedMap made{.mosaic = std::filesystem::path(options.out) += ".tif"};
-  for (const FlightFiles& files : options.flights) {
-    const std::array inputs{files.log, files.images, files.camera, files.imu, files.config};
-    for (const std::filesystem::path& output : {options.out, made.mosaic}) refuse_to_overwrite(output, inputs);
-  }
-  std::error_code unreadable;
-  if (is_directory(options.out, unreadable)) throw InputError(options.out, "is a folder; give the name of a file");
-  make_output_folder(absolute(options.out).parent_path());
+  Paths inputs;
+  for (const FlightFiles& files : options.flights) inputs = files.paths(inputs);
+  Outputs outputs = Outputs::of_file(options.out, {".tif"}, inputs);
 
   Mosaic mosaic;
   const auto count = static_cast<double>(options.flights.size());
@@ -92,9 +88,10 @@ SurveyedMap map_from_flights(const SurveyOptions& options, const ShowProgress& s
                      "lies too far from the rest for one mosaic; map the flights apart, or give a larger --pixel");
   }
   const std::set<TileId> tiles = source.tiles();
-  if (write_map_file(options.out, source, tiles, [](double) {}) == 0)
+  if (write_map_file(outputs.open(options.out.filename()), source, tiles, [](double) {}) == 0)
     throw InputError(options.out, "would have no imagery; give a smaller --pixel");
-  write_geotiff(made.mosaic, source, tiles);
+  write_geotiff(outputs.open(made.mosaic.filename()), source, tiles);
+  outputs.commit();
   return made;
 }
 

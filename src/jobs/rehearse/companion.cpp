@@ -58,8 +58,6 @@ void Companion::power(bool is_on) {
                    .feed = options_.feed,
                    .recording = options_.records ? options_.out / "flight" : "",
                    .carried = options_.out / "carried"};
-  Notes notes;
-  take_carried_calibration(live.carried, live.config, notes);
   live_.emplace(std::move(live), say_, std::make_unique<Camera>(frames_), std::make_unique<Cable>(*this));
 }
 

@@ -7,8 +7,8 @@
 
 #include "files/config_file.hpp"
 #include "files/input_error.hpp"
-#include "files/output_file.hpp"
 #include "files/text.hpp"
+#include "files/whole_file.hpp"
 #include "jobs/rehearse/autopilot_sensors.hpp"
 #include "jobs/rehearse/companion.hpp"
 #include "jobs/rehearse/ground_station.hpp"
@@ -43,7 +43,6 @@ Scenario for_rehearsal(Scenario scenario) {
 }
 
 std::filesystem::path new_folder(const std::filesystem::path& folder) {
-  if (exists(folder)) throw InputError(folder, "exists already; remove it, or give another --out");
   make_output_folder(folder);
   return std::filesystem::absolute(folder);
 }
@@ -112,7 +111,7 @@ class Rehearsal {
   [[nodiscard]] Config write_config() const {
     Config config = simulator_.config();
     config.alignment.reset();  // it holds only at the very first sample
-    write_file(options_.out / "config.yaml", to_yaml(config));
+    write_whole_file(options_.out / "config.yaml", to_yaml(config));
     if (!options_.outside_images.empty())
       say_(fmt::format("Waiting for godwit live, with --config {}", (options_.out / "config.yaml").string()));
     return config;
@@ -220,8 +219,8 @@ class Rehearsal {
     summary["live"] = nlohmann::ordered_json::parse(companion_.finish());
     if (summary["live"].is_object()) summary["live"].erase("latency_ms");  // it takes no time on this clock
     if (loiter_ne_) note("rehearsal", fmt::format("The loiter's centre is {:.0f} m from home", loiter_ne_->norm()));
-    write_file(options_.out / "track.csv", track_csv(track_));
-    write_file(options_.out / "summary.json", summary.dump(1) + "\n");
+    write_whole_file(options_.out / "track.csv", track_csv(track_));
+    write_whole_file(options_.out / "summary.json", summary.dump(1) + "\n");
   }
 
   const RehearsalOptions& options_;
@@ -251,6 +250,11 @@ class Rehearsal {
 }  // namespace
 
 std::string rehearse(const RehearsalOptions& options, const std::function<void(const std::string&)>& say) {
+  // The firmware and the logs write in place, so a rehearsal replaces nothing at all.
+  for (const char* name : {"firmware", "config.yaml", "messages.txt", "companion.tlog", "track.csv", "summary.json"}) {
+    if (exists(symlink_status(options.out / name)))
+      throw InputError(options.out / name, "exists already; move it away, or give another --out");
+  }
   return Rehearsal(options, say).fly();
 }
 

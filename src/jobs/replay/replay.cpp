@@ -128,9 +128,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
                  .system = feed.navigator().system(),
                  .config = flight.config};
 
-  const std::array inputs{files.log,         files.images, files.camera, files.imu,          files.config,
-                          flight_truth.file, options.map,  options.dem,  files.timing.stamps};
-  RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt), inputs);
+  RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt),
+                   files.paths({flight_truth.file, options.map, options.dem}));
   Config given = flight.config;
   given.map = map;
   RunAlbum album(imu, given);

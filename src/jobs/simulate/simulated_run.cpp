@@ -48,11 +48,12 @@ class FlightRecording {
   static std::filesystem::path truth_file_of(const std::filesystem::path& folder) {
     std::filesystem::path file = std::filesystem::canonical(folder) += ".truth.csv";
     if (exists(file)) throw InputError(file, "exists already; remove it, or record to another folder");
+    remove_abandoned_partials(file.parent_path());
     return file;
   }
 
   RecordingWriter sensors_;
-  OutputFile truth_;
+  WholeFile truth_;
 };
 
 class RunWriter final : public FlightObserver {

@@ -8,7 +8,7 @@
 #include "core/earth/ellipsoid.hpp"
 #include "core/geometry/so3.hpp"
 #include "files/config_file.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "jobs/standin/frame_server.hpp"
 #include "jobs/standin/sensor_messages.hpp"
 #include "mavlink/feed/position_messages.hpp"
@@ -91,8 +91,8 @@ class StandIn final : public FlightObserver {
     Config config = given;
     config.alignment.reset();                                         // it holds only at the very first sample
     config.airspeed.scale_sigma = AirspeedCalibration().scale_sigma;  // MAVLink loses the air's temperature
-    make_output_folder(options_.out);
-    write_file(options_.out / "config.yaml", to_yaml(config));
+    outputs_.write("config.yaml", to_yaml(config));
+    outputs_.commit();
     say_(fmt::format("Waiting for godwit live, which needs --config {}", (options_.out / "config.yaml").string()));
     while (!requested_.contains(MAVLINK_MSG_ID_HIGHRES_IMU)) {
       send_heartbeat();
@@ -132,7 +132,8 @@ class StandIn final : public FlightObserver {
 
   void finish() {
     listen_until(host_now() + 200ms);
-    write_file(options_.out / "summary.json", marker_.json());
+    outputs_.write("summary.json", marker_.json());
+    outputs_.commit();
     say_("The flight is over: " + marker_.text());
   }
 
@@ -183,6 +184,7 @@ class StandIn final : public FlightObserver {
   }
 
   const StandInOptions& options_;
+  Outputs outputs_{options_.out, {"config.yaml", "summary.json"}};
   const std::function<void(const std::string&)>& say_;
   std::unique_ptr<Link> link_;
   MavlinkCodec codec_;

@@ -8,7 +8,7 @@
 #include <type_traits>
 
 #include "files/input_error.hpp"
-#include "files/output_file.hpp"
+#include "files/outputs.hpp"
 #include "godwit/navigator.hpp"
 #include "jobs/sweep/branches.hpp"
 #include "jobs/sweep/outage_plan.hpp"
@@ -154,10 +154,7 @@ SweepResults sweep(const LoggedFlight& flight, const FlightFiles& files, const S
   }
   Notes notes = flight.notes;
   FlightTruth truth = truth_of(flight, options.truth, /*are_denied=*/true, notes);
-  const std::array inputs{files.log,    files.images,        files.camera, files.imu,
-                          files.config, files.timing.stamps, truth.file};
-  for (const char* name : {"summary.json", "report.html"}) refuse_to_overwrite(options.out / name, inputs);
-  make_output_folder(options.out);
+  Outputs outputs(options.out, {"summary.json", "report.html"}, files.paths({truth.file}));
 
   SweepResults results{.title = title_of(flight),
                        .truth_source = truth.source,
@@ -183,7 +180,9 @@ SweepResults sweep(const LoggedFlight& flight, const FlightFiles& files, const S
   }
   for (const std::string& warning : navigators.all().front().warnings()) notes.warn(warning);
   results.warnings = notes.warnings();
-  write_sweep_outputs(results, options.out);
+  outputs.write("summary.json", sweep_summary_json(results));
+  outputs.write("report.html", sweep_report_html(results));
+  outputs.commit();
   return results;
 }
 

@@ -21,8 +21,6 @@ class GrowingFile {
   void sync();
 
  private:
-  [[noreturn]] void fail() const;
-
   std::filesystem::path path_;
   std::FILE* file_;
 };

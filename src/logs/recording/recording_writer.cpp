@@ -1,11 +1,12 @@
 #include "logs/recording/recording_writer.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include "core/earth/atmosphere.hpp"
 #include "core/geometry/so3.hpp"
 #include "files/config_file.hpp"
+#include "files/input_error.hpp"
+#include "files/whole_file.hpp"
 #include "logs/learned_calibration.hpp"
 #include "logs/recording/recording_folder.hpp"
 #include "logs/video/image_file.hpp"
@@ -37,24 +38,19 @@ std::string imu_yaml(const ImuCalibration& imu) {
 }  // namespace
 
 RecordingWriter::RecordingWriter(const std::filesystem::path& folder, const Config& config, Mode mode)
-    : folder_(folder),
-      root_(folder / (mode == Mode::kInFlight ? "mav0" : fmt::format(".mav0.{}.partial", getpid()))),
-      config_(config),
-      mode_(mode) {
+    : folder_(folder), root_(folder / "mav0"), config_(config) {
   make_output_folder(folder);
   for (const char* name : {"mav0", "config.yaml"}) {
     if (exists(folder / name))
       throw InputError(folder / name, "exists already; remove it, or record to another folder");
   }
+  remove_abandoned_partials(folder);
+  if (mode == Mode::kWholeOrNothing) {
+    root_ = partial_.emplace(root_, Partial::Kind::kFolder).path();
+    return;
+  }
   make_output_folder(root_);
-  if (mode == Mode::kInFlight) write_settings();
-}
-
-RecordingWriter::~RecordingWriter() {
-  tables_ = {};
-  unsynced_frames_.clear();
-  std::error_code ignored;
-  if (mode_ == Mode::kWholeOrNothing) std::filesystem::remove_all(root_, ignored);
+  write_settings();
 }
 
 void RecordingWriter::set(const Resumption& resumption) {
@@ -64,21 +60,24 @@ void RecordingWriter::set(const Resumption& resumption) {
 
 void RecordingWriter::write_settings() const {
   const std::string date = config_.decimal_year ? fmt::format("date: {}\n", iso_date(*config_.decimal_year)) : "";
-  write_file(root_ / "body.yaml", fmt::format("version: {}\n{}", kRecordingVersion, date));
-  write_file(folder_ / "config.yaml", to_yaml(config_));
+  write_whole_file(root_ / "body.yaml", fmt::format("version: {}\n{}", kRecordingVersion, date));
+  write_whole_file(folder_ / "config.yaml", to_yaml(config_));
   sync_folder(folder_);
 }
 
 // A sensor's folder appears whole, since a reader refuses one with no table.
 GrowingFile& RecordingWriter::table(Sensor sensor, std::string_view columns, bool has_arrivals) {
   if (tables_[sensor]) return *tables_[sensor];
-  const std::filesystem::path partial = root_ / ".partial";
-  make_output_folder(partial / (sensor == Sensor::kCamera ? "data" : ""));
-  write_file(partial / "data.csv", fmt::format("#timestamp [ns],{}{}\n", has_arrivals ? "arrival [ns]," : "", columns));
-  if (sensor == Sensor::kImu) write_file(partial / "sensor.yaml", imu_yaml(config_.imu));
-  if (sensor == Sensor::kCamera && config_.camera) write_file(partial / "sensor.yaml", camera_yaml(*config_.camera));
+  Partial folder(root_ / folder_name(sensor), Partial::Kind::kFolder);
+  const std::filesystem::path& partial = folder.path();
+  if (sensor == Sensor::kCamera) make_output_folder(partial / "data");
+  write_whole_file(partial / "data.csv",
+                   fmt::format("#timestamp [ns],{}{}\n", has_arrivals ? "arrival [ns]," : "", columns));
+  if (sensor == Sensor::kImu) write_whole_file(partial / "sensor.yaml", imu_yaml(config_.imu));
+  if (sensor == Sensor::kCamera && config_.camera)
+    write_whole_file(partial / "sensor.yaml", camera_yaml(*config_.camera));
   sync_folder(partial);
-  std::filesystem::rename(partial, root_ / folder_name(sensor));
+  folder.put_in_place();
   sync_folder(root_);
   return *(tables_[sensor] = std::make_unique<GrowingFile>(root_ / folder_name(sensor) / "data.csv"));
 }
@@ -150,9 +149,9 @@ void RecordingWriter::sync() {
 
 void RecordingWriter::commit() {
   sync();
-  if (mode_ == Mode::kInFlight) return;
+  if (!partial_) return;
   write_settings();
-  std::filesystem::rename(root_, folder_ / "mav0");
+  partial_->put_in_place();
 }
 
 }  // namespace godwit

@@ -4,7 +4,7 @@
 #include <list>
 #include <memory>
 
-#include "files/output_file.hpp"
+#include "files/partial.hpp"
 #include "godwit/config.hpp"
 #include "logs/recording/growing_file.hpp"
 #include "logs/sensor.hpp"
@@ -24,7 +24,7 @@ class RecordingWriter {
   RecordingWriter(const std::filesystem::path& folder, const Config& config, Mode mode = Mode::kWholeOrNothing);
   RecordingWriter(const RecordingWriter&) = delete;
   RecordingWriter& operator=(const RecordingWriter&) = delete;
-  ~RecordingWriter();
+  ~RecordingWriter() = default;
 
   /// A sensor's first sample decides whether it is written as true or indicated airspeed, pressure or altitude.
   void push(const ImuSample& sample);
@@ -46,9 +46,9 @@ class RecordingWriter {
                  std::optional<Time> arrival = {});
 
   std::filesystem::path folder_;
+  std::optional<Partial> partial_;  // unless in flight
   std::filesystem::path root_;
   Config config_;
-  Mode mode_;
   PerSensor<std::unique_ptr<GrowingFile>> tables_;
   std::list<GrowingFile> unsynced_frames_;  // a wait for each would be slower than a camera
 };

@@ -7,6 +7,7 @@
 #include <limits>
 #include <utility>
 
+#include "files/limits.hpp"
 #include "files/text.hpp"
 
 namespace godwit {
@@ -94,6 +95,8 @@ CsvReader::CsvReader(const std::filesystem::path& path, std::initializer_list<st
   while (lines_.line_number() < kMaxTitleLines) {
     const std::optional<std::string_view> line = lines_.next();
     if (!line) break;
+    if (line->find('\0') != std::string_view::npos)
+      throw error("has zero bytes, and so no header; restore the file, or save it as UTF-8");
     if (!try_header(*line, key_names)) continue;
     take_any_row_of_units();
     return;
@@ -108,16 +111,14 @@ bool CsvReader::try_header(std::string_view line, std::initializer_list<std::str
   std::size_t most = 0;
   char best = ',';
   for (const char candidate : {',', ';', '\t', '|'}) {
-    separator_ = candidate;
-    split(line);
-    if (cells_.size() > most) best = candidate;
-    most = std::max(most, cells_.size());
+    split_alone(line, candidate);
+    if (cells().size() > most) best = candidate;
+    most = std::max(most, cells().size());
   }
-  separator_ = best;
-  split(line);
-  while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
+  split_alone(line, best);
+  while (!cells().empty() && cells().back().empty()) rows_.cells().pop_back();
   columns_.clear();
-  for (const std::string_view cell : cells_) columns_.push_back({column_name(cell), column_unit(cell)});
+  for (const std::string_view cell : cells()) columns_.push_back({column_name(cell), column_unit(cell)});
   header_line_ = lines_.line_number();
   for (const std::string_view key_name : key_names) {
     if (const std::optional<std::size_t> column = find(key_name)) {
@@ -130,13 +131,13 @@ bool CsvReader::try_header(std::string_view line, std::initializer_list<std::str
 }
 
 void CsvReader::take_any_row_of_units() {
-  has_unread_row_ = split_next_line();
-  if (!has_unread_row_ || cells_.size() <= key_column_) return;
+  has_unread_row_ = split_next_row();
+  if (!has_unread_row_ || cells().size() <= key_column_) return;
   constexpr auto kKeyUnits = std::to_array<std::string_view>({"ns", "us", "ms", "s", "deg", "rad"});
-  if (std::ranges::find(kKeyUnits, plain_unit(unit_in_cell(cells_[key_column_]))) == kKeyUnits.end()) return;
+  if (std::ranges::find(kKeyUnits, plain_unit(unit_in_cell(cells()[key_column_]))) == kKeyUnits.end()) return;
   has_unread_row_ = false;
-  for (std::size_t i = 0; i < std::min(cells_.size(), columns_.size()); ++i) {
-    const std::string unit = unit_in_cell(cells_[i]);
+  for (std::size_t i = 0; i < std::min(cells().size(), columns_.size()); ++i) {
+    const std::string unit = unit_in_cell(cells()[i]);
     Column& column = columns_[i];
     if (!column.unit.empty() && !unit.empty() && plain_unit(column.unit) != plain_unit(unit)) {
       throw error(fmt::format("gives column {} the unit {}, and the header gives it {}; keep one", excerpt(column.name),
@@ -146,11 +147,19 @@ void CsvReader::take_any_row_of_units() {
   }
 }
 
-bool CsvReader::split_next_line() {
+bool CsvReader::split_next_row() {
   const auto is_blank = [](std::string_view cell) { return cell.empty() || cell == "\x1A"; };  // DOS ends files so
-  while (const std::optional<std::string_view> line = lines_.next()) {
-    split(*line);
-    if (!std::ranges::all_of(cells_, is_blank)) return true;
+  while (std::optional<std::string_view> line = lines_.next()) {
+    const std::uint64_t first_line = line_number();
+    const bool is_remark = line->starts_with("# ");
+    for (std::size_t bytes = 0; !rows_.add_line(*line); bytes += line->size() + 1) {
+      if (is_remark || (!lines_.line_was_ended() && line_number() == first_line)) break;
+      line = lines_.next();
+      if (!line || bytes > kMaxLineBytes)
+        throw InputError(path(), first_line, "opens a quote that is never closed; close it");
+    }
+    rows_.end_row();
+    if (!std::ranges::all_of(cells(), is_blank)) return true;
   }
   return false;
 }
@@ -179,52 +188,30 @@ void CsvReader::warn_of_unused_columns() {
   }
 }
 
-void CsvReader::split(std::string_view line) {
-  cells_.clear();
-  if (line.find('"') == std::string_view::npos) {
-    for (std::size_t end = 0; (end = line.find(separator_)) != std::string_view::npos; line.remove_prefix(end + 1)) {
-      cells_.push_back(trimmed(line.substr(0, end)));
-    }
-    cells_.push_back(trimmed(line));
-    return;
-  }
-  unquoted_.clear();
-  unquoted_.reserve(line.size());  // so that the cells stay valid as it grows
-  std::size_t start = 0;
-  bool is_quoted = false;
-  for (std::size_t i = 0; i <= line.size(); ++i) {
-    if (i == line.size() || (line[i] == separator_ && !is_quoted)) {
-      cells_.push_back(trimmed(std::string_view(unquoted_).substr(start)));
-      start = unquoted_.size();
-    } else if (line[i] != '"') {
-      unquoted_ += line[i];
-    } else if (is_quoted && line.substr(i).starts_with("\"\"")) {
-      unquoted_ += line[i++];
-    } else {
-      is_quoted = !is_quoted;
-    }
-  }
+void CsvReader::split_alone(std::string_view line, char separator) {
+  rows_.set_separator(separator_ = separator);
+  if (!rows_.add_line(line)) rows_.end_row();
 }
 
 bool CsvReader::is_cut_off() const {
   if (lines_.line_was_ended()) return false;
-  const std::string_view last = cells_.back();
-  return cells_.size() < columns_.size() || last.find('\0') != std::string_view::npos ||
+  const std::string_view last = cells().back();
+  return cells().size() < columns_.size() || last.find('\0') != std::string_view::npos ||
          (!last.empty() && std::string_view("-+eE").find(last.back()) != std::string_view::npos &&
           last.find_first_not_of("-+eE.,0123456789") == std::string_view::npos);
 }
 
 bool CsvReader::next_row() {
-  while (std::exchange(has_unread_row_, false) || split_next_line()) {
-    if (is_comment(cells_.front())) continue;
+  while (std::exchange(has_unread_row_, false) || split_next_row()) {
+    if (is_comment(cells().front())) continue;
     if (is_cut_off()) {
       notes_.warn(fmt::format("{}: the file is cut off inside this row, which is left out", place()));
       return false;
     }
-    while (cells_.size() > columns_.size() && cells_.back().empty()) cells_.pop_back();
-    if (cells_.size() == columns_.size()) return true;
-    const bool may_be_decimal_commas = separator_ == ',' && cells_.size() > columns_.size();
-    throw error(fmt::format("has {} values, and the header has {}; {}", cells_.size(), columns_.size(),
+    while (cells().size() > columns_.size() && cells().back().empty()) rows_.cells().pop_back();
+    if (cells().size() == columns_.size()) return true;
+    const bool may_be_decimal_commas = separator_ == ',' && cells().size() > columns_.size();
+    throw error(fmt::format("has {} values, and the header has {}; {}", cells().size(), columns_.size(),
                             may_be_decimal_commas ? "with decimal commas, separate the columns by semicolons"
                                                   : "complete the row, or remove it"));
   }
@@ -232,7 +219,7 @@ bool CsvReader::next_row() {
 }
 
 std::string_view CsvReader::with_decimal_point(std::size_t column) {
-  const std::string_view cell = cells_[column];
+  const std::string_view cell = cells()[column];
   const auto is_mark = [](char c) { return c == '.' || c == ','; };
   const auto* mark = std::ranges::find_if(cell, is_mark);
   if (mark == cell.end()) return cell;
@@ -249,13 +236,13 @@ std::string_view CsvReader::with_decimal_point(std::size_t column) {
 
 double CsvReader::number(std::size_t column) {
   if (const std::optional<double> value = parse_double(with_decimal_point(column))) return *value;
-  if (means_missing(cells_[column])) return std::numeric_limits<double>::quiet_NaN();
+  if (means_missing(cells()[column])) return std::numeric_limits<double>::quiet_NaN();
   throw error(
-      fmt::format("{} {} is not a number; correct it, or remove the row", name(column), excerpt(cells_[column])));
+      fmt::format("{} {} is not a number; correct it, or remove the row", name(column), excerpt(cells()[column])));
 }
 
 bool CsvReader::is_missing(std::size_t column) const {
-  const std::string_view cell = cells_[column];
+  const std::string_view cell = cells()[column];
   if (!cell.empty() && cell.back() >= '0' && cell.back() <= '9') return false;
   return means_missing(cell) || lower_case(cell) == "nat" || !std::isfinite(parse_double(cell).value_or(0));
 }
@@ -264,7 +251,7 @@ Time CsvReader::stamp(std::size_t column, int exponent) {
   const std::optional<std::int64_t> ns = parse_scaled(with_decimal_point(column), exponent);
   if (ns && TimeSpan{-kLatestStamp, kLatestStamp}.contains(Time(*ns))) return Time(*ns);
   const bool is_number = parse_double(with_decimal_point(column)).has_value();
-  throw error(fmt::format("{} {} is not a time; {}", name(column), excerpt(cells_[column]),
+  throw error(fmt::format("{} {} is not a time; {}", name(column), excerpt(cells()[column]),
                           is_number ? "check the unit in the header" : "correct it, or remove the row"));
 }
 

@@ -10,6 +10,7 @@
 
 #include "files/line_reader.hpp"
 #include "logs/notes.hpp"
+#include "logs/tables/csv_rows.hpp"
 
 namespace godwit {
 
@@ -37,7 +38,7 @@ class CsvReader {
 
   /// False at the end. A last row that was cut off is left out, with a warning.
   [[nodiscard]] bool next_row();
-  [[nodiscard]] std::string_view text(std::size_t column) const { return cells_[column]; }
+  [[nodiscard]] std::string_view text(std::size_t column) const { return cells()[column]; }
   /// True if the cell is empty, or has a word such as "nan" or "NA".
   [[nodiscard]] bool is_missing(std::size_t column) const;
   /// NaN if the cell is empty.
@@ -61,9 +62,10 @@ class CsvReader {
 
   bool try_header(std::string_view line, std::initializer_list<std::string_view> key_names);
   void take_any_row_of_units();
-  /// Passes over blank lines. False at the end.
-  bool split_next_line();
-  void split(std::string_view line);
+  /// Passes over blank rows. False at the end.
+  bool split_next_row();
+  [[nodiscard]] const std::vector<std::string_view>& cells() const { return rows_.cells(); }
+  void split_alone(std::string_view line, char separator);
   [[nodiscard]] bool is_cut_off() const;
   std::string_view with_decimal_point(std::size_t column);
 
@@ -74,9 +76,8 @@ class CsvReader {
   std::uint64_t header_line_ = 1;
   std::size_t key_column_ = 0;
   std::vector<Column> columns_;
-  std::vector<std::string_view> cells_;
+  CsvRows rows_;
   bool has_unread_row_ = false;  // the one that was split in search of units
-  std::string unquoted_;
   std::string respelt_;
 };
 

@@ -9,12 +9,11 @@
 #include <stdexcept>
 
 #include "core/geometry/so3.hpp"
-#include "files/output_file.hpp"
 #include "maps/rasters/gdal_file.hpp"
 
 namespace godwit {
 
-void write_geotiff(const std::filesystem::path& path, TileSource& source, const std::set<TileId>& tiles) {
+void write_geotiff(WholeFile& out, TileSource& source, const std::set<TileId>& tiles) {
   Eigen::AlignedBox2i box;
   for (const TileId& id : tiles) {
     if (id.layer == 0) box.extend(Eigen::Vector2i(id.column, id.row));
@@ -38,7 +37,7 @@ void write_geotiff(const std::filesystem::path& path, TileSource& source, const 
                                                 "PREDICTOR=2", "SPARSE_OK=YES",  nullptr};
   GDALDatasetH file =
       GDALCreate(GDALGetDriverByName("GTiff"), name.c_str(), size_px.x(), size_px.y(), 1, GDT_Byte, kOptions.data());
-  if (file == nullptr) throw std::runtime_error(fmt::format("{}: {}", path.string(), CPLGetLastErrorMsg()));
+  if (file == nullptr) throw std::runtime_error(fmt::format("the mosaic cannot be made: {}", CPLGetLastErrorMsg()));
   GDALRasterBandH band = GDALGetRasterBand(file, 1);
   bool is_whole = GDALSetGeoTransform(file, to_map.data()) == CE_None &&
                   GDALSetProjection(file, SRS_WKT_WGS84_LAT_LONG) == CE_None &&
@@ -53,8 +52,8 @@ void write_geotiff(const std::filesystem::path& path, TileSource& source, const 
   GDALClose(file);
   vsi_l_offset size = 0;
   const std::unique_ptr<GByte, decltype(&VSIFree)> bytes(VSIGetMemFileBuffer(name.c_str(), &size, TRUE), VSIFree);
-  if (!is_whole || !bytes) throw std::runtime_error(fmt::format("{}: {}", path.string(), CPLGetLastErrorMsg()));
-  write_file(path, {reinterpret_cast<const char*>(bytes.get()), size});
+  if (!is_whole || !bytes) throw std::runtime_error(fmt::format("the mosaic cannot be made: {}", CPLGetLastErrorMsg()));
+  out.write({reinterpret_cast<const char*>(bytes.get()), size});
 }
 
 }  // namespace godwit

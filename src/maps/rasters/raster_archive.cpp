@@ -7,8 +7,8 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstdlib>
+#include <optional>
+#include <set>
 #include <string>
 #include <system_error>
 #include <utility>
@@ -16,7 +16,9 @@
 
 #include "files/input_error.hpp"
 #include "files/input_file.hpp"
+#include "files/partial.hpp"
 #include "files/text.hpp"
+#include "maps/rasters/gdal_file.hpp"
 
 namespace godwit {
 namespace {
@@ -51,12 +53,12 @@ class PlainName {
     if (path_.string().find_first_of("<&{}") == std::string::npos) return;
     const std::string head(InputFile(file).peek(2).substr(0, 2));
     if (head != "II" && head != "MM" && archive_root(file).empty()) return;
-    std::string pattern = std::filesystem::temp_directory_path() / "godwit-XXXXXX";
-    if (mkdtemp(pattern.data()) == nullptr) throw std::system_error(errno, std::generic_category(), pattern);
-    folder_ = pattern;
+    const std::filesystem::path folder =
+        folder_.emplace(std::filesystem::temp_directory_path() / "godwit", Partial::Kind::kFolder).path();
+    permissions(folder, std::filesystem::perms::owner_all);
     const std::string stem = path_.stem().string();
     const auto link_to = [&](const std::filesystem::path& target) {
-      std::filesystem::path link = folder_ / ("raster" + target.filename().string().substr(stem.size()));
+      std::filesystem::path link = folder / ("raster" + target.filename().string().substr(stem.size()));
       std::error_code is_there_already;
       create_symlink(target, link, is_there_already);
       return link;
@@ -67,18 +69,12 @@ class PlainName {
     }
     path_ = link_to(path_);
   }
-  PlainName(const PlainName&) = delete;
-  PlainName& operator=(const PlainName&) = delete;
-  ~PlainName() {
-    std::error_code ignored;
-    if (!folder_.empty()) remove_all(folder_, ignored);
-  }
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
  private:
   std::filesystem::path path_;
-  std::filesystem::path folder_;
+  std::optional<Partial> folder_;
 };
 
 std::shared_ptr<void> only_raster_in(const std::filesystem::path& file, const std::string& root) {
@@ -100,7 +96,27 @@ std::shared_ptr<void> only_raster_in(const std::filesystem::path& file, const st
                                      names.size(), (file / names.front()).string()));
 }
 
+void add_files_of(GDALDatasetH dataset, std::set<std::filesystem::path>& files) {
+  const CPLStringList names(dataset == nullptr ? nullptr : GDALGetFileList(dataset));
+  for (int i = 0; i < names.size(); ++i) {
+    std::error_code is_virtual;
+    const std::filesystem::path file = std::filesystem::canonical(names[i], is_virtual);
+    if (is_regular_file(file, is_virtual) && files.insert(file).second &&
+        lower_case(file.extension().string()) == ".vrt")
+      add_files_of(open_by_gdal_name(file).get(), files);
+  }
+}
+
 }  // namespace
+
+std::vector<std::filesystem::path> files_of_raster(const std::filesystem::path& file) {
+  if (file.empty()) return {};
+  const QuietGdal quiet;
+  const std::shared_ptr<void> dataset = open_raster_dataset(file);
+  std::set<std::filesystem::path> files{canonical(file_on_disk(file))};
+  add_files_of(dataset.get(), files);
+  return {files.begin(), files.end()};
+}
 
 bool is_inside_archive(const std::filesystem::path& file) {
   const std::filesystem::path on_disk = file_on_disk(file);

@@ -10,7 +10,6 @@
 
 #include "files/input_error.hpp"
 #include "files/input_file.hpp"
-#include "files/output_file.hpp"
 
 namespace godwit {
 namespace {
@@ -150,13 +149,12 @@ std::shared_ptr<const Map> open_map_file(const std::filesystem::path& path) {
   return std::make_shared<TiledMap>(map_file_tiles(path));
 }
 
-std::size_t write_map_file(const std::filesystem::path& path, TileSource& source, const std::set<TileId>& tiles,
+std::size_t write_map_file(WholeFile& file, TileSource& source, const std::set<TileId>& tiles,
                            const std::function<void(double)>& show_progress) {
   const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> packer(ZSTD_createCCtx(), ZSTD_freeCCtx);
   if (!packer) throw std::bad_alloc();
   ZSTD_CCtx_setParameter(packer.get(), ZSTD_c_checksumFlag, 1);
 
-  OutputFile file(path);
   const MapGrid& grid = source.grid();
   file.write(bytes_of(
       MapHeader{.lat_rad = grid.origin().lat_rad, .lon_rad = grid.origin().lon_rad, .pixel_m = grid.pixel_m()}));
@@ -180,7 +178,6 @@ std::size_t write_map_file(const std::filesystem::path& path, TileSource& source
   if (of_imagery == 0) return 0;
   for (const IndexEntry& entry : index) file.write(bytes_of(entry));
   file.write(bytes_of(MapTrailer{position, index.size()}));
-  file.commit();
   return of_imagery;
 }
 

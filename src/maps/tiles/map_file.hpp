@@ -3,6 +3,7 @@
 #include <functional>
 #include <set>
 
+#include "files/whole_file.hpp"
 #include "godwit/map.hpp"
 #include "maps/tiles/tiled_map.hpp"
 
@@ -16,9 +17,9 @@ inline constexpr std::uint32_t kMapFileVersion = 1;
 /// Throws InputError.
 [[nodiscard]] std::unique_ptr<TileSource> map_file_tiles(const std::filesystem::path& path);
 
-/// Writes those of the tiles that are not all hole, and returns how many were of imagery. With none of those it
-/// writes nothing.
-std::size_t write_map_file(const std::filesystem::path& path, TileSource& source, const std::set<TileId>& tiles,
+/// Writes those of the tiles that are not all hole, and returns how many were of imagery. With none of those it is
+/// no map, and must not be committed.
+std::size_t write_map_file(WholeFile& file, TileSource& source, const std::set<TileId>& tiles,
                            const std::function<void(double)>& show_progress);
 
 }  // namespace godwit

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "files/outputs.hpp"
 #include "maps/tiles/corridor.hpp"
 #include "maps/tiles/map_file.hpp"
 
@@ -44,7 +45,10 @@ bool save_trail(const std::shared_ptr<const Map>& trail, const std::filesystem::
   if (trail && mosaic == nullptr) throw std::invalid_argument("save_trail takes only what Navigator::trail gives");
   if (mosaic == nullptr || mosaic->pictures().empty()) return false;
   MosaicTiles source(*mosaic);
-  return write_map_file(path, source, source.tiles(), [](double) {}) > 0;
+  Outputs outputs = Outputs::of_file(path);
+  if (write_map_file(outputs.open(path.filename()), source, source.tiles(), [](double) {}) == 0) return false;
+  outputs.commit();
+  return true;
 }
 
 }  // namespace godwit

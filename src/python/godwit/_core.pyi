@@ -1,8 +1,11 @@
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
 class InputError(ValueError): ...
+
+def write_whole_folder(path: bytes, fill: Callable[[bytes], None], /) -> None: ...
 
 class Navigator:
     def __init__(

@@ -1,8 +1,8 @@
 """Converts a ROS 1 or ROS 2 bag to a recording folder."""
 
 import argparse
+import os
 import sys
-import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,7 +16,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
 from godwit._bag_messages import COLUMNS, camera_yaml, pascals_per_unit, sensor_row, write_frame
-from godwit._core import InputError
+from godwit._core import InputError, write_whole_folder
 from godwit._navigator import StrPath
 
 __all__ = ["convert"]
@@ -173,22 +173,26 @@ def convert(
         root.parent.mkdir(parents=True, exist_ok=True)
     except OSError as fault:
         raise InputError(f"{folder}: cannot be made a folder ({fault.strerror}); choose another") from fault
-    with ExitStack() as stack:
-        partial = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".mav0.", dir=folder)), "mav0")
-        try:
-            reader = stack.enter_context(AnyReader([Path(bag)], default_typestore=get_typestore(Stores.LATEST)))
-        except Exception as fault:  # each storage format has errors of its own
-            raise InputError(f"{bag}: is not a whole ROS bag ({fault}); copy it again, or reindex it") from fault
-        try:
-            types = {c.topic: c.msgtype.rsplit("/", 1)[-1] for c in reader.connections if c.msgcount}
-            counts = _write(reader, _choose_topics(types, topics or {}), partial, is_frd)
-        except OSError:
-            raise
-        except Exception as fault:
-            raise InputError(f"{bag}: {fault}") from fault
+    counts: dict[str, int] = {}
+
+    def fill(path: bytes) -> None:
+        partial = Path(os.fsdecode(path))
+        with ExitStack() as stack:
+            try:
+                reader = stack.enter_context(AnyReader([Path(bag)], default_typestore=get_typestore(Stores.LATEST)))
+            except Exception as fault:  # each storage format has errors of its own
+                raise InputError(f"{bag}: is not a whole ROS bag ({fault}); copy it again, or reindex it") from fault
+            try:
+                types = {c.topic: c.msgtype.rsplit("/", 1)[-1] for c in reader.connections if c.msgcount}
+                counts.update(_write(reader, _choose_topics(types, topics or {}), partial, is_frd))
+            except OSError:
+                raise
+            except Exception as fault:
+                raise InputError(f"{bag}: {fault}") from fault
         (partial / "body.yaml").write_text("version: 1\n")
-        partial.rename(root)
-    return dict(counts)
+
+    write_whole_folder(os.fsencode(root), fill)
+    return counts
 
 
 def main() -> None:

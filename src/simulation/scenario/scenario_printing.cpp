@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 
+#include "files/config_node.hpp"
 #include "simulation/scenario/scenario_fields.hpp"
 #include "simulation/scenario/scenario_file.hpp"
 
@@ -14,23 +14,13 @@ std::string yaml_number(double value) {
   return fmt::format("{}", value);
 }
 
-std::string yaml_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char letter : text) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    const bool is_control = static_cast<unsigned char>(letter) < 0x20;
-    quoted += is_control ? fmt::format("\\x{:02x}", static_cast<int>(letter)) : std::string(1, letter);
-  }
-  return quoted + '"';
-}
-
 /// What follows a field's colon.
 struct FieldPrinter {
   std::string operator()(const NumberField& field) const { return yaml_number(*field.value); }
   std::string operator()(const IntegerField& field) const { return std::to_string(*field.value); }
   std::string operator()(const ChoiceField& field) const { return std::string(field.names.at(field.get())); }
-  std::string operator()(const PathField& field) const { return yaml_string(*field.value); }
-  std::string operator()(const std::string* text) const { return yaml_string(*text); }
+  std::string operator()(const PathField& field) const { return yaml_quoted(*field.value); }
+  std::string operator()(const std::string* text) const { return yaml_quoted(*text); }
   std::string operator()(const bool* flag) const { return *flag ? "true" : "false"; }
   std::string operator()(const ScenarioFields& /*section*/) const { return ""; }
 
@@ -78,21 +68,7 @@ std::string to_yaml(Scenario scenario, bool with_comments) {
         "#   {mean: M, sigma: S}    normal, redrawn until within any min, max and min_magnitude\n";
   }
   yaml += fmt::format("version: {}\n", kScenarioVersion);
-  ScenarioFields fields = fields_of(scenario);
-  // A campaign's fingerprint is made from this text, so settings that the first release lacked stay out until used.
-  const auto leave_out = [&](std::string_view section, std::string_view key) {
-    auto& from = section.empty()
-                     ? fields
-                     : std::get<ScenarioFields>(std::ranges::find(fields, section, &ScenarioField::key)->value);
-    if (!with_comments) std::erase_if(from, [&](const ScenarioField& field) { return field.key == key; });
-  };
-  if (scenario.rig == RigFlaws{}) leave_out("", "rig");
-  if (scenario.faults.drawn == Faults{}.drawn) leave_out("faults", "drawn");
-  if (!scenario.mission.returns_to_start) leave_out("mission", "returns_to_start");
-  if (scenario.map.trail_mb == MapSettings{}.trail_mb) leave_out("map", "trail_mb");
-  if (scenario.camera.rate_hz == CameraSettings{}.rate_hz) leave_out("camera", "rate_hz");
-  if (scenario.odometry == Scenario{}.odometry) leave_out("", "odometry");
-  print_fields(fields, 0, with_comments, yaml);
+  print_fields(fields_of(scenario), 0, with_comments, yaml);
   return yaml;
 }
 

@@ -52,8 +52,8 @@ godwit simulate stored/scenario.yaml --out out/two $ground --map stored/route.ma
 godwit campaign stored/scenario.yaml --out out/many --systems vins,tight --seeds 3,7-8 --jobs 2 --pilot vins $ground \
   --map degraded
 grep '"runs": 3' out/many/summary.json
-godwit campaign stored/scenario.yaml --out stored/campaign --systems ins,tight --seeds 1001-1002 2>out/said
-grep '3 of 4 results were in the folder already' out/said
+godwit campaign stored/scenario.yaml --out stored/campaign --systems ins,tight --seeds 1001 2>out/said
+grep '2 of 2 results were in the folder already' out/said
 
 godwit map inputs/ortho.tif --route inputs/route.csv --out out/route.map --dem inputs/dem.tif --height 400 \
   --width 1000 --pixel 4

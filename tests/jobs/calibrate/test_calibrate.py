@@ -41,7 +41,7 @@ def test_it_uses_nothing_after_the_denial(filmed, frames, tmp_path):
 
 def test_without_a_camera_it_writes_the_other_sensors(recording, tmp_path):
     godwit("calibrate", recording, "--out", tmp_path)
-    assert [file.name for file in tmp_path.iterdir()] == ["config.yaml"]
+    assert [file.name for file in tmp_path.glob("*.yaml")] == ["config.yaml"]
     assert "soft_iron" in godwit("inspect", tmp_path / "config.yaml").stdout
 
 

@@ -7,8 +7,10 @@ import time
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from support.browser import probe
 from support.program import BIN, godwit
+from support.rasters import land, write_photo
 
 SHORT = """base: turns
 time: {start_s: -5, gnss_loss_s: 15, end_s: 35}
@@ -125,14 +127,47 @@ def test_a_failed_flight_is_counted(tmp_path):
     assert (ins["runs"], ins["failed"], ins["horizontal_m"]["mean"]) == (2, 2, None)
 
 
-def test_results_of_two_builds_are_told_apart(scenario, tmp_path):
+def test_another_build_reports_a_campaign_and_adds_nothing_to_it(scenario, tmp_path):
+    out, other = tmp_path / "out", shutil.copy(BIN / "godwit", tmp_path)
+    with open(other, "ab") as program:
+        program.write(b"another build")
+    subprocess.run([other, "campaign", scenario, "--out", out, "--systems", "ins", "--seeds", "1-3,5"], check=True)
+    stored = results(out)
+    for systems, seeds in [("ins", "1-4"), ("ins", "9"), ("tight", "1")]:
+        assert "holds: ins on seeds 1-3,5" in campaign(scenario, out, systems, seeds, status=2)
+    assert "4 of 4 results" in campaign(scenario, out, "ins", "1-3,5")
+    assert results(out) == stored
+
+
+def test_a_folder_that_mixes_builds_already_says_so(scenario, tmp_path):
     assert "warning" not in campaign(scenario, tmp_path, "ins", "1-2")
     file = tmp_path / "flights/ins/2.json"
     flight = json.loads(file.read_text())
     assert list(json.loads((tmp_path / "summary.json").read_text())["builds"]) == [flight["build"]]
     file.write_text(json.dumps(flight | {"build": "<b>another"}))
-    assert "mix 2 builds" in campaign(scenario, tmp_path, "ins", "1-3")
+    assert "mix 2 builds" in campaign(scenario, tmp_path, "ins", "1-2")
     assert "1 by &#60;b&#62;another" in (tmp_path / "report.html").read_text()
+
+
+def test_a_stored_scenario_is_compared_as_settings(scenario, inertial, tmp_path):
+    out = shutil.copytree(inertial, tmp_path / "out")
+    manifest = json.loads((out / "campaign.json").read_text())
+    (out / "campaign.json").write_text(json.dumps(manifest | {"scenario": "# spelt otherwise\n" + SHORT}))
+    assert "16 of 17 results" in campaign(scenario, out, "ins", "1-17")
+
+
+def test_a_ground_file_is_known_by_its_content(tmp_path):
+    (tmp_path / "short.yaml").write_text(SHORT)
+    photo = write_photo(tmp_path / "a.tif", land(1))
+    gdal.BuildVRT(str(tmp_path / "all.vrt"), [str(photo)]).FlushCache()
+    campaign(tmp_path / "short.yaml", tmp_path / "one", "ins", "1", "--ground", photo)
+    moved = shutil.copy(photo, tmp_path / "b.tif")
+    assert "1 of 1" in campaign(tmp_path / "short.yaml", tmp_path / "one", "ins", "1", "--ground", moved)
+
+    again = tmp_path / "short.yaml", tmp_path / "two", "ins", "1", "--ground", tmp_path / "all.vrt"
+    campaign(*again)
+    write_photo(photo, land(2))
+    assert "another scenario" in campaign(*again, status=2)
 
 
 def test_two_mpi_ranks_give_the_same_results(scenario, inertial, tmp_path):

@@ -2,6 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include "core/geometry/so3.hpp"
+#include "support/scratch.hpp"
+
 namespace godwit {
 namespace {
 
@@ -43,6 +46,25 @@ TEST_F(BookmarkTest, OfAnotherFlightIsNotUsed) {
   EXPECT_TRUE(carried_forward(mark, 320s, place, {1'800'000'001s}));
   EXPECT_FALSE(is_recent(mark, 20s));
   EXPECT_FALSE(is_recent(mark, 2h));
+}
+
+TEST(BookmarkFile, OpensThatOfB91e6c5) {
+  const Bookmark mark =
+      BookmarkFile(GODWIT_SOURCE_DIR "/tests/compatibility/b91e6c5/stored").read().value_or(Bookmark{});
+  EXPECT_EQ(mark.stamp, 130s);
+  EXPECT_NEAR(degrees(mark.state.position.lon_rad), 11.01004934, 1e-9);
+  EXPECT_EQ(mark.state.radius95_m, 10.39);
+  EXPECT_EQ(mark.velocity_n.y(), 25);
+  EXPECT_EQ(mark.flight.unix_boot, 1'780'401'600s);
+}
+
+TEST_F(BookmarkTest, AFileOfTheUsersIsNeitherReplacedNorRemoved) {
+  test::Scratch scratch;
+  const std::filesystem::path mine = scratch.write(kBookmarkFile, "page: 12\n");
+  BookmarkFile(scratch.path()).write(mark);
+  BookmarkFile(scratch.path()).remove();
+  EXPECT_EQ(test::file_text(mine), "page: 12\n");
+  EXPECT_TRUE(BookmarkFile(scratch.path()).refusal().starts_with(mine.string()));
 }
 
 }  // namespace

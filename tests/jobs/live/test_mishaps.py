@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from jobs.live.mock_autopilot import ARDUPILOT, PATIENCE_S, Bench, Habits, SerialWire, sensor_messages
 from jobs.live.tracks import between, eastward_flight, errors_m, read_track, sent_track, without_gnss
-from support.program import Replay, metres_apart
+from support.program import Replay, free_port, godwit, metres_apart
 from support.rasters import write_made_up_corridor
 from support.recordings import read_tables
 
@@ -50,9 +50,29 @@ def test_it_carries_what_it_learned_to_the_next_flight(made_up, cam0, tmp_path):
     with Bench(*flags, "--record", tmp_path / "next") as bench:
         bench.fly(between(made_up.tables(), 0, 1))
         bench.stop()
-        assert "The carried config.yaml is not used" in bench.said
+        assert "The carried config.yaml is not used" in bench.said and "config.yaml: was changed" in bench.said
     started_with = (tmp_path / "next/config.yaml").read_text()
     assert abs(float(started_with.split("fx_px:")[1].split()[0]) - 350) < 3  # 45 degrees would be 386
+
+
+def test_what_was_carried_gives_way_to_another_camera_and_never_replaces_settings(made_up, cam0, tmp_path):
+    carried = tmp_path / "carried"
+    with Bench("--images", cam0, "--fov", 45, "--carry", carried) as bench:
+        bench.fly(between(made_up.tables(), 0, 45))
+        bench.stop()
+    with Bench("--images", cam0, "--fov", 40, "--carry", carried, "--record", tmp_path / "next") as bench:
+        bench.stop()
+        assert "was learned from another camera" in bench.said
+    assert "fx_px: 439.5" in (tmp_path / "next/config.yaml").read_text()
+
+    live = "live", "--mavlink", f"udp://127.0.0.1:{free_port()}", "--carry", carried
+    assert "config.yaml: is an input" in godwit(*live, "--config", carried / "config.yaml", status=2).stderr
+    (carried / "config.yaml").write_text("trail_mb: 8\n")
+    with Bench("--carry", carried) as bench:
+        bench.fly(between(made_up.tables(), 0, 45))
+        bench.stop()
+        assert "The calibration is not being saved" in bench.said
+    assert (carried / "config.yaml").read_text() == "trail_mb: 8\n"
 
 
 def test_a_flight_with_a_map_replays_to_the_same_estimate(made_up, cam0, tmp_path):

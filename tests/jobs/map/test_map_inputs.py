@@ -1,5 +1,6 @@
 """Rasters and routes as other programs write them, which must give the map that the plain ones do."""
 
+import csv
 import json
 import shutil
 import struct
@@ -67,6 +68,26 @@ def test_a_dems_scale_offset_and_unit_are_applied(make, tmp_path):
     )
     assert make(dem=write_raster(tmp_path / "b.tif", HEIGHTS * 4, unit="ft", scale=0.25 / 0.3048)) == make.plain
     assert "heights in 'K'" in make(dem=write_raster(tmp_path / "c.tif", HEIGHTS, unit="K"), status=2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_route_may_have_names_of_two_lines_and_rows_with_no_place(encoding, make, tmp_path):
+    rows = [["Name", "lat_deg [°]", "lon_deg [°]"], ["Take off", "", ""]]
+    rows += [[f'Café "{i}",\n\n7,8', lat, lon] for i, (lat, lon) in enumerate(ROUTE)]
+    with open(tmp_path / "route.csv", "w", encoding=encoding, newline="") as file:
+        csv.writer(file).writerows([*rows, ["Land", "", ""]])
+    assert make(route=tmp_path / "route.csv") == make.plain
+
+
+def test_a_route_that_is_ambiguous_names_the_cause(make, tmp_path):
+    route = tmp_path / "route.csv"
+    for text, encoding, cause in [
+        ('name,lat_deg,lon_deg\na,1,2\n"b,1,3\nc,1,4\n', "utf-8", "route.csv:3: opens a quote"),
+        ("lat_deg,lon_deg\n1,2\n1,\n", "utf-8", "route.csv:3: has only one of lat_deg and lon_deg"),
+        ("lat_deg,lon_deg\n1,2\n", "utf-16-le", "route.csv:1: has zero bytes"),
+    ]:
+        route.write_text(text, encoding)
+        assert cause in make(route=route, status=2)
 
 
 def test_a_raster_may_be_zipped(make, tmp_path):

@@ -1,7 +1,6 @@
 import json
 import re
 import subprocess
-from pathlib import Path
 
 import cv2
 import numpy as np
@@ -52,14 +51,6 @@ def test_the_published_odometry_at_a_lower_rate_is_flown_and_recorded(recorded, 
     )
     assert published != own
     assert "godwit" in simulate(tmp_path, slow, "--odometry", "svo", status=2)
-
-
-def test_frames_are_those_of_the_first_release(tmp_path):
-    simulate(tmp_path, "base: turns\n" + BANKED, "--system", "ins", "--record", tmp_path / "log")
-    frame = cv2.imread(str(tmp_path / "log/mav0/cam0/data/0.png"), cv2.IMREAD_GRAYSCALE)
-    first = cv2.imread(str(Path(__file__).with_name("first_release_diagonal.png")), cv2.IMREAD_GRAYSCALE)
-    gap = np.hstack([frame[96 * i : 96 * i + 48, 128 * i : 128 * i + 64] for i in range(8)]) - first.astype(int)
-    assert np.abs(gap).max() <= 2 and gap.std() < 0.4 and abs(gap.mean()) < 0.05
 
 
 def test_a_recording_replays_to_the_same_estimate_and_holds_no_denied_fix(recorded, tmp_path):

@@ -17,7 +17,9 @@ double hill_m(const Eigen::Vector2d& ne) { return 300 + 0.1 * ne.x() + 0.05 * ne
 std::filesystem::path written_map(const Scratch& scratch) {
   MadeUpTiles tiles(patchwork, hill_m);
   const std::array route{place_at(0, 0), place_at(1000, 0)};
-  write_map_file(scratch.path() / "a.map", tiles, corridor_tiles(tiles.grid(), route, 200), [](double) {});
+  WholeFile file(scratch.path() / "a.map");
+  write_map_file(file, tiles, corridor_tiles(tiles.grid(), route, 200), [](double) {});
+  file.commit();
   return scratch.path() / "a.map";
 }
 

@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 #include <sys/socket.h>
 
-#include "files/output_file.hpp"
+#include "files/whole_file.hpp"
 #include "jobs/rehearse/firmware/parameter_file.hpp"
 #include "jobs/rehearse/firmware/sitl.hpp"
 #include "mavlink/feed/position_messages.hpp"
@@ -59,9 +59,9 @@ class ArduPlaneSitl final : public Sitl {
     add_compass_errors(options.seed, parameters);
     std::string text;
     for (const auto& [name, value] : parameters) text += fmt::format("{} {}\n", name, value);
-    write_file(options.folder / "defaults.parm", text);
+    write_whole_file(options.folder / "defaults.parm", text);
     make_output_folder(options.folder / "scripts");
-    write_file(options.folder / "scripts/godwit.lua", kGodwitLua);
+    write_whole_file(options.folder / "scripts/godwit.lua", kGodwitLua);
 
     std::vector<std::string> words{
         options.program.string(),

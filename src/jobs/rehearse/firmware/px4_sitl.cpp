@@ -9,7 +9,7 @@
 #include <deque>
 
 #include "files/input_error.hpp"
-#include "files/output_file.hpp"
+#include "files/whole_file.hpp"
 #include "jobs/rehearse/firmware/parameter_file.hpp"
 #include "jobs/rehearse/firmware/sitl.hpp"
 #include "mavlink/feed/position_messages.hpp"
@@ -77,11 +77,12 @@ class Px4Sitl final : public Sitl {
     parameters["RTL_RETURN_ALT"] = parameters["RTL_DESCEND_ALT"] = options.height_m;
     std::string text;
     for (const auto& [name, value] : parameters) text += fmt::format("param set {} {}\n", name, value);
-    write_file(options.folder / "px4-rc.simulator",
-               text + fmt::format("simulator_mavlink start -t 127.0.0.1 {}\n", process().port()));
-    write_file(options.folder / "px4-rc.mavlink",
-               fmt::format("mavlink start -d {} -b 57600 -r 4000 -f\nmavlink start -d {} -b 921600 -m onboard{}\n",
-                           radio().name(), companion().name(), parameters["MAV_1_FORWARD"] > 0 ? " -f" : ""));
+    write_whole_file(options.folder / "px4-rc.simulator",
+                     text + fmt::format("simulator_mavlink start -t 127.0.0.1 {}\n", process().port()));
+    write_whole_file(
+        options.folder / "px4-rc.mavlink",
+        fmt::format("mavlink start -d {} -b 57600 -r 4000 -f\nmavlink start -d {} -b 921600 -m onboard{}\n",
+                    radio().name(), companion().name(), parameters["MAV_1_FORWARD"] > 0 ? " -f" : ""));
   }
 
   [[nodiscard]] mavlink_hil_sensor_t sensors(const SensedInstant& before, const SensedInstant& after,
