@@ -31,15 +31,7 @@ function(godwit_check_order module dependency)
   endif()
 endfunction()
 
-# GCC spends a tenth of a large file's time in collecting its garbage, unless it may use the memory that is there.
-cmake_host_system_information(RESULT godwit_machine QUERY TOTAL_PHYSICAL_MEMORY NUMBER_OF_LOGICAL_CORES)
-list(JOIN godwit_machine " / " godwit_mb_per_core)
-math(EXPR godwit_mb_per_core "${godwit_mb_per_core}")
-
 function(godwit_compile_options target)
-  if(godwit_mb_per_core GREATER 3000 AND NOT GODWIT_MERGED)
-    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1500000>)
-  endif()
   # Designated initialisers leave members at their defaults on purpose. The maths flags let GCC vectorise loops with
   # roots and clamps, and change no result.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers

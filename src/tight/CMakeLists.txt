@@ -4,6 +4,7 @@ godwit_module(NUMERIC DEPENDS odometry matching)
 set_target_properties(godwit_tight PROPERTIES UNITY_BUILD_MODE GROUP)
 file(GLOB_RECURSE all *.cpp)
 file(GLOB tracks sources/tracks/*.cpp)
+list(FILTER tracks EXCLUDE REGEX lens_states) # which includes every source, as system.cpp does
 file(GLOB ground sources/map/*.cpp sources/trail/*.cpp)
 foreach(group all tracks ground)
   set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})

@@ -10,8 +10,8 @@ struct Pose {
   Eigen::Vector3d t = Eigen::Vector3d::Zero();
 
   [[nodiscard]] Eigen::Vector3d operator*(const Eigen::Vector3d& point) const { return R * point + t; }
-  [[nodiscard]] Pose operator*(const Pose& other) const { return {R * other.R, R * other.t + t}; }
-  [[nodiscard]] Pose inverse() const { return {R.transpose(), -(R.transpose() * t)}; }
+  [[nodiscard]] Pose operator*(const Pose& other) const;
+  [[nodiscard]] Pose inverse() const;
   /// Same as inverse() * point.
   [[nodiscard]] Eigen::Vector3d to_local(const Eigen::Vector3d& point) const { return R.transpose() * (point - t); }
 };
@@ -19,9 +19,7 @@ struct Pose {
 /// A pose's error: rotation, then translation, both in its own axes.
 using PoseStep = Eigen::Matrix<double, 6, 1>;
 
-[[nodiscard]] inline Pose plus(const Pose& T, const PoseStep& step) {
-  return {T.R * so3_exp(step.head<3>()), T.t + T.R * step.tail<3>()};
-}
+[[nodiscard]] Pose plus(const Pose& T, const PoseStep& step);
 
 /// How a fixed point, seen in a pose's own axes, moves with that pose's error.
 [[nodiscard]] inline Eigen::Matrix<double, 3, 6> local_point_jacobian(const Eigen::Vector3d& point_local) {
