@@ -1,6 +1,6 @@
 #include "cli/flight_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/progress_bar.hpp"
 #include "cli/values.hpp"

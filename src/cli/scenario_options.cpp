@@ -1,6 +1,6 @@
 #include "cli/scenario_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/values.hpp"
 #include "files/config_file.hpp"

@@ -1,6 +1,6 @@
 #include "files/digest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 
 #include "files/input_file.hpp"

@@ -58,10 +58,10 @@ Outputs::Outputs(std::filesystem::path folder, std::vector<std::string> names, c
     : folder_(std::move(folder)), names_(std::move(names)) {
   // First, since a path such as "new/.." leads nowhere until then.
   make_output_folder(folder_);
+  remove_abandoned_partials(folder_);
   for (const std::string& name : names_) refuse_to_replace_input(folder_ / name, inputs);
   const WrittenDigests written = read_written_list(folder_);
   for (const std::string& name : names_) replaceable_digest(folder_ / name, written);
-  remove_abandoned_partials(folder_);
 }
 
 Outputs Outputs::of_file(const std::filesystem::path& file, const std::vector<std::string>& endings,

@@ -1,7 +1,7 @@
 #include "files/partial.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 #include <semaphore.h>
 #include <sys/file.h>

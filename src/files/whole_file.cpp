@@ -1,6 +1,6 @@
 #include "files/whole_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <system_error>

@@ -1,6 +1,6 @@
 #include "logs/gnss_denial.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "logs/notes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "files/text.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "mavlink/telemetry_log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

@@ -1,6 +1,6 @@
 #include "scoring/truth_track.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

@@ -1,6 +1,6 @@
 // try_matching reads pairs of a frame and a map from standard input, and prints for each where the frame's middle lies
 // on the map, in its pixels, or "none". try_matching MAP HEIGHT_M times a cold search of a map file instead.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <string>

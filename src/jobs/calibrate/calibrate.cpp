@@ -1,6 +1,6 @@
 #include "jobs/calibrate/calibrate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "jobs/calibrate/manoeuvres.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "jobs/check/check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

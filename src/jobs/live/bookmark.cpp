@@ -1,6 +1,6 @@
 #include "jobs/live/bookmark.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 

@@ -1,6 +1,6 @@
 #include "jobs/live/recorder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

@@ -1,6 +1,6 @@
 #include "jobs/locate/locate_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "files/config_node.hpp"
 #include "files/limits.hpp"

@@ -1,6 +1,6 @@
 #include "jobs/map/survey_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "files/input_error.hpp"
 #include "files/outputs.hpp"

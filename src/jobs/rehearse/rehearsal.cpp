@@ -1,6 +1,6 @@
 #include "jobs/rehearse/rehearsal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <set>

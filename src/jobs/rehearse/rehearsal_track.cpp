@@ -1,6 +1,6 @@
 #include "jobs/rehearse/rehearsal_track.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "jobs/simulate/simulated_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "files/input_error.hpp"
 #include "logs/recording/recording_writer.hpp"

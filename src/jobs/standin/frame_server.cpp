@@ -1,6 +1,6 @@
 #include "jobs/standin/frame_server.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

@@ -1,6 +1,6 @@
 #include "jobs/standin/stand_in.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 #include <set>

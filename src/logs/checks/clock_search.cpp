@@ -1,6 +1,6 @@
 #include "logs/checks/clock_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

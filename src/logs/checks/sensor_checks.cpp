@@ -1,6 +1,6 @@
 #include "logs/checks/sensor_checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

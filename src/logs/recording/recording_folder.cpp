@@ -1,6 +1,6 @@
 #include "logs/recording/recording_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <list>

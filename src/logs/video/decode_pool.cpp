@@ -1,6 +1,6 @@
 #include "logs/video/decode_pool.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <exception>

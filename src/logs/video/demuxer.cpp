@@ -4,7 +4,7 @@ extern "C" {
 #include <libavutil/avstring.h>
 #include <libavutil/parseutils.h>
 }
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 
@@ -28,7 +28,7 @@ Demuxer::Demuxer(const std::filesystem::path& file) {
   av_dict_set(&options, "protocol_whitelist", "file", 0);
   av_dict_set(&options, "format_whitelist", fmt::format("{},{}", kContainers, kRawStreams).c_str(), 0);
   // Left to guess, the library takes a row of JPEGs for one picture.
-  const auto* format = input.peek(3).starts_with("\xFF\xD8\xFF") ? av_find_input_format("mjpeg") : nullptr;
+  auto* format = input.peek(3).starts_with("\xFF\xD8\xFF") ? av_find_input_format("mjpeg") : nullptr;
   AVFormatContext* opened = nullptr;
   int status = avformat_open_input(&opened, ("file:" + file.string()).c_str(), format, &options);
   av_dict_free(&options);

@@ -1,6 +1,6 @@
 // Which frames a video has, and when each was taken.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "logs/video/video_parts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

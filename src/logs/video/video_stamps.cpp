@@ -1,6 +1,6 @@
 #include "logs/video/video_stamps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <string_view>

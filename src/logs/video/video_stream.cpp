@@ -1,6 +1,6 @@
 #include "logs/video/video_stream.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

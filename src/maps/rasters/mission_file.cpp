@@ -2,7 +2,7 @@
 
 #include "maps/rasters/mission_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #include "maps/rasters/raster_tiles.hpp"
 
 #include <cpl_conv.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gdal.h>
 
 #include <Eigen/Geometry>

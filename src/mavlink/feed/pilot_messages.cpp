@@ -1,6 +1,6 @@
 #include "mavlink/feed/pilot_messages.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace godwit {
 

@@ -1,6 +1,6 @@
 #include "mavlink/setup/parameters.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cstring>

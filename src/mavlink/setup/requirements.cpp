@@ -1,6 +1,6 @@
 #include "mavlink/setup/requirements.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "mavlink/transport/link_address.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "files/input_error.hpp"
 #include "files/text.hpp"

@@ -1,6 +1,6 @@
 // Prints the CPU seconds that decoding a folder's or a video's frames once takes, on all its threads.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <ctime>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "files/input_error.hpp"
 #include "jobs/live/camera/camera.hpp"

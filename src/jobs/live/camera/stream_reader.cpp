@@ -4,7 +4,7 @@ extern "C" {
 #include <libavutil/avstring.h>
 }
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <thread>
@@ -23,9 +23,11 @@ constexpr Time kLongestStall = std::chrono::seconds(2);
 constexpr const char* kBareFormats = "mjpeg,mpjpeg,jpeg_pipe,h264,hevc";
 constexpr const char* kStampedFormats = "v4l2,rtsp,sdp,mpegts,matroska,nut,flv,yuv4mpegpipe";
 
+using InputFormat = std::remove_pointer_t<decltype(av_find_input_format(""))>;  // const from FFmpeg 5 on
+
 // libavdevice brings in sound and window libraries, which would slow the start of every command if it were linked.
-const AVInputFormat* v4l2_format() {
-  static const AVInputFormat* const format = []() -> const AVInputFormat* {
+InputFormat* v4l2_format() {
+  static InputFormat* const format = []() -> InputFormat* {
     void* library = dlopen("libavdevice.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR), RTLD_LAZY);
     void* register_all = library != nullptr ? dlsym(library, "avdevice_register_all") : nullptr;
     if (register_all == nullptr) return nullptr;
@@ -62,7 +64,7 @@ StreamReader::StreamReader(const std::string& source, StampClock clock, const Le
   libav::silence();
   const AVIOInterruptCB interrupt{[](void* self) { return static_cast<StreamReader*>(self)->should_give_up() ? 1 : 0; },
                                   this};
-  const AVInputFormat* format = kind_ == StreamKind::kDevice ? v4l2_format() : nullptr;
+  InputFormat* format = kind_ == StreamKind::kDevice ? v4l2_format() : nullptr;
   const std::string address = kind_ == StreamKind::kRtp ? address_in_session(session_description(source)) : "";
   if (kind_ != StreamKind::kDevice && kind_ != StreamKind::kRtsp) {
     input_.emplace(source, kind_, interrupt);

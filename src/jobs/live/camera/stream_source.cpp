@@ -1,6 +1,6 @@
 #include "jobs/live/camera/stream_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <sstream>

@@ -1,7 +1,7 @@
 #include "jobs/live/camera/timed_input.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 #include "jobs/rehearse/firmware/firmware_process.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <net/if.h>
 #include <netinet/in.h>
 #include <poll.h>

@@ -1,6 +1,6 @@
 #include "jobs/rehearse/firmware/parameter_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
