@@ -45,7 +45,7 @@ endfunction()
 # Builds every source of the calling folder but main.cpp.
 #
 # Most of a file's build is instantiating templates that its neighbours use too, so a module's files are compiled as
-# one. A NUMERIC module is optimised harder than usual, and a COLD one, which has no inner loop, less.
+# one. A NUMERIC module is optimised harder than usual, and a COLD one, which takes little of a run, less.
 function(godwit_module)
   cmake_parse_arguments(ARG "NUMERIC;COLD" "" "DEPENDS;PUBLIC;PRIVATE" ${ARGN})
   file(RELATIVE_PATH module ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR})

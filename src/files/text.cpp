@@ -109,7 +109,7 @@ std::string printable(std::string_view text) {
   for (std::size_t next = 0; next < text.size();) {
     const std::size_t start = next;
     UChar32 letter = 0;
-    U8_NEXT(text, next, text.size(), letter);
+    U8_NEXT(text, next, text.size(), letter);  // NOLINT(bugprone-inc-dec-in-conditions)
     const bool is_shown = letter == '\n' || (letter >= 0 && u_charType(letter) != U_CONTROL_CHAR);
     clean += is_shown ? text.substr(start, next - start) : "?";
   }

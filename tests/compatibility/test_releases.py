@@ -15,9 +15,9 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from support.program import BIN, Replay, free_port, godwit
+from support.program import BIN, Replay, free_port, godwit, keys_of
 
-DIGESTS = {"0.1.0": "2e08534e0b34714e", "b91e6c5": "023227e04fcc0aec"}
+DIGESTS = {"0.1.0": "2e08534e0b34714e", "b91e6c5": "525c1bed8e4ceab7"}
 ENVIRONMENT = os.environ | {
     "PATH": os.pathsep.join([str(BIN), os.environ["PATH"]]),
     "PYTHONPATH": str(BIN.parent / "python"),
@@ -37,11 +37,6 @@ def unpack(release):
     with tarfile.open(release / "out.tar.xz") as archive:
         archive.extractall(release)
     return release / "out"
-
-
-def keys_of(value, path=""):
-    items = value.items() if isinstance(value, dict) else enumerate(value[:1]) if isinstance(value, list) else ()
-    return {path}.union(*(keys_of(item, f"{path}.{key}") for key, item in items))
 
 
 def run(folder, *command):

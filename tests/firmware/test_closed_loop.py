@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 from firmware.rehearsals import FIRMWARES, KEPT, rehearse
-from support.program import BIN, Replay, free_port, godwit, inspect, metres_apart
+from support.program import BIN, ROOT, Replay, free_port, godwit, inspect, keys_of, metres_apart
 
 pytestmark = pytest.mark.skipif(not FIRMWARES, reason="set GODWIT_ARDUPLANE or GODWIT_PX4 to a SITL program")
 each_firmware = pytest.mark.parametrize("firmware", FIRMWARES, ids=str)
@@ -100,6 +100,12 @@ def test_no_camera_on_more_seeds(firmware):
     assert all(not flight.summary["failure"] and flight.apart_while_sent_m[0] < 10 for flight in blind)
     blind_m, without_m = (np.mean([flight.miss_m for flight in flights]) for flights in (blind, without))
     assert blind_m < 1.2 * without_m  # both dead-reckon through a change of wind that neither can feel
+
+
+@each_firmware
+def test_its_summary_has_every_key_of_a_stored_one(firmware):
+    stored = json.loads((ROOT / "tests/compatibility/b91e6c5/stored/rehearsal.json").read_text())
+    assert keys_of(stored) <= keys_of(with_godwit(firmware, "kill", "--distance", NEAR_KM, "--mishap", "kill").summary)
 
 
 @each_firmware

@@ -32,6 +32,12 @@ def godwit(*arguments, status=0, **options):
     return result
 
 
+def keys_of(value, path=""):
+    """Of a JSON value, at every depth. A list is judged by its first item."""
+    items = value.items() if isinstance(value, dict) else enumerate(value[:1]) if isinstance(value, list) else ()
+    return {path}.union(*(keys_of(item, f"{path}.{key}") for key, item in items))
+
+
 def inspect(log, *arguments):
     return json.loads(godwit("inspect", log, "--json", *arguments).stdout)
 

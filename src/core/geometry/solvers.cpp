@@ -8,6 +8,7 @@ bool factor_in_place(Eigen::Ref<Eigen::MatrixXd> A) {
   return Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(A).info() == Eigen::Success;
 }
 
+// NOLINTBEGIN(performance-unnecessary-value-param): Eigen writes through a Ref that is passed by value
 void solve_lower(const Eigen::Ref<const Eigen::MatrixXd>& L, Eigen::Ref<Eigen::VectorXd> b) {
   L.triangularView<Eigen::Lower>().solveInPlace(b);
 }
@@ -16,6 +17,7 @@ void solve_factored(const Eigen::Ref<const Eigen::MatrixXd>& L, Eigen::Ref<Eigen
   solve_lower(L, b);
   L.transpose().triangularView<Eigen::Upper>().solveInPlace(b);
 }
+// NOLINTEND(performance-unnecessary-value-param)
 
 PoseStep solve_definite(PoseMatrix A, PoseStep b) {
   factor_in_place(A);
