@@ -23,6 +23,8 @@ namespace {
 struct LivePartials {
   std::mutex mutex;
   std::set<const Partial*> all;
+  // No name is used twice, or a run that had found the last one unlocked would remove the next.
+  std::uint64_t named = 0;
 };
 
 // Never destroyed, as a signal may come while the process exits.
@@ -80,9 +82,9 @@ bool is_partial_name(const std::string& name) {
 
 Partial::Partial(std::filesystem::path destination, Kind kind) : destination_(std::move(destination)) {
   const std::lock_guard lock(live_partials().mutex);
-  for (int attempt = 0; lock_ < 0; ++attempt) {
+  while (lock_ < 0) {
     path_ = destination_.parent_path() /
-            fmt::format(".{}.{}-{}.partial", destination_.filename().string(), getpid(), attempt);
+            fmt::format(".{}.{}-{}.partial", destination_.filename().string(), getpid(), live_partials().named++);
     lock_ = create_locked(path_, kind);
     if (lock_ < 0 && errno != EEXIST) fail_to_write(destination_);
   }

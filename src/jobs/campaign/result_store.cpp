@@ -44,7 +44,7 @@ GroundDigests ground_digests(const Scenario& scenario) {
   });
 }
 
-/// The migration of a manifest of version 0.1, which has only the files' names. No flight is ever added to its folder.
+/// The migration of a manifest of version 0.1, which has only the files' names. No later build adds to its results.
 GroundDigests ground_digests_of_0_1(const Scenario& scenario) {
   return ground_files_as(scenario, [](const std::filesystem::path& file) { return file.filename().string(); });
 }
@@ -63,10 +63,11 @@ std::optional<std::string> fingerprint_in(const std::filesystem::path& manifest,
     const nlohmann::json json = nlohmann::json::parse(text_of(manifest));
     if (json.at("version") != kCampaignVersion) return std::nullopt;
     const Scenario stored = parse_scenario(json.at("scenario"), manifest);
-    const bool is_same = json.contains("ground_digests") ? settings_of(stored, json.at("ground_digests")) ==
-                                                               settings_of(scenario, ground_digests(scenario))
-                                                         : settings_of(stored, ground_digests_of_0_1(stored)) ==
-                                                               settings_of(scenario, ground_digests_of_0_1(scenario));
+    const bool is_of_0_1 = !json.contains("ground_digests");
+    const GroundDigests then =
+        is_of_0_1 ? ground_digests_of_0_1(stored) : json.at("ground_digests").get<GroundDigests>();
+    const GroundDigests now = is_of_0_1 ? ground_digests_of_0_1(scenario) : ground_digests(scenario);
+    const bool is_same = settings_of(stored, then) == settings_of(scenario, now);
     return is_same ? std::optional(json.at("fingerprint").get<std::string>()) : std::nullopt;
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
