@@ -14,6 +14,7 @@ namespace godwit {
 [[nodiscard]] Command simulate_command();
 [[nodiscard]] Command campaign_command();
 [[nodiscard]] Command scenario_command();
+[[nodiscard]] Command tuning_command();
 [[nodiscard]] Command map_command();
 [[nodiscard]] Command locate_command();
 [[nodiscard]] Command live_command();

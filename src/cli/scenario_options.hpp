@@ -13,6 +13,8 @@ namespace godwit {
 [[nodiscard]] std::vector<Option> simulation_options(const std::vector<Option>& own);
 /// Throws InputError, also if a ground file cannot serve.
 [[nodiscard]] Scenario chosen_scenario(const Arguments& arguments);
+/// The same for a command that can only serve frames.
+[[nodiscard]] Scenario chosen_filmed_scenario(const Arguments& arguments);
 
 /// Throws InputError unless the option is absent or a whole number within the limits.
 [[nodiscard]] std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name,

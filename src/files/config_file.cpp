@@ -8,6 +8,7 @@
 #include "core/geometry/so3.hpp"
 #include "files/limits.hpp"
 #include "files/text.hpp"
+#include "navigator/tunables.hpp"
 
 namespace godwit {
 namespace {
@@ -131,6 +132,7 @@ void describe(auto& visit, Config& config) {
   visit.section("start_position", config.start_position);
   visit.section("alignment", config.alignment);
   visit.section("resumption", config.resumption);
+  visit.value("tuning", config.tuning);
 }
 
 class ConfigReader {
@@ -179,6 +181,17 @@ class ConfigReader {
   }
   static void read(const ConfigNode& node, int& side_px) {
     side_px = static_cast<int>(node.as_integer(16, kMaxImageSidePx));
+  }
+  static void read(const ConfigNode& node, Tuning& tuning) {
+    if (node.is_empty()) return;
+    std::vector<std::string_view> names;
+    for (const auto& entry : tunables()) names.push_back(entry.first);
+    node.allow_keys(names);
+    for (const ConfigNode& item : node.items()) {
+      const std::string name = lower_case(item.key());
+      tuning[name] = item.as_double();
+      if (const auto remedy = tunables().at(name).remedy_for(tuning[name])) throw item.error("will not do; " + *remedy);
+    }
   }
   static void read(const ConfigNode& node, bool& flag) { flag = node.as_bool(); }
   static void read(const ConfigNode& node, Eigen::Vector3d& vector) { vector = node.as_vector3(); }
@@ -230,6 +243,10 @@ class ConfigWriter {
   }
   void value(std::string_view key, OdometryKind odometry) {
     if (odometry == OdometryKind::kPublished) line(key, " published");
+  }
+  void value(std::string_view key, const Tuning& tuning) {
+    if (!tuning.empty()) line(key, "");
+    for (const auto& [name, number] : tuning) line("  " + name, fmt::format(" {}", number));
   }
   void matrix(std::string_view key, const Eigen::Matrix3d& matrix) { value(key, matrix); }
   void section(std::string_view key, auto& section) {

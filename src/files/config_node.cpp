@@ -130,6 +130,17 @@ const std::vector<ConfigNode>& ConfigNode::items() const {
   return items_;
 }
 
+std::string ConfigNode::as_one_line() const {
+  if (is_empty()) return "null";
+  if (kind_ == Kind::kScalar) return yaml_quoted(text_);
+  std::vector<std::string> parts;
+  for (const ConfigNode& item : items_)
+    parts.push_back(is_map() ? yaml_quoted(lower_case(item.key_)) + ": " + item.as_one_line() : item.as_one_line());
+  if (is_list()) return fmt::format("[{}]", fmt::join(parts, ", "));
+  std::ranges::sort(parts);
+  return fmt::format("{{{}}}", fmt::join(parts, ", "));
+}
+
 const std::string& ConfigNode::as_string() const {
   if (is_empty()) throw error("has no value; give one, or remove the key");
   if (kind_ != Kind::kScalar) throw error("holds several values; give just one");

@@ -61,6 +61,8 @@ class ConfigNode {
   [[nodiscard]] Eigen::Matrix3d as_rotation() const { return checked_rotation(as_matrix3()); }
   /// The rotation nearest to `R`, which was read from this value. Throws if it is none.
   [[nodiscard]] Eigen::Matrix3d checked_rotation(const Eigen::Matrix3d& R) const;
+  /// YAML that reads back the same, whatever the comments, the layout and the order of the keys were.
+  [[nodiscard]] std::string as_one_line() const;
 
   [[nodiscard]] InputError error(std::string_view problem) const;
 

@@ -1,5 +1,7 @@
 #include "image/kernels.hpp"
 
+#include <cmath>
+
 #include "image/highway_targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/kernels.cpp"
@@ -16,7 +18,6 @@ using FloatVector = hn::Vec<Floats>;
 
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(Floats()));
 constexpr float kMidGrey = 128;
-constexpr float kPatchMiddle = (kPatchSide - 1) / 2.0F;
 
 HWY_INLINE FloatVector load_pixels(const std::uint8_t* pixels) {
   return hn::ConvertTo(Floats(), hn::PromoteTo(Ints(), hn::LoadU(hn::Rebind<std::uint8_t, Floats>(), pixels)));
@@ -97,7 +98,14 @@ HWY_INLINE FloatVector byte_of(hn::Vec<Ints> quads) {
   return hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8 * kByte>(quads), hn::Set(Ints(), 255)));
 }
 
-void warp_view(const FirstView& view, const std::array<float, 4>& affine, Patch& patch) {
+HWY_INLINE FloatVector quadratic(const std::array<float, 6>& k, float middle, FloatVector x, FloatVector y) {
+  const Floats d;
+  const FloatVector by_x = hn::MulAdd(hn::Set(d, k[3]), x, hn::MulAdd(hn::Set(d, k[4]), y, hn::Set(d, k[1])));
+  const FloatVector by_y = hn::MulAdd(hn::Set(d, k[5]), y, hn::Set(d, k[2]));
+  return hn::MulAdd(by_x, x, hn::MulAdd(by_y, y, hn::Set(d, k[0] + middle)));
+}
+
+void warp_view(const FirstView& view, const PatchWarp& to_view, Patch& patch) {
   constexpr int kSide = kPatchSide + 2;
   constexpr int kCount = (kSide * kSide + 7) / 8 * 8;
   static constexpr auto kOffsets = [] {
@@ -112,13 +120,13 @@ void warp_view(const FirstView& view, const std::array<float, 4>& affine, Patch&
   }();
 
   const Floats d;
-  const FloatVector middle = hn::Set(d, (kViewSide - 1) / 2.0F);
+  const PatchWarp rows = to_view;  // a copy, which the stores below cannot alias
   alignas(32) std::array<float, kCount> bordered;
   for (int i = 0; i < kCount; i += kLanes) {
     const FloatVector x = hn::LoadU(d, &kOffsets[0][i]);
     const FloatVector y = hn::LoadU(d, &kOffsets[1][i]);
-    const FloatVector u = hn::MulAdd(hn::Set(d, affine[0]), x, hn::MulAdd(hn::Set(d, affine[1]), y, middle));
-    const FloatVector v = hn::MulAdd(hn::Set(d, affine[2]), x, hn::MulAdd(hn::Set(d, affine[3]), y, middle));
+    const FloatVector u = quadratic(rows[0], kViewMiddle, x, y);
+    const FloatVector v = quadratic(rows[1], kViewMiddle, x, y);
     const FloatVector left = hn::Floor(u);
     const FloatVector top = hn::Floor(v);
     const auto offset = hn::ShiftLeft<1>(hn::ConvertTo(Ints(), hn::MulAdd(top, hn::Set(d, kViewSide), left)));
@@ -256,8 +264,15 @@ HWY_EXPORT(subtract_columns);
 
 void halve(const ImageView& image, std::uint8_t* out) { HWY_DYNAMIC_DISPATCH(halve_pixels)(image, out); }
 
-void warp(const FirstView& view, const std::array<float, 4>& affine, Patch& patch) {
-  HWY_DYNAMIC_DISPATCH(warp_view)(view, affine, patch);
+bool warp(const FirstView& view, const PatchWarp& to_view, Patch& patch) {
+  constexpr float kReach = kPatchMiddle + 1;
+  for (const auto& k : to_view) {
+    const float bend = std::abs(k[3]) + std::abs(k[4]) + std::abs(k[5]);
+    if (!(std::abs(k[0]) + kReach * (std::abs(k[1]) + std::abs(k[2]) + kReach * bend) < kViewMiddle - 0.01F))
+      return false;
+  }
+  HWY_DYNAMIC_DISPATCH(warp_view)(view, to_view, patch);
+  return true;
 }
 
 PatchSums correlate(const Patch& patch, const ImageView& image, float x, float y) {

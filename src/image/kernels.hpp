@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 // The hottest loops, in the widest vectors that the processor has.
 namespace godwit {
@@ -23,8 +24,10 @@ void halve(const ImageView& image, std::uint8_t* out);
 inline constexpr int kPatchSide = 16;
 inline constexpr int kPatchArea = kPatchSide * kPatchSide;
 inline constexpr int kViewSide = 32;
+inline constexpr float kPatchMiddle = (kPatchSide - 1) / 2.0F;
+inline constexpr float kViewMiddle = (kViewSide - 1) / 2.0F;
 
-/// A point's surroundings in the frame that first saw it. The point lies between the four middle pixels.
+/// A point's surroundings in an earlier frame. The point lies within half a pixel of the middle.
 struct FirstView {
   // Each pixel is followed by the one below it, so that one four-byte read gives all that interpolation needs.
   std::array<std::uint8_t, 2 * kViewSide * kViewSide> pairs{};
@@ -33,10 +36,13 @@ struct FirstView {
   /// Copies the square whose first pixel is (x, y).
   FirstView(const ImageView& image, int x, int y) {
     for (int row = 0; row + 1 < kViewSide; ++row) {
-      const std::uint8_t* upper = image.at(x, y + row);
+      // Copies, which the stores cannot alias, so that this is vectorised.
+      std::array<std::array<std::uint8_t, kViewSide>, 2> rows;
+      for (int i = 0; i < 2; ++i) std::memcpy(rows[i].data(), image.at(x, y + row + i), kViewSide);
+      std::uint8_t* out = &pairs[2 * row * kViewSide];
       for (int column = 0; column < kViewSide; ++column) {
-        pairs[2 * (row * kViewSide + column)] = upper[column];
-        pairs[2 * (row * kViewSide + column) + 1] = upper[column + image.stride];
+        out[2 * column] = rows[0][column];
+        out[2 * column + 1] = rows[1][column];
       }
     }
   }
@@ -63,10 +69,11 @@ struct Patch {
   PatchSums value_sums;
 };
 
-/// `affine`, by rows, takes offsets in the patch to offsets in the view. Neither row may add up to more than
-/// kWidestAffine in size, or the patch and its border would leave the view.
-void warp(const FirstView& view, const std::array<float, 4>& affine, Patch& patch);
-inline constexpr float kWidestAffine = 1.8F;
+/// Takes an offset (x, y) from a patch's middle to one from a view's. Each row multiplies 1, x, y, x x, x y and y y.
+using PatchWarp = std::array<std::array<float, 6>, 2>;
+
+/// False, and nothing is done, if the patch or its border might leave the view.
+bool warp(const FirstView& view, const PatchWarp& to_view, Patch& patch);
 
 /// Sums the image, less mid-grey, over the patch whose first pixel lies at (x, y). One more row and column are read.
 [[nodiscard]] PatchSums correlate(const Patch& patch, const ImageView& image, float x, float y);

@@ -24,12 +24,9 @@ Eigen::Vector3d products(const PatchSums& image, const Patch& patch) {
 
 }  // namespace
 
-bool PatchAligner::prepare(const FirstView& view, int level, const Eigen::Matrix2d& affine) {
-  if (!(affine.cwiseAbs().rowwise().sum().array() < kWidestAffine).all() ||
-      !(affine.determinant() > options_.least_area_share))
-    return false;
-  const Eigen::Matrix2f rows = affine.cast<float>();
-  warp(view, {rows(0, 0), rows(0, 1), rows(1, 0), rows(1, 1)}, patch_);
+bool PatchAligner::prepare(const FirstView& view, int level, const PatchWarp& to_view) {
+  const double area = to_view[0][1] * to_view[1][2] - to_view[0][2] * to_view[1][1];
+  if (!(area > options_.least_area_share) || !warp(view, to_view, patch_)) return false;
   level_ = level;
   Eigen::Matrix3d gram;
   gram << products(patch_.dx_sums, patch_), products(patch_.dy_sums, patch_), products(patch_.value_sums, patch_);

@@ -37,8 +37,8 @@ class PatchAligner {
  public:
   explicit PatchAligner(const PatchAlignerOptions& options = {}) : options_(options) {}
 
-  /// `affine` takes offsets in the frame to offsets in the first view. False if the two views differ too much.
-  [[nodiscard]] bool prepare(const FirstView& view, int level, const Eigen::Matrix2d& affine);
+  /// False if the two views differ too much.
+  [[nodiscard]] bool prepare(const FirstView& view, int level, const PatchWarp& to_view);
 
   /// Needs a guess within about two pixels of the patch's level.
   [[nodiscard]] std::optional<PatchMatch> align(const Pyramid& frame, const Eigen::Vector2d& guess) const;

@@ -53,6 +53,7 @@ void Strapdown::advance(const ImuSample& sample, InertialState& x) {
   sums_.force_twice_e += (sums_.force_e + gain_e / 2) * dt_s;
   sums_.force_e += gain_e;
   sums_.turn_b += turn_b;
+  sums_.speeding_b += ((last_.specific_force_b + sample.specific_force_b) / 2 - x.accel_bias_b) * dt_s;
   sums_.span_s += dt_s;
   const ImuNoise noise = imu_noise(imu_, sample, dt_s);
   sums_.variances += Eigen::Array2d(noise.gyro, noise.accel) * dt_s;

@@ -44,6 +44,8 @@ class Strapdown {
   [[nodiscard]] const Eigen::Array2d& variances() const { return sums_.variances; }
   [[nodiscard]] const Eigen::Array2d& gap_variances() const { return sums_.gap_variances; }
   [[nodiscard]] const Eigen::Vector3d& turn_b() const { return sums_.turn_b; }
+  /// The integral of the specific force.
+  [[nodiscard]] const Eigen::Vector3d& speeding_b() const { return sums_.speeding_b; }
 
  private:
   struct Sums {
@@ -51,6 +53,7 @@ class Strapdown {
     Eigen::Array2d variances = Eigen::Array2d::Zero();
     Eigen::Array2d gap_variances = Eigen::Array2d::Zero();
     Eigen::Vector3d turn_b = Eigen::Vector3d::Zero();
+    Eigen::Vector3d speeding_b = Eigen::Vector3d::Zero();
     Eigen::Vector3d force_e = Eigen::Vector3d::Zero();        // each an integral over time
     Eigen::Vector3d force_twice_e = Eigen::Vector3d::Zero();  // and over time again
     Eigen::Matrix3d R_e_b = Eigen::Matrix3d::Zero();

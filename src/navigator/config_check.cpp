@@ -6,6 +6,7 @@
 #include <string>
 
 #include "core/geometry/so3.hpp"
+#include "navigator/tunables.hpp"
 
 namespace godwit {
 namespace {
@@ -99,6 +100,11 @@ void check_config(const Config& config) {
   }
   if (config.alignment) require_rotation(config.alignment->R_n_b, "alignment.R_n_b");
   if (config.camera) check_camera(*config.camera);
+  for (const auto& [name, value] : config.tuning) {
+    require(tunables().contains(name), "tuning." + name, "is no option; 'godwit tuning' lists them");
+    const std::optional<std::string> remedy = tunables().at(name).remedy_for(value);
+    require(!remedy, "tuning." + name, remedy.value_or(""));
+  }
   if (config.system && needs_camera(*config.system)) {
     require(config.camera.has_value(), "system",
             std::string(to_string(*config.system)) + " needs a camera; give its calibration, or choose ins");

@@ -46,17 +46,30 @@ bool FrozenPicture::is_repeat(const ImageSample& frame) {
     return true;
   }
   last_ = spots;
-  changed_at_ = frame.time;
-  frozen_R_n_b_.reset();
+  note_change(frame.time);
   return false;
 }
 
-bool FrozenPicture::blame(const ImageSample& frame, const Estimate& estimate, FaultLog& faults) {
+bool FrozenPicture::is_repeat(const TracksSample& frame) {
+  Eigen::Vector2d sum_px = Eigen::Vector2d::Zero();
+  for (const TrackedPoint& point : frame.points) sum_px += point.pixel;
+  if (!frame.points.empty() && sum_px == last_sum_px_) return true;
+  last_sum_px_ = sum_px;
+  note_change(frame.time);
+  return false;
+}
+
+void FrozenPicture::note_change(Time stamp) {
+  changed_at_ = stamp;
+  frozen_R_n_b_.reset();
+}
+
+bool FrozenPicture::blame(Time stamp, const Estimate& estimate, FaultLog& faults) {
   if (!frozen_R_n_b_) frozen_R_n_b_ = estimate.R_n_b;
   const bool has_turned = so3_log(frozen_R_n_b_->transpose() * estimate.R_n_b).norm() > options_.telling_turn_rad;
   const bool has_moved = estimate.phase == Phase::kWingBorne || (estimate.phase == Phase::kHover && has_turned);
-  if (!has_moved || frame.time - changed_at_ < options_.lasting) return false;
-  faults.note(Fault::kFrozenPicture, estimate.time, to_seconds(frame.time - changed_at_));
+  if (!has_moved || stamp - changed_at_ < options_.lasting) return false;
+  faults.note(Fault::kFrozenPicture, estimate.time, to_seconds(stamp - changed_at_));
   return true;
 }
 

@@ -27,8 +27,9 @@ class FrozenPicture {
 
   /// True if the frame shows no motion since the last one that did.
   [[nodiscard]] bool is_repeat(const ImageSample& frame);
+  [[nodiscard]] bool is_repeat(const TracksSample& frame);
   /// Call with each repeat. True if it cannot be the view of an aircraft at rest.
-  bool blame(const ImageSample& frame, const Estimate& estimate, FaultLog& faults);
+  bool blame(Time stamp, const Estimate& estimate, FaultLog& faults);
 
  private:
   static constexpr int kSpotsEachWay = 6;
@@ -37,9 +38,11 @@ class FrozenPicture {
   using Spots = std::array<std::array<std::int16_t, kBlocks>, static_cast<std::size_t>(kSpotsEachWay) * kSpotsEachWay>;
 
   [[nodiscard]] static Spots spots_of(const ImageSample& frame);
+  void note_change(Time stamp);
 
   FrozenPictureOptions options_;
   Spots last_{};
+  Eigen::Vector2d last_sum_px_ = Eigen::Vector2d::Zero();  // of the tracked points
   Time changed_at_{};
   std::optional<Eigen::Matrix3d> frozen_R_n_b_;
 };

@@ -98,11 +98,12 @@ class Navigator::Impl {
   void push(const ImageSample& sample) {
     const bool fits = !config_.camera || (sample.width_px == config_.camera->lens.width_px &&
                                           sample.height_px == config_.camera->lens.height_px);
-    Health known;
-    if (estimator_) estimator_->report(known);
-    pass_on(sample, is_plausible(sample) && fits, camera_, from_seconds(known.camera_delay_s.value_or(0)));
+    pass_on(sample, is_plausible(sample) && fits, camera_, camera_delay());
   }
+  void push(const TracksSample& sample) { pass_on(sample, is_plausible(sample), camera_, camera_delay()); }
 
+  void on_innovation(InnovationListener listener) { listener_ = std::move(listener); }
+  [[nodiscard]] TrackView tracks() const { return estimator_ ? estimator_->tracks() : TrackView{}; }
   [[nodiscard]] bool is_lost() const { return estimator_ && estimator_->is_lost(); }
   [[nodiscard]] std::shared_ptr<const Map> trail() const { return estimator_ ? estimator_->trail() : nullptr; }
 
@@ -137,6 +138,12 @@ class Navigator::Impl {
   }
 
  private:
+  [[nodiscard]] Time camera_delay() const {
+    Health known;
+    if (estimator_) estimator_->report(known);
+    return from_seconds(known.camera_delay_s.value_or(0));
+  }
+
   [[nodiscard]] bool is_believable(Time time) {
     const std::optional<Time> suspect = std::exchange(suspect_time_, std::nullopt);
     if (!now_ || time - *now_ <= kSuspectImuGap) return true;
@@ -172,10 +179,13 @@ class Navigator::Impl {
     return is_lost() ? Outcome::kWaiting : aid(sample);
   }
 
-  Outcome take(const ImageSample& sample) {
+  Outcome take(const ImageSample& sample) { return take_frame(sample); }
+  Outcome take(const TracksSample& sample) { return take_frame(sample); }
+
+  Outcome take_frame(const auto& sample) {
     if (!estimator_ || !config_.camera || !uses_camera(system())) return Outcome::kWaiting;
     if (!frozen_.is_repeat(sample)) return frame_outcome_ = aid(sample);
-    return frozen_.blame(sample, estimator_->estimate(), faults_) ? Outcome::kRejected : frame_outcome_;
+    return frozen_.blame(sample.time, estimator_->estimate(), faults_) ? Outcome::kRejected : frame_outcome_;
   }
 
   /// As of now: the aircraft flies on while the starter gathers its samples.
@@ -206,6 +216,7 @@ class Navigator::Impl {
     start.alignment.field_deviation_n_nt.sigma.array() += date.doubt_nt;
     retired_.reset();
     estimator_ = make_estimator(config_, start, std::move(field));
+    estimator_->show_innovations_to(listener_);
   }
 
   void bridge(Time from, Time to) {
@@ -229,6 +240,7 @@ class Navigator::Impl {
 
   Config config_;
   Starter starter_;
+  InnovationListener listener_;
   std::unique_ptr<Estimator> estimator_;
   std::unique_ptr<Estimator> retired_;  // until the next one starts
   std::optional<Handover> resumed_;
@@ -264,7 +276,10 @@ void Navigator::push(const BaroSample& sample) { impl_->push(sample); }
 void Navigator::push(const AirspeedSample& sample) { impl_->push(sample); }
 void Navigator::push(const GnssSample& sample) { impl_->push(sample); }
 void Navigator::push(const ImageSample& sample) { impl_->push(sample); }
+void Navigator::push(const TracksSample& sample) { impl_->push(sample); }
+void Navigator::on_innovation(InnovationListener listener) { impl_->on_innovation(std::move(listener)); }
 
+TrackView Navigator::tracks() const { return impl_->tracks(); }
 std::optional<Estimate> Navigator::estimate() const { return impl_->is_lost() ? std::nullopt : impl_->estimate(); }
 std::optional<Estimate> Navigator::rough_estimate() const { return impl_->estimate(); }
 std::shared_ptr<const Map> Navigator::trail() const { return impl_->trail(); }

@@ -11,6 +11,15 @@ namespace godwit {
   return {sample.pixels, sample.width_px, sample.height_px, sample.stride_bytes};
 }
 
+/// Either kind of sample that a camera gives.
+struct CameraSample {
+  CameraSample(const ImageSample& sample) : time(sample.time), content(view_of(sample)) {}
+  CameraSample(const TracksSample& sample) : time(sample.time), content(sample.points) {}
+
+  Time time;
+  FrameContent content;
+};
+
 /// T_e_b
 [[nodiscard]] inline Pose earth_pose(const Motion& motion) {
   return {ned_axes(motion.position) * motion.R_n_b, to_ecef(motion.position)};

@@ -9,14 +9,11 @@ Odometry::Odometry(const Lens& lens, double readout_s, const OdometryOptions& op
     : options_(options),
       camera_(working_lens(lens), readout_s),
       grid_(camera_.lens(), options.corners),
-      still_(camera_.lens(), options.still),
-      frame_(lens),
-      earlier_frame_(lens),
-      aligner_(camera_, options.aligner),
+      patches_(lens, camera_, grid_, scene_, options),
+      given_(lens, camera_, grid_, options.sweep),
       matcher_(camera_, scene_, options.matcher),
       refiner_(options.refiner),
       adjuster_(options.bundle),
-      sweep_(options.sweep),
       cell_holders_(grid_.size()) {
   visible_.reserve(Scene::kMostPoints);
   matches_.reserve(Scene::kMostPoints);
@@ -24,12 +21,21 @@ Odometry::Odometry(const Lens& lens, double readout_s, const OdometryOptions& op
   values_.reserve(Scene::kMostPoints);
 }
 
-Tracking Odometry::track(const ImageView& image, const FrameGuess& guess) {
-  frame_.build(image);
+Tracking Odometry::track(const FrameContent& frame, const FrameGuess& guess) {
+  if (const auto* image = std::get_if<ImageView>(&frame)) {
+    patches_.take(*image);
+    tracker_ = &patches_;
+  } else {
+    given_.take(std::get<std::span<const TrackedPoint>>(frame));
+    tracker_ = &given_;
+  }
+  T_m_before_ = earlier_.T_m_c;
+  visible_.clear();
   motion_ = guess.motion;
   is_blank_ = false;
   const Tracking result = is_started_ ? follow(guess) : start(guess);
   last_try_ = guess.time;
+  is_found_ = result == Tracking::kFrame || result == Tracking::kKeyframe;
   return result;
 }
 
@@ -37,8 +43,7 @@ Tracking Odometry::start(const FrameGuess& guess) {
   if (has_seeds()) {
     const PosePrior prior = motion_prior(earlier_, guess.time, guess.T_d_c, options_.bundle.prior);
     const std::optional<double> height_m =
-        sweep_.height_m(aligner_, camera_, scene_.points(), {earlier_frame_, earlier_.T_m_c, earlier_down_c_},
-                        {frame_, prior.T_m_c, guess.down_c});
+        tracker_->rough_height_m(scene_.points(), {earlier_.T_m_c, earlier_down_c_}, {prior.T_m_c, guess.down_c});
     if (height_m) {
       height_ = *height_m;
       for (Landmark& seed : scene_.points()) {
@@ -111,16 +116,13 @@ void Odometry::accept(const FrameGuess& guess) {
   earlier_ = {guess.time, fit_.T_m_c, guess.T_d_c};
   earlier_down_c_ = guess.down_c;
   failing_s_ = 0;
-  std::swap(frame_, earlier_frame_);
+  tracker_->keep_frame();
 }
 
 bool Odometry::has_texture() const {
   constexpr int kEvery = 7;
   int corners = 0;
-  for (int cell = 0; cell < grid_.size(); cell += kEvery) {
-    const std::optional<Corner> corner = grid_.best_corner(frame_, cell);
-    if (corner && !is_masked(corner->pixel, corner->level)) ++corners;
-  }
+  for (int cell = 0; cell < grid_.size(); cell += kEvery) corners += tracker_->corner_in(cell) ? 1 : 0;
   return corners * kEvery >= static_cast<int>(options_.fewest_seeds);
 }
 

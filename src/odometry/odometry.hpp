@@ -1,10 +1,10 @@
 #pragma once
 
-#include "odometry/odometry_options.hpp"
+#include "godwit/insight.hpp"
+#include "odometry/tracking/given_tracks.hpp"
+#include "odometry/tracking/patch_tracker.hpp"
 
 namespace godwit {
-
-struct TrackView;
 
 /// What inertial sensors say of a frame. It starts the search, and gives a new scene its rough scale.
 struct FrameGuess {
@@ -30,7 +30,7 @@ class Odometry {
   Odometry(const Odometry&) = delete;
   Odometry& operator=(const Odometry&) = delete;
 
-  Tracking track(const ImageView& image, const FrameGuess& guess);
+  Tracking track(const FrameContent& frame, const FrameGuess& guess);
   /// Takes a better model of the working image, and fits the scene to it. Observations keep their pixels.
   void recalibrate(const CameraModel& camera);
 
@@ -40,7 +40,6 @@ class Odometry {
 
   /// Of the last frame that was tracked.
   [[nodiscard]] const PoseFit& fit() const { return fit_; }
-  [[nodiscard]] const ImageView& half_frame() const { return earlier_frame_[1]; }
   [[nodiscard]] double height() const { return height_; }
   [[nodiscard]] const Scene& scene() const { return scene_; }
   [[nodiscard]] Scene& scene() { return scene_; }
@@ -56,6 +55,9 @@ class Odometry {
   /// The same of that keyframe's own frame, before anything was adjusted to it.
   [[nodiscard]] double keyframe_variance() const { return keyframe_variance_; }
   [[nodiscard]] std::uint32_t restarts() const { return restarts_; }
+  [[nodiscard]] const OdometryOptions& options() const { return options_; }
+  /// Of the last frame.
+  [[nodiscard]] TrackView view() const;
 
  private:
   struct Visible {
@@ -81,20 +83,13 @@ class Odometry {
   Tracking give_up_frame(const FrameGuess& guess);
   void accept(const FrameGuess& guess);
   [[nodiscard]] bool has_texture() const;
-  /// Whether the middle of a patch, which decides where it is found, would lie on something that never moves.
-  [[nodiscard]] bool is_masked(const Eigen::Vector2d& pixel, int level) const {
-    return still_.touches(pixel, kPatchSide / 3.0 * level_scale(level));
-  }
 
   // frame_tracking.cpp
   [[nodiscard]] bool find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
   /// Unless it `is_thorough`, it leaves out the points that the newest keyframe did not have in view.
   void list_visible(const Pose& T_m_c, bool is_thorough);
-  [[nodiscard]] Pose align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
+  [[nodiscard]] Pose rough_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide);
   void match_where(const PosedFrame& frame, double radius_px, bool (*is_wanted)(const Visible&));
-
-  // track_view.cpp
-  void show_tracks(bool is_found, TrackView& view) const;
 
   // steadying.cpp
   void begin_steadying(const FrameGuess& guess);
@@ -110,25 +105,22 @@ class Odometry {
   void find_crowns(const Eigen::Vector3d& down_c);
   void reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const;
   void add_observation(Landmark& point, Observation observation);
-  /// From now on the point is sought as the newest keyframe shows it.
-  void renew_view(const Match& match);
   /// Finds a landmark's ray from its first pixel, for the depth that it now has. False if the lens has no such ray.
   bool aim(Landmark& point, double depth) const;
 
   OdometryOptions options_;
   CameraModel camera_;
   CellGrid grid_;
-  StillMask still_;
-  Pyramid frame_;
-  Pyramid earlier_frame_;
   Scene scene_;
-  SparseAligner aligner_;
+  PatchTracker patches_;
+  GivenTracks given_;
+  Tracker* tracker_ = &patches_;  // the one that has the present frame
   PointMatcher matcher_;
   PoseRefiner refiner_;
   BundleAdjuster adjuster_;
-  GroundSweep sweep_;
 
   Keyframe earlier_;  // the last frame that was tracked
+  Pose T_m_before_;   // and the one before it
   Eigen::Vector3d earlier_down_c_ = Eigen::Vector3d::UnitZ();
   ReckoningError reckoning_;
   CameraMotion motion_;  // of the present frame, at the scene's scale
@@ -143,6 +135,7 @@ class Odometry {
   std::uint32_t restarts_ = 0;
   bool is_started_ = false;
   bool is_blank_ = false;
+  bool is_found_ = false;  // the last frame
 
   // Scratch space.
   std::vector<Visible> visible_;

@@ -1,12 +1,16 @@
 #pragma once
 
+#include "godwit/config.hpp"
 #include "image/corners.hpp"
 #include "image/still_mask.hpp"
 #include "odometry/mapping/bundle_adjustment.hpp"
 #include "odometry/mapping/ground_sweep.hpp"
+#include "odometry/tracking/point_matcher.hpp"
 #include "odometry/tracking/reckoning_error.hpp"
 
 namespace godwit {
+
+class OptionWalk;
 
 struct TrackingOptions {
   /// Twice what a pose needs, so that false matches show.
@@ -67,6 +71,7 @@ struct OdometryOptions {
   StillMaskOptions still;
   GroundSweepOptions sweep;
   SparseAlignerOptions aligner;
+  PatchAlignerOptions patch;
   PointMatcherOptions matcher;
   PoseRefinerOptions refiner;
   BundleOptions bundle;
@@ -75,7 +80,7 @@ struct OdometryOptions {
   MappingOptions mapping;
   SteadyingOptions steadying;
 
-  /// As in SVO, which the paper ran: each keyframe renews the points' patches, and only the points are adjusted.
+  /// As in SVO, which the paper ran: only the points are adjusted, and no keyframe.
   bool is_as_published = false;
 
   /// A frame with fewer corners is blank, and starts no scene.
@@ -89,5 +94,8 @@ struct OdometryOptions {
   /// Textured frames that fail for this long show other ground, and a new scene begins.
   double longest_failing_s = 0.8;
 };
+
+[[nodiscard]] OdometryOptions odometry_options(const Tuning& tuning);
+void walk_odometry_defaults(OptionWalk& walk);
 
 }  // namespace godwit

@@ -5,6 +5,7 @@
 #include "godwit/config.hpp"
 #include "inertial/heading_check.hpp"
 #include "inertial/watch/flight_watch.hpp"
+#include "odometry/frame_guess.hpp"
 #include "paper/filter/air_aiding.hpp"
 #include "paper/filter/compass_noise.hpp"
 #include "paper/filter/gnss_aiding.hpp"
@@ -27,7 +28,7 @@ class InertialSystem : public Estimator {
   Outcome add(const BaroSample& sample);
   Outcome add(const AirspeedSample& sample);
   virtual Outcome add(const GnssSample& sample);
-  virtual Outcome add(const ImageSample& /*sample*/) { return Outcome::kWaiting; }
+  virtual Outcome add(const CameraSample& /*sample*/) { return Outcome::kWaiting; }
 
   /// True while something other than GNSS gives the filter its position, so that it need not dead-reckon.
   [[nodiscard]] virtual bool has_virtual_fixes() const { return false; }

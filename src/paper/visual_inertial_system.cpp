@@ -5,11 +5,9 @@
 namespace godwit {
 
 VisualInertialSystem::VisualInertialSystem(const Config& config, const Start& start, LocalField field)
-    : InertialSystem(config, start, std::move(field)),
-      vision_(*config.camera, config.odometry, true),
-      sensor_(config.gnss) {}
+    : InertialSystem(config, start, std::move(field)), vision_(config, true), sensor_(config.gnss) {}
 
-Outcome VisualInertialSystem::add(const ImageSample& sample) {
+Outcome VisualInertialSystem::add(const CameraSample& sample) {
   // The filter has taken this step's inertial observations already, so it holds the paper's trial estimate.
   const Time time = vision_.exposure_time(sample);
   const Motion trial = motion_at(time);

@@ -12,8 +12,10 @@ class VisualInertialSystem : public InertialSystem {
   VisualInertialSystem(const Config& config, const Start& start, LocalField field);
 
   using InertialSystem::add;
-  Outcome add(const ImageSample& sample) override;
+  Outcome add(const CameraSample& sample) override;
   void report(Health& health) const override { vision_.report(health); }
+  [[nodiscard]] TrackView tracks() const override { return vision_.view(); }
+  void take_calibration(const CameraCalibration& camera) override { vision_.recalibrate(camera); }
 
  private:
   [[nodiscard]] bool has_virtual_fixes() const override { return is_fed_ && vision_.is_live(now()); }

@@ -5,7 +5,7 @@
 namespace godwit {
 
 VisualSystem::VisualSystem(const Config& config, const Start& start, LocalField field, bool has_priors)
-    : InertialSystem(config, start, std::move(field)), vision_(*config.camera, config.odometry, has_priors) {}
+    : InertialSystem(config, start, std::move(field)), vision_(config, has_priors) {}
 
 Motion VisualSystem::with_offset(Motion inertial) const {
   if (!offset_) return inertial;
@@ -34,7 +34,7 @@ Outcome VisualSystem::add(const GnssSample& sample) {
   return outcome;
 }
 
-Outcome VisualSystem::add(const ImageSample& sample) {
+Outcome VisualSystem::add(const CameraSample& sample) {
   constexpr double kVelocityAveragingS = 3;  // a difference of two frames is mostly noise
   const Motion inertial = motion_at(vision_.exposure_time(sample));
   const Motion expected = with_offset(inertial);

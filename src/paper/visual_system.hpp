@@ -14,10 +14,12 @@ class VisualSystem : public InertialSystem {
   using InertialSystem::add;
   void add(const ImuSample& sample) override;
   Outcome add(const GnssSample& sample) override;
-  Outcome add(const ImageSample& sample) override;
+  Outcome add(const CameraSample& sample) override;
 
   [[nodiscard]] Estimate estimate() const override;
   void report(Health& health) const override { vision_.report(health); }
+  [[nodiscard]] TrackView tracks() const override { return vision_.view(); }
+  void take_calibration(const CameraCalibration& camera) override { vision_.recalibrate(camera); }
 
  private:
   /// The visual estimate less the inertial one.

@@ -68,13 +68,19 @@ py::object estimate_of(const Navigator& navigator) {
   const std::optional<Estimate> estimate = navigator.estimate();
   if (!estimate) return py::none();
   const Eigen::Matrix3d& R = estimate->R_n_b;
+  std::optional<std::array<std::array<double, 9>, 9>> covariance_n;
+  if (estimate->covariance_n) {
+    covariance_n.emplace();
+    for (int i = 0; i < 81; ++i) (*covariance_n)[i / 9][i % 9] = (*estimate->covariance_n)(i / 9, i % 9);
+  }
   return py::dict("t_ns"_a = estimate->time.count(), "lat_deg"_a = degrees(estimate->position.lat_rad),
                   "lon_deg"_a = degrees(wrap_angle(estimate->position.lon_rad)), "alt_m"_a = estimate->position.alt_m,
                   "velocity_n"_a = triple_of(estimate->velocity_n),
                   "R_n_b"_a = std::array{triple_of(R.row(0)), triple_of(R.row(1)), triple_of(R.row(2))},
                   "radius95_m"_a = estimate->radius95_m, "aiding"_a = to_string(estimate->aiding),
                   "wind_n"_a = estimate->wind_n ? std::optional(triple_of(*estimate->wind_n)) : std::nullopt,
-                  "resets"_a = estimate->resets, "phase"_a = to_string(estimate->phase));
+                  "resets"_a = estimate->resets, "phase"_a = to_string(estimate->phase),
+                  "covariance_n"_a = covariance_n);
 }
 
 py::dict health_of(const Navigator& navigator) {

@@ -41,11 +41,40 @@ CampaignJson faults_json(const FaultStatistics& row) {
           {"flights_falsely_warned", row.falsely_warned}};
 }
 
+CampaignJson plotted(std::optional<double> value) {
+  return value ? CampaignJson(std::round(*value * 1e4) / 1e4) : CampaignJson();
+}
+
+CampaignJson nees_json(const Nees& means, const std::vector<FlightResult>& flights) {
+  CampaignJson json;
+  for (std::size_t i = 0; i < means.size(); ++i) json[kNeesNames[i]] = means[i];
+  for (const InstantStatistics& at : statistics_over_time(flights)) {
+    if (!at.nees) continue;
+    json["over_time"]["t_s"].push_back(at.time_s);
+    for (std::size_t i = 0; i < means.size(); ++i) json["over_time"][kNeesNames[i]].push_back(plotted((*at.nees)[i]));
+  }
+  return json;
+}
+
+CampaignJson comparison_json(const PairedTest& test) {
+  CampaignJson pairs = CampaignJson::array();
+  for (const PairedTest::Pair& pair : test.pairs)
+    pairs.push_back({{"seed", pair.seed}, {"horizontal_m", pair.horizontal_m}, {"other_m", pair.other_m}});
+  return {{"ratio", test.pairs.empty() ? CampaignJson() : CampaignJson(test.ratio)},
+          {"p_value", test.p_value ? CampaignJson(*test.p_value) : CampaignJson()},
+          {"better", test.better},
+          {"failed", test.failed},
+          {"other_failed", test.other_failed},
+          {"pairs", std::move(pairs)}};
+}
+
 CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenario& scenario) {
   const SystemStatistics statistics = statistics_of(flights, scenario.time);
   CampaignJson json{{"runs", statistics.runs}, {"failed", statistics.failed}};
   json.update(finals_json(statistics.final));
   json["horizontal_percent"] = distribution_json(statistics.percent_from_loss);
+  json["along_percent"] = distribution_json(statistics.along_percent);
+  json["across_percent"] = distribution_json(statistics.across_percent);
   json["distance_m"] = distribution_json(statistics.distance_from_loss_m);
   if (statistics.home_miss_m) json["home_miss_m"] = distribution_json(statistics.home_miss_m);
   if (const auto& radius = statistics.radius) {
@@ -54,6 +83,7 @@ CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenari
                         {"median_error_m", radius->median_error_m},
                         {"median_ratio", radius->median_radius_m / radius->median_error_m}};
   }
+  if (statistics.nees) json["nees"] = nees_json(*statistics.nees, flights);
   json["frames"] = statistics.frames;
   json["navigation_cpu_s"] = statistics.navigation_cpu_s;
   json["render_cpu_s"] = statistics.render_cpu_s;
@@ -66,10 +96,6 @@ CampaignJson system_json(const std::vector<FlightResult>& flights, const Scenari
   return json;
 }
 
-CampaignJson plotted(std::optional<double> value) {
-  return value ? CampaignJson(std::round(*value * 1e4) / 1e4) : CampaignJson();
-}
-
 CampaignJson instants_json(const std::vector<FlightResult>& flights) {
   CampaignJson rows = CampaignJson::array();
   for (const InstantStatistics& at : statistics_over_time(flights)) {
@@ -78,6 +104,8 @@ CampaignJson instants_json(const std::vector<FlightResult>& flights) {
     const auto add = [&](const char* name, const Distribution& distribution) {
       row[name] = {plotted(distribution.mean), plotted(distribution.deviation)};
     };
+    row["nees"] =
+        at.nees ? CampaignJson{plotted((*at.nees)[0]), plotted((*at.nees)[1]), plotted((*at.nees)[2])} : CampaignJson();
     add("attitude", at.attitude_deg);
     add("vertical", at.vertical_m);
     add("horizontal", at.horizontal_m);
@@ -110,6 +138,8 @@ std::string campaign_summary_json(const CampaignResults& results) {
   for (const std::vector<FlightResult>& flights : results.by_system) {
     json["systems"][std::string(to_string(flights.front().system))] = system_json(flights, results.scenario);
   }
+  for (const PairedTest& test : results.comparisons)
+    json["systems"][std::string(to_string(test.system))]["against"] = comparison_json(test);
   for (const FlightResult& flight : results.by_system.front()) json["seeds"].push_back(flight.seed);
   return json.dump(2, ' ', false, CampaignJson::error_handler_t::replace) + "\n";
 }

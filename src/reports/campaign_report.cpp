@@ -88,6 +88,31 @@ std::string radius_section(const std::vector<SystemRow>& systems) {
          html_chart("normalised", "The normalised error against time");
 }
 
+std::string nees_section(const std::vector<SystemRow>& systems) {
+  TableRows rows{{"Mean NEES in the outage", kNeesNames[0], kNeesNames[1], kNeesNames[2]}};
+  for (const SystemRow& system : systems) {
+    if (!system.ours.nees) continue;
+    std::vector<std::string>& row = rows.emplace_back(1, system.name);
+    for (const double mean : *system.ours.nees) row.push_back(fmt::format("{:.2f}", mean));
+  }
+  if (rows.size() == 1) return "";
+  return html_element("h2", "The covariance") +
+         html_element("p",
+                      "The NEES is the squared error over its covariance. A true covariance gives 3 on average, and "
+                      "one that is too small gives more.") +
+         html_table(rows) + html_chart("nees", "The mean NEES against time");
+}
+
+std::string comparison_line(const PairedTest& test) {
+  std::string line = fmt::format("Against the other campaign, {} did better on {} of {} seeds", to_string(test.system),
+                                 test.better, test.pairs.size());
+  if (!test.pairs.empty()) line += fmt::format(", with {:.3g} times the error", test.ratio);
+  if (test.p_value) line += fmt::format(" (p = {:.2g})", *test.p_value);
+  if (test.failed + test.other_failed > 0)
+    line += fmt::format("; {} more failed here, and {} there", test.failed, test.other_failed);
+  return line + ".";
+}
+
 std::string_view what_it_is(System system) {
   switch (system) {
     case System::kIns:
@@ -158,6 +183,9 @@ std::string campaign_report_html(const CampaignResults& results) {
   if (results.scenario.odometry == OdometryKind::kPublished) {
     body += html_element("p", "The paper's systems had the odometry as it was published. tight always has its own.");
   }
+  if (results.scenario.vision == Vision::kTracks)
+    body += html_element("p", "Navigation had simulated tracks in place of frames.");
+  for (const PairedTest& test : results.comparisons) body += html_element("p", comparison_line(test));
   body += html_headlines(headlines) + html_warnings(results.warnings()) + html_warnings(failure_lines(results));
   body += fault_section_html(results);
   body += html_element("p", "In the plots, a solid line is the mean, and the band is one deviation either side.");
@@ -174,13 +202,18 @@ std::string campaign_report_html(const CampaignResults& results) {
   body += compared_table(systems, "Distance from the start, m", &FinalDistributions::distance_from_start_m, 0);
   body += own_table(systems, "Error, % of the distance from the loss", &SystemStatistics::percent_from_loss, 3);
   body += own_table(systems, "Distance from the loss, m", &SystemStatistics::distance_from_loss_m, 0);
+  body += html_element(
+      "p",
+      "Drift is the change of the error in the outage, over the true displacement. A mean far from zero is a bias.");
+  body += own_table(systems, "Drift ahead, %", &SystemStatistics::along_percent, 3);
+  body += own_table(systems, "Drift to the right, %", &SystemStatistics::across_percent, 3);
   body += html_element("h2", "Vertical error");
   body += compared_table(systems, "Final error, m", &FinalDistributions::vertical_m, 2);
   body += html_chart("vertical", "Vertical error against time");
   body += html_element("h2", "Attitude error");
   body += compared_table(systems, "Final error, deg", &FinalDistributions::attitude_deg, 3);
   body += html_chart("attitude", "Attitude error against time");
-  body += radius_section(systems);
+  body += radius_section(systems) + nees_section(systems);
   body += html_element("h2", "Single flights") + "<label>Seed <select id=\"seed\"></select></label>\n";
   body += html_chart("track", "The true and estimated tracks of one seed", true);
   body += "<details>" + html_element("summary", "The scenario") + html_element("pre", to_yaml(results.scenario)) +
@@ -205,7 +238,19 @@ std::string campaign_table_text(const CampaignResults& results) {
     if (const std::optional<Distribution>& miss_m = system.ours.home_miss_m) {
       text += fmt::format("  ends {:.1f} m from the recovery point on average\n", miss_m->mean);
     }
+    const SystemStatistics& ours = system.ours;
+    if (ours.along_percent && ours.across_percent) {
+      text += fmt::format("  drifts {:+.3f} % ahead and {:+.3f} % to the right, with deviations of {:.3f} and {:.3f}\n",
+                          ours.along_percent->mean, ours.across_percent->mean, ours.along_percent->deviation,
+                          ours.across_percent->deviation);
+    }
+    if (ours.radius && ours.nees) {
+      text += fmt::format(
+          "  is inside its radius {:.0f} % of the time, with a NEES of {:.1f} (position, velocity, attitude)\n",
+          100 * ours.radius->coverage, fmt::join(*ours.nees, ", "));
+    }
   }
+  for (const PairedTest& test : results.comparisons) text += comparison_line(test) + "\n";
   text += fault_table_text(results);
   for (const std::string& line : failure_lines(results)) text += line + "\n";
   return text;

@@ -1,5 +1,7 @@
 #include "reports/run_output.hpp"
 
+#include <fmt/format.h>
+
 #include "reports/json_outputs.hpp"
 #include "reports/run_report.hpp"
 
@@ -8,13 +10,23 @@ namespace godwit {
 RunOutput::RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs)
     : outputs_(folder,
                {"trajectory.csv", "trajectory.tum", "truth.tum", "track.geojson", "track.kml", "report.html",
-                "summary.json"},
+                "summary.json", "innovations.csv"},
                inputs),
       record_(outage),
       trajectory_(outputs_.open("trajectory.csv")),
       estimate_tum_(outputs_.open("trajectory.tum")),
       truth_tum_(outputs_.open("truth.tum")) {
   trajectory_.write(kTrajectoryHeader);
+}
+
+InnovationListener RunOutput::log_innovations() {
+  has_innovations_ = true;
+  WholeFile& file = outputs_.open("innovations.csv");
+  file.write("t_s,source,axis,innovation,sigma\n");
+  return [&file](const Innovation& one) {
+    file.write(
+        fmt::format("{},{},{},{:.6g},{:.6g}\n", seconds_text(one.time), one.source, one.axis, one.value, one.sigma));
+  };
 }
 
 bool is_next_row(Time last_row, Time time) {
@@ -47,6 +59,7 @@ void RunOutput::finish(const RunFacts& facts, const RunAlbum* album) {
   outputs_.write("report.html", run_report_html(record_, facts, album));
   outputs_.write("summary.json", run_summary_json(record_, facts));
   outputs_.commit();
+  if (!has_innovations_) outputs_.remove("innovations.csv");
 }
 
 }  // namespace godwit

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "files/outputs.hpp"
+#include "godwit/insight.hpp"
 #include "reports/track_formats.hpp"
 #include "scoring/run_record.hpp"
 
@@ -19,6 +20,8 @@ class RunOutput {
   /// Throws InputError, as Outputs does.
   RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs = {});
 
+  /// Writes innovations.csv. The result may be called until finish().
+  [[nodiscard]] InnovationListener log_innovations();
   /// Whether the estimate after an IMU sample at this time is the next row.
   [[nodiscard]] bool is_due(Time time) const;
   /// `truth` is for the estimate's own time.
@@ -35,6 +38,7 @@ class RunOutput {
   WholeFile& estimate_tum_;
   WholeFile& truth_tum_;
   std::optional<LocalAxes> axes_;
+  bool has_innovations_ = false;
 };
 
 }  // namespace godwit

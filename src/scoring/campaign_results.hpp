@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "scoring/flight_result.hpp"
+#include "scoring/paired_test.hpp"
 #include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
@@ -16,6 +16,7 @@ struct CampaignResults {
   std::vector<std::vector<FlightResult>> by_system;  // in the plan's order of systems, and then of seeds
   std::size_t reused = 0;                            // how many were in the folder already
   std::size_t flown_by_other_ranks = 0;
+  std::vector<PairedTest> comparisons;  // with another campaign, of each system that shares a seed with it
 
   [[nodiscard]] bool has_failures() const;
   /// How many results each build made. Only a folder of version 0.1 can hold several.

@@ -17,12 +17,23 @@ struct FlightErrors {
   double horizontal_m = 0;
 };
 
+/// The squared errors of position, velocity and attitude over their covariances. Each is 3 on average, if that is true.
+using Nees = std::array<double, 3>;
+inline constexpr std::array kNeesNames{"position", "velocity", "attitude"};
+
+/// The change of the error through an outage over the true displacement, in percent: ahead, and to the right.
+struct Drift {
+  double along_percent = 0;
+  double across_percent = 0;
+};
+
 struct HistoryPoint {
   double time_s = 0;
   FlightErrors errors;
   std::optional<double> radius95_m;
   std::array<double, 2> true_ne_m{};  // from the start
   std::array<double, 2> estimated_ne_m{};
+  std::optional<Nees> nees;
 };
 
 /// What became of one field fault.
@@ -40,6 +51,7 @@ struct FlightResult {
   std::uint32_t seed = 0;
   std::string failure;  // empty if there was none
   FlightErrors final;   // at the end of the outage
+  std::optional<Drift> drift;
   double distance_from_start_m = 0;
   double distance_from_loss_m = 0;
   std::optional<double> home_miss_m;  // only for a system that steered

@@ -27,6 +27,28 @@ double median_of(std::vector<double> values) {
   return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
 }
 
+std::optional<Nees> mean_nees(const std::vector<const HistoryPoint*>& points) {
+  Nees means{};
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    const auto found = distribution_over(
+        points, [i](const HistoryPoint& p) { return p.nees ? std::optional((*p.nees)[i]) : std::nullopt; });
+    if (!found) return std::nullopt;
+    means[i] = found->mean;
+  }
+  return means;
+}
+
+std::vector<const HistoryPoint*> points_in_outage(const std::vector<const FlightResult*>& flights,
+                                                  const Timeline& time) {
+  std::vector<const HistoryPoint*> points;
+  for (const FlightResult* flight : flights) {
+    for (const HistoryPoint& point : flight->history) {
+      if (point.time_s > time.gnss_loss_s && point.time_s < time.gnss_return_s) points.push_back(&point);
+    }
+  }
+  return points;
+}
+
 std::optional<RadiusHonesty> radius_honesty(const std::vector<const FlightResult*>& flights, const Timeline& time) {
   std::uint64_t epochs = 0;
   std::uint64_t inside = 0;
@@ -35,11 +57,11 @@ std::optional<RadiusHonesty> radius_honesty(const std::vector<const FlightResult
   for (const FlightResult* flight : flights) {
     epochs += flight->epochs_with_radius;
     inside += flight->epochs_inside_radius;
-    for (const HistoryPoint& point : flight->history) {
-      if (!point.radius95_m || point.time_s <= time.gnss_loss_s || point.time_s >= time.gnss_return_s) continue;
-      radii_m.push_back(*point.radius95_m);
-      errors_m.push_back(point.errors.horizontal_m);
-    }
+  }
+  for (const HistoryPoint* point : points_in_outage(flights, time)) {
+    if (!point->radius95_m) continue;
+    radii_m.push_back(*point->radius95_m);
+    errors_m.push_back(point->errors.horizontal_m);
   }
   if (epochs == 0 || radii_m.empty()) return std::nullopt;
   return RadiusHonesty{static_cast<double>(inside) / static_cast<double>(epochs), median_of(radii_m),
@@ -84,6 +106,13 @@ SystemStatistics statistics_of(std::span<const FlightResult> flights, const Time
       over([](const FlightResult& f) { return 100 * f.final.horizontal_m / f.distance_from_loss_m; });
   statistics.distance_from_loss_m = over(&FlightResult::distance_from_loss_m);
   statistics.home_miss_m = distribution_over(whole, &FlightResult::home_miss_m);
+  const auto drift = [&](double Drift::*part) {
+    return distribution_over(
+        whole, [part](const FlightResult& f) { return f.drift ? std::optional((*f.drift).*part) : std::nullopt; });
+  };
+  statistics.along_percent = drift(&Drift::along_percent);
+  statistics.across_percent = drift(&Drift::across_percent);
+  statistics.nees = mean_nees(points_in_outage(whole, time));
   statistics.radius = radius_honesty(whole, time);
   return statistics;
 }
@@ -100,6 +129,7 @@ std::vector<InstantStatistics> statistics_over_time(std::span<const FlightResult
                               .attitude_deg = over([](const HistoryPoint& p) { return p.errors.attitude_deg; }),
                               .vertical_m = over([](const HistoryPoint& p) { return p.errors.vertical_m; }),
                               .horizontal_m = over([](const HistoryPoint& p) { return p.errors.horizontal_m; })};
+    instant.nees = mean_nees(entry.second);
     double count = 0;
     double inside = 0;
     double squares = 0;

@@ -44,7 +44,10 @@ struct SystemStatistics {
   std::optional<Distribution> percent_from_loss;
   std::optional<Distribution> distance_from_loss_m;
   std::optional<Distribution> home_miss_m;
+  std::optional<Distribution> along_percent;
+  std::optional<Distribution> across_percent;
   std::optional<RadiusHonesty> radius;
+  std::optional<Nees> nees;  // the mean through the outage
   // These are sums over all runs.
   std::uint64_t frames = 0;
   double navigation_cpu_s = 0;
@@ -63,6 +66,7 @@ struct InstantStatistics {
   std::optional<double> coverage;
   /// The root mean square of the error over the sigma that the radius implies. An honest radius gives 1.
   std::optional<double> normalised_error;
+  std::optional<Nees> nees;  // the mean
 };
 
 [[nodiscard]] std::vector<InstantStatistics> statistics_over_time(std::span<const FlightResult> flights);

@@ -33,9 +33,11 @@ class TimedNavigator {
     for (const Readings& readings : batch) {
       push_sensors(readings, navigator_);
       if (takes_frames_ && readings.frame) navigator_.push(*readings.frame);
+      if (takes_frames_ && readings.tracks) navigator_.push(*readings.tracks);
     }
     cpu_s_ += thread_cpu_s() - loading_cpu_s(map_) - before_s;
   }
+  void on_innovation(const InnovationListener& listener) { navigator_.on_innovation(listener); }
   [[nodiscard]] std::optional<Estimate> estimate() const { return navigator_.estimate(); }
   [[nodiscard]] Health health() const { return navigator_.health(); }
   [[nodiscard]] SystemOutcome outcome() const {
@@ -94,6 +96,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   const std::size_t pilot_index =
       steers(pilot, plan.scenario) ? std::ranges::find(plan.systems, pilot) - plan.systems.begin() : navigators.size();
   if (pilot_index == navigators.size()) navigators.emplace_back(config_for(pilot, simulator.config()));
+  navigators.front().on_innovation(plan.on_innovation);
   observer.on_start(simulator.config());
 
   Guidance guidance(simulator.mission());
@@ -111,7 +114,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
     observer.on_readings(simulator.readings());
     batch.push_back(simulator.readings());
     sound_batch.push_back(simulator.sound_readings());
-    if (step % kStepsPerControl == 0 || sound_batch.back().frame) {
+    if (step % kStepsPerControl == 0 || sound_batch.back().frame || sound_batch.back().tracks) {
       for (std::size_t i = 0; i < navigators.size(); ++i)
         navigators[i].push(i < plan.systems.size() ? batch : sound_batch);
       batch.clear();

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "godwit/estimate.hpp"
+#include "godwit/insight.hpp"
 #include "simulation/simulator.hpp"
 
 namespace godwit {
@@ -21,8 +22,9 @@ namespace godwit {
 struct FlightPlan {
   Scenario scenario;
   std::uint32_t seed = 1;
-  std::vector<System> systems;  // all with the same pilot
-  bool always_render = false;   // otherwise frames are made only if a system needs them
+  std::vector<System> systems;       // all with the same pilot
+  bool always_render = false;        // otherwise frames are made only if a system needs them
+  InnovationListener on_innovation;  // of the first system
 };
 
 inline constexpr Time kEpochStep = std::chrono::milliseconds(100);

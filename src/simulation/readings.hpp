@@ -13,11 +13,12 @@ struct Readings {
   BaroSample baro;
   AirspeedSample airspeed;
   ImuSample imu;
-  std::optional<ImageSample> frame;  // its pixels last until the simulator advances
-  bool has_imu = true;               // false while its samples are lost
+  std::optional<ImageSample> frame;    // its pixels last until the simulator advances
+  std::optional<TracksSample> tracks;  // in its place, and likewise
+  bool has_imu = true;                 // false while its samples are lost
 };
 
-/// Hands all but the frame to `sink.push()`. The IMU comes last, since it completes an instant.
+/// Hands all but the camera's to `sink.push()`. The IMU comes last, since it completes an instant.
 template <class Sink>
 void push_sensors(const Readings& readings, Sink& sink) {
   if (readings.gnss) sink.push(*readings.gnss);

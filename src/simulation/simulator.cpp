@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "files/config_file.hpp"
 #include "files/cpu_time.hpp"
 #include "simulation/camera/simulated_camera.hpp"
+#include "simulation/camera/simulated_tracker.hpp"
 #include "simulation/ground/degraded_map.hpp"
 #include "simulation/ground/ground.hpp"
 
@@ -26,17 +28,22 @@ Simulator::Simulator(const Scenario& scenario, std::uint32_t seed, bool with_cam
       imu_(scenario_.sensors, seed),
       magnetometer_(scenario_.sensors.magnetometer, scenario_.faults, seed),
       air_data_(scenario_.sensors, seed),
-      gnss_(scenario_.faults, seed),
+      gnss_(scenario_.sensors.gnss_offset_m, scenario_.faults, seed),
       rig_(draw_camera_rig(scenario_, seed)),
       site_(site_frame_of(scenario_.site)),
       terrain_(make_terrain(scenario_, seed, mission_.bearing_rad)),
-      camera_(with_camera ? std::make_unique<SimulatedCamera>(scenario_, seed, rig_.real, terrain_) : nullptr),
+      has_camera_(with_camera),
       injector_(draw_field_faults(scenario_, seed), seed),
       config_(make_config(seed)),
       start_(truth().time),
       hobby_(scenario_.rig, seed, start_),
       schedule_(scenario_, seed, rig_.real, start_) {
   constexpr double kRailHeightM = 2;
+  if (with_camera && scenario_.vision == Vision::kTracks) {
+    tracker_ = std::make_unique<SimulatedTracker>(scenario_, seed, rig_.real, terrain_);
+  } else if (with_camera) {
+    camera_ = std::make_unique<SimulatedCamera>(scenario_, seed, rig_.real, terrain_);
+  }
   if (outset == Outset::kOnCatapult)
     aircraft_.put_on_catapult(truth().body.position.alt_m - height_above_ground_m() + kRailHeightM);
   read_sensors();
@@ -66,13 +73,14 @@ Config Simulator::true_calibration() const {
 
 Config Simulator::make_config(std::uint32_t seed) const {
   Config config;
-  if (camera_) config.camera = rig_.stated;
+  config.camera = rig_.stated;
   config.map = make_scenario_map(scenario_, seed);
   config.odometry = scenario_.odometry;
   config.trail_mb = scenario_.map.trail_mb;
   config.decimal_year = scenario_.site.year + injector_.date_error_years();
-  config.gnss.offset_sigma_m = kIonosphereM;  // as the receiver's data sheet would say
   if (!scenario_.rig.data_sheets_only) add_true_figures(seed, config);
+  merge_config(ConfigNode::parse(scenario_.config, "config"), config);
+  if (!has_camera_) config.camera.reset();
   return config;
 }
 
@@ -100,7 +108,7 @@ void Simulator::add_true_figures(std::uint32_t seed, Config& config) const {
                  .sigma_horizontal_m = kGnssHorizontalM,
                  .sigma_vertical_m = kGnssVerticalM,
                  .sigma_velocity_mps = kGnssVelocityMps,
-                 .offset_sigma_m = kIonosphereM,
+                 .offset_sigma_m = grades.gnss_offset_m,
                  .offset_random_walk = kIonosphereStepM / std::sqrt(kIonosphereHoldS)};
   if (grades.aligned) config.alignment = draw_alignment(seed);
   config.weather_averaging_s = 3;
@@ -131,7 +139,8 @@ void Simulator::read_sensors() {
   hobby_.spoil(now, readings_.airspeed);
   hobby_.spoil(now, readings_.imu);
   readings_.frame.reset();
-  if (camera_) read_camera();
+  readings_.tracks.reset();
+  if (has_camera_) read_camera();
   if (injector_.faults().empty()) return;
   faulty_ = readings_;
   injector_.spoil(now, due_fix_, faulty_);
@@ -158,10 +167,13 @@ void Simulator::read_camera() {
   if (!due || !is_camera_on_) return;
   const double before_s = thread_cpu_s();
   injector_.follow(due->exposed, schedule_.body_pose(site_, due->exposed).R);
-  readings_.frame =
-      camera_->expose(due->exposed, [this](Time time) { return injector_.steadied(schedule_.body_pose(site_, time)); });
+  const BodyPath body = [this](Time time) { return injector_.steadied(schedule_.body_pose(site_, time)); };
+  if (tracker_) {
+    readings_.tracks.emplace(tracker_->expose(due->exposed, body)).time = due->stamp;
+  } else {
+    readings_.frame.emplace(camera_->expose(due->exposed, body)).time = due->stamp;
+  }
   render_cpu_s_ += thread_cpu_s() - before_s;
-  readings_.frame->time = due->stamp;
   ++frames_;
 }
 

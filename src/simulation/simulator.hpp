@@ -14,6 +14,7 @@
 namespace godwit {
 
 class SimulatedCamera;
+class SimulatedTracker;
 
 enum class Outset : std::uint8_t { kInTheAir, kOnCatapult };
 
@@ -66,7 +67,9 @@ class Simulator {
   CameraRig rig_;
   SiteFrame site_;
   Terrain terrain_;
+  bool has_camera_;
   std::unique_ptr<SimulatedCamera> camera_;
+  std::unique_ptr<SimulatedTracker> tracker_;  // in its place
   FaultInjector injector_;
   Config config_;
   Time start_;

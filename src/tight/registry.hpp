@@ -7,6 +7,7 @@ namespace godwit::tight {
 /// Every source and calibration of `tight`, each with how many states it adds to the inertial fifteen.
 /// This is the order of the states, and of each call to the sources. A lens's states come last, beside the clones.
 using Registry = SourceList<               //
+    Entry<class ImuGains, 15>,             // of the gyro and of the accelerometer
     Entry<class PhaseOfFlight, 0>,         //
     Entry<class Compass, 15>,              // its bias, the field's deviation, and soft iron
     Entry<class Wind, 4>,                  // steady, and gust
@@ -26,6 +27,7 @@ using Registry = SourceList<               //
     Entry<class CameraShake, 4>,           // probes of flex and jitter
     Entry<class CameraMount, 3>,           //
     Entry<class CameraClock, 2>,           // delay and drift
+    LensEntry<class TrackSlip, 2>,         //
     LensEntry<class FocalScale, 1>,        //
     LensEntry<class PrincipalPoint, 2>,    //
     LensEntry<class RadialDistortion, 2>,  //

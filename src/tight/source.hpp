@@ -31,6 +31,7 @@ struct Tick {
 
 /// A sensor, or a calibration, as `tight` sees it. Each part is optional. docs/architecture.md says how to add one.
 ///
+/// A source with options names their type `Options`, and itself `kName`, so that Config::tuning reaches them.
 /// A source that takes samples also has `Outcome add(const ItsSample&, Context&)`, whose result is its health record.
 class Source {
  public:
@@ -87,6 +88,16 @@ void broadcast(const Sources& sources, Hook hook, Arguments&... arguments) {
     if (source) (*source.*hook)(arguments...);
   }
 }
+
+/// Of the parts that are no source.
+struct CoreOptions {
+  MsckfOptions filter;
+  SolutionOptions solution;
+  SolutionBankOptions bank;
+  AirDataOptions air;
+  OutputSmootherOptions output;
+  FlightWatchOptions watch;
+};
 
 /// All that the sources share.
 struct Context {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "all_sources.inc"
+#include "core/estimator/tuning.hpp"
 #include "tight/integrity/radius.hpp"
 
 namespace godwit::tight {
@@ -12,23 +13,31 @@ Sources make_sources(const Setup& setup) {
   Sources sources;
   Registry::for_each([&]<typename E>(E) {
     using S = typename E::Type;
-    if (S::is_wanted(setup.config)) sources[Registry::index_of<S>()] = std::make_unique<S>(setup);
+    if (!S::is_wanted(setup.config)) return;
+    std::unique_ptr<Source>& source = sources[Registry::index_of<S>()];
+    if constexpr (requires { S::kName; }) {
+      source = std::make_unique<S>(setup, tuned<typename S::Options>(setup.config.tuning, S::kName));
+    } else {
+      source = std::make_unique<S>(setup);
+    }
   });
   return sources;
 }
 
 Context make_context(const Setup& setup) {
+  const Config& config = setup.config;
+  const auto options = tuned<CoreOptions>(config.tuning, "core");
   Sources sources = make_sources(setup);
   Prior prior;
   broadcast(sources, &Source::declare, prior);
-  Solution first(Msckf(setup.config.imu, setup.start, prior));
+  Solution first(Msckf(config.imu, setup.start, prior, options.filter), options.solution);
   broadcast(sources, &Source::start, first);
   return {std::move(sources),
-          SolutionBank(first),
+          SolutionBank(first, options.bank),
           MotionHistory(first.filter().motion()),
-          AirDataFilter(setup.config.baro, setup.config.airspeed),
-          OutputSmoother(),
-          FlightWatch(setup.start)};
+          AirDataFilter(config.baro, config.airspeed, options.air),
+          OutputSmoother(options.output),
+          FlightWatch(setup.start, options.watch)};
 }
 
 /// Gives a sample to the source that has an add() for its type.
@@ -54,6 +63,10 @@ class TightSystem final : public Estimator {
   [[nodiscard]] Estimate estimate() const override;
   [[nodiscard]] bool is_lost() const override;
   [[nodiscard]] std::shared_ptr<const Map> trail() const override;
+  [[nodiscard]] TrackView tracks() const override;
+  void show_innovations_to(const InnovationListener& listener) override {
+    context_.bank.main().filter().show_innovations_to(listener);
+  }
   void report(Health& health) const override;
   void calibrate(Config& config, CalibrationSigmas& sigmas) const override;
   void warn(FaultLog& faults) const override;
@@ -96,9 +109,12 @@ Estimate TightSystem::estimate() const {
                     .R_n_b = motion.R_n_b,
                     .air = context_.air.at(motion.time),
                     .phase = context_.watch.flight.phase()};
-  Eigen::Matrix3d covariance_n = context_.filter().covariance_n(kPosition) + held_back_n * held_back_n.transpose();
-  broadcast(context_.sources, &Source::describe, context_, estimate, covariance_n);
-  estimate.radius95_m = radius95_m(covariance_n.topLeftCorner<2, 2>());
+  Eigen::Matrix<double, 9, 9> covariance_n = context_.filter().motion_covariance_n();
+  Eigen::Matrix3d position_covariance_n = covariance_n.topLeftCorner<3, 3>() + held_back_n * held_back_n.transpose();
+  broadcast(context_.sources, &Source::describe, context_, estimate, position_covariance_n);
+  covariance_n.topLeftCorner<3, 3>() = position_covariance_n;
+  estimate.covariance_n = covariance_n;
+  estimate.radius95_m = radius95_m(position_covariance_n.topLeftCorner<2, 2>());
   return estimate;
 }
 
@@ -110,6 +126,11 @@ bool TightSystem::is_lost() const {
 std::shared_ptr<const Map> TightSystem::trail() const {
   const TrailLayer* layer = context_.find<TrailLayer>();
   return layer != nullptr ? layer->mosaic(context_.filter()) : nullptr;
+}
+
+TrackView TightSystem::tracks() const {
+  const Tracks* tracks = context_.find<Tracks>();
+  return tracks != nullptr ? tracks->odometry().view() : TrackView{};
 }
 
 void TightSystem::report(Health& health) const { broadcast(context_.sources, &Source::report, context_, health); }
@@ -142,6 +163,18 @@ std::optional<Handover> TightSystem::hand_over(double gap_s) const {
 
 std::unique_ptr<Estimator> make_system(const Config& config, const Start& start, const LocalField& field) {
   return std::make_unique<TightSystem>(config, start, field);
+}
+
+void walk_defaults(OptionWalk& walk) {
+  CoreOptions core;
+  walk("core", core);
+  Registry::for_each([&]<typename E>(E) {
+    using S = typename E::Type;
+    if constexpr (requires { S::kName; }) {
+      typename S::Options options;
+      walk(S::kName, options);
+    }
+  });
 }
 
 }  // namespace godwit::tight

@@ -111,7 +111,8 @@ TEST(Kernels, ProductsOfAnySizeAgreeWithEigens) {
 TEST(Kernels, WarpAndCorrelationAgreeWithPlainLoops) {
   const Picture picture(waves);
   const auto warped = [&](double x, double y) {
-    return picture.at(65.5 + 0.9 * x - 0.8 * y, 55.5 + 0.7 * x + y) - 128;
+    return picture.at(65.8 + 0.8 * x - 0.7 * y + 0.003 * x * x - 0.004 * x * y, 55.3 + 0.6 * x + y + 0.002 * y * y) -
+           128;
   };
   Eigen::VectorXd plain = Eigen::VectorXd::Zero(7);
   for (int row = 0; row < kPatchSide; ++row) {
@@ -126,7 +127,8 @@ TEST(Kernels, WarpAndCorrelationAgreeWithPlainLoops) {
   }
   with_each_target([&] {
     Patch patch;
-    warp(FirstView(picture.view(), 50, 40), {0.9F, -0.8F, 0.7F, 1}, patch);
+    ASSERT_TRUE(warp(FirstView(picture.view(), 50, 40),
+                     {{{0.3F, 0.8F, -0.7F, 0.003F, -0.004F, 0}, {-0.2F, 0.6F, 1, 0, 0, 0.002F}}}, patch));
     const PatchSums s = correlate(patch, picture.view(), 100.25F, 30.625F);
     EXPECT_LT(test::largest_gap(plain, Eigen::Matrix<double, 7, 1>(s.dx, s.dy, s.value, s.one, s.x, s.y, s.self)), 0.5);
   });
@@ -148,8 +150,12 @@ TEST(PatchAligner, FindsATurnedPatchUnderOtherLight) {
     return 0.7 * waves(source.x(), source.y()) + 0.3 * x + 10;
   });
   const Pyramid frame = pyramid_of(second);
+  const auto warp_of = [&](float scale) {
+    const Eigen::Matrix2f A = scale * affine.cast<float>();
+    return PatchWarp{{{0, A(0, 0), A(0, 1)}, {0, A(1, 0), A(1, 1)}}};
+  };
   PatchAligner aligner;
-  ASSERT_TRUE(aligner.prepare(first_view(pyramid_of(first), {first_px}), 0, affine));
+  ASSERT_TRUE(aligner.prepare(first_view(pyramid_of(first), {first_px}), 0, warp_of(1)));
   EXPECT_LT((aligner.align(frame, second_px + Eigen::Vector2d(1.2, -1)).value().pixel - second_px).norm(), 0.03);
   EXPECT_LT((aligner.search(frame, second_px + Eigen::Vector2d(6, 3), {8, 4}, 0).value().pixel - second_px).norm(),
             0.03);
@@ -157,7 +163,7 @@ TEST(PatchAligner, FindsATurnedPatchUnderOtherLight) {
   test::Dice dice(2);
   const Picture noise([&](int, int) { return 128 + dice.normal(20); });
   EXPECT_FALSE(aligner.align(pyramid_of(noise), second_px));
-  EXPECT_FALSE(aligner.prepare(FirstView(), 0, 2 * affine));
+  EXPECT_FALSE(aligner.prepare(first_view(pyramid_of(first), {first_px}), 0, warp_of(2)));
 }
 
 TEST(CellGrid, FindsCornersInTextureButNotInNoiseOrStripes) {

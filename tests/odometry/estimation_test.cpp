@@ -54,8 +54,8 @@ TEST(PoseRefiner, FindsThePoseAndTheFalseMatches) {
   EXPECT_FALSE(matches[5].is_inlier);
 }
 
-TEST(PointBlock, LeavesTheSchurComplementOfPosesAndSharedUnknowns) {
-  constexpr int kLeft = 2 * 6 + 2;
+TEST(PointBlock, LeavesTheSchurComplementOfThePoses) {
+  constexpr int kLeft = 2 * 6;
   test::Dice dice(2);
   Eigen::MatrixXd J = Eigen::MatrixXd::Zero(4, kLeft + 3);  // the point's columns are last
   Eigen::VectorXd residual(4);
@@ -73,11 +73,7 @@ TEST(PointBlock, LeavesTheSchurComplementOfPosesAndSharedUnknowns) {
   }
   const Eigen::MatrixXd whole = J.transpose().lazyProduct(J);
   const Eigen::VectorXd gradient = J.transpose().lazyProduct(residual);
-  equations.normal.bottomRows(2) = whole.block(12, 0, 2, kLeft);
-  equations.gradient.tail(2) = gradient.segment(12, 2);
   block.eliminate(equations);
-  block.eliminate_last_rows(std::array<Eigen::Vector3d, 2>{whole.col(12).tail<3>(), whole.col(13).tail<3>()},
-                            equations);
 
   const Eigen::MatrixXd carry =
       whole.topRightCorner(kLeft, 3).lazyProduct(Eigen::Matrix3d(whole.bottomRightCorner<3, 3>().inverse()));

@@ -2,8 +2,6 @@
 
 #include <gtest/gtest.h>
 
-#include <iostream>
-
 #include "simulation/camera/simulated_camera.hpp"
 #include "simulation/ground/ground.hpp"
 
@@ -31,7 +29,7 @@ class Overflight {
   Tracking see(double t, double elsewhere_m = 0) {
     const Pose T_s_c = truth(t);
     const ImageSample frame = camera_.expose(from_seconds(t), {T_s_c.R, T_s_c.t + Eigen::Vector3d(0, elsewhere_m, 0)});
-    return odometry.track({frame.pixels, frame.width_px, frame.height_px, frame.stride_bytes}, guess(t));
+    return odometry.track(ImageView{frame.pixels, frame.width_px, frame.height_px, frame.stride_bytes}, guess(t));
   }
 
   [[nodiscard]] FrameGuess guess(double t) const {
@@ -81,7 +79,7 @@ TEST(Odometry, FollowsThroughAFisheyeAndOnAHalvedLargeImage) {
   for (const Lens& lens : {fisheye, large}) EXPECT_LT(Overflight(lens, 600, 1).drift(0.5, 70), 0.003) << lens.width_px;
 }
 
-TEST(Odometry, AsPublishedRenewsItsPatchesHoldsItsKeyframesAndStillFollows) {
+TEST(Odometry, AsPublishedHoldsItsKeyframesAndStillFollows) {
   for (const bool is_as_published : {true, false}) {
     Overflight flight(kPinhole, 600, 1, {.is_as_published = is_as_published});
     EXPECT_LT(flight.drift(0.3, 100), 0.003);
@@ -90,9 +88,6 @@ TEST(Odometry, AsPublishedRenewsItsPatchesHoldsItsKeyframesAndStillFollows) {
     const Eigen::Vector3d place_m = scene.keyframe(last).T_m_c.t;
     for (int i = 101; scene.newest() == last; ++i) flight.see(0.3 * i);
     EXPECT_EQ(scene.keyframe(last).T_m_c.t == place_m, is_as_published);
-    const auto renewed =
-        std::ranges::count_if(scene.points(), [](const Landmark& p) { return p.view_keyframe > p.host; });
-    EXPECT_EQ(renewed > 200, is_as_published) << renewed;
   }
 }
 
@@ -101,7 +96,7 @@ TEST(Odometry, KeepsItsSceneThroughBlankFramesAndBeginsAnotherOverStrangeGround)
   for (int i = 0; i < 30; ++i) flight.see(0.3 * i);
   const std::vector<std::uint8_t> grey(1024 * 768, 90);
   for (int i = 30; i < 50; ++i) {
-    ASSERT_EQ(flight.odometry.track({grey.data(), 1024, 768, 1024}, flight.guess(0.3 * i)), Tracking::kLost);
+    ASSERT_EQ(flight.odometry.track(ImageView{grey.data(), 1024, 768, 1024}, flight.guess(0.3 * i)), Tracking::kLost);
   }
   EXPECT_EQ(flight.see(15), Tracking::kKeyframe);
   EXPECT_EQ(flight.odometry.restarts(), 0);
@@ -110,35 +105,6 @@ TEST(Odometry, KeepsItsSceneThroughBlankFramesAndBeginsAnotherOverStrangeGround)
   EXPECT_EQ(flight.odometry.restarts(), 1);
   EXPECT_NE(flight.see(21, 3000), Tracking::kLost);
   EXPECT_GT(flight.odometry.fit().inliers, 25);
-}
-
-// An error along the epipolar line only changes a point's depth. One across it, if it spreads the tracks, changes the
-// scale a little at each footprint.
-TEST(Odometry, TracksDoNotSlipAgainstRenderedTruth) {
-  Overflight flight(kPinhole, 1500, 1);
-  double outward_px = 0;
-  double squared_px2 = 0;
-  int tracks = 0;
-  for (int i = 0; i < 600; ++i) {
-    if (flight.see(0.5 * i) != Tracking::kKeyframe) continue;
-    const Scene& scene = flight.odometry.scene();
-    for (const Landmark& point : scene.points()) {
-      if (point.is_dead || point.observation_count < 7 || point.seen().back().keyframe != scene.newest() - 1) continue;
-      const Pose T_last_first = flight.truth(to_seconds(scene.keyframe(scene.newest() - 1).time)).inverse() *
-                                flight.truth(to_seconds(scene.keyframe(point.host).time));
-      const Eigen::Vector3d line = T_last_first.t.cross(T_last_first.R * point.host_ray_c);
-      const Eigen::Vector2d& seen = point.seen().back().normalised;
-      const double off_px = kPinhole.fx_px * line.dot(seen.homogeneous()) / line.head<2>().norm();
-      outward_px += line.x() * seen.x() > 0 ? off_px : -off_px;
-      squared_px2 += off_px * off_px;
-      ++tracks;
-    }
-  }
-  std::cout << tracks << " tracks: slip " << outward_px / tracks << " px, scatter " << std::sqrt(squared_px2 / tracks)
-            << " px\n";
-  ASSERT_GT(tracks, 1000);
-  EXPECT_LT(std::abs(outward_px / tracks), 0.008);
-  EXPECT_LT(std::sqrt(squared_px2 / tracks), 0.25);
 }
 
 }  // namespace

@@ -32,7 +32,7 @@ class HighFlight {
     const ImageSample frame = camera_.expose(time, truth);
     const Pose T_s_c = truth(time);
     const Pose step = T_s_c.inverse() * truth(time + std::chrono::milliseconds(1));
-    return odometry.track({frame.pixels, frame.width_px, frame.height_px, frame.stride_bytes},
+    return odometry.track(ImageView{frame.pixels, frame.width_px, frame.height_px, frame.stride_bytes},
                           {time, T_s_c, T_s_c.R.row(2).transpose(), {1e3 * so3_log(step.R), 1e3 * step.t}, may_steady});
   }
 

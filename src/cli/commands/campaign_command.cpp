@@ -17,7 +17,8 @@ int run_campaign_command(const Arguments& arguments) {
                           .systems = parse_systems(arguments.at("--systems")),
                           .seeds = parse_seeds(arguments.find("--seeds").value_or("1-100")),
                           .folder = arguments.at("--out"),
-                          .jobs = static_cast<int>(jobs.value_or(cluster.size() > 1 ? 1 : usable_cores()))};
+                          .jobs = static_cast<int>(jobs.value_or(cluster.size() > 1 ? 1 : usable_cores())),
+                          .against = arguments.find("--against").value_or("")};
   const CampaignResults results = [&] {
     ProgressBar bar("Flying");
     return run_campaign(plan, cluster, [&](double share) { bar.show(share); });
@@ -39,7 +40,8 @@ Command campaign_command() {
   return {"campaign", "Fly a scenario on many seeds, and compare systems; run it again to resume or extend it",
           simulation_options({{"--systems", "S,S", "The navigation systems, such as ins,vins", true},
                               {"--seeds", "A-B", "Seeds and ranges, such as 3,7,20-29; by default 1-100"},
-                              {"--jobs", "N", "Flights at a time; by default one a core, or under mpirun one a rank"}}),
+                              {"--jobs", "N", "Flights at a time; by default one a core, or under mpirun one a rank"},
+                              {"--against", "DIR", "Compare seed by seed with another campaign, by a paired test"}}),
           run_campaign_command};
 }
 

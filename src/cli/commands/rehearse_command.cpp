@@ -62,7 +62,7 @@ int run_rehearse(const Arguments& arguments) {
   RehearsalOptions options{
       .program = arguments.at("FIRMWARE"),
       .firmware = firmware_at(arguments.at("FIRMWARE")),
-      .scenario = chosen_scenario(scenario),
+      .scenario = chosen_filmed_scenario(scenario),
       .seed = static_cast<std::uint32_t>(seed.value_or(1)),
       .distance_m = 1e3 * number_between(arguments, "--distance", 1, 50).value_or(10),
       .attack = static_cast<Attack>(choice_of(arguments, "--attack", {"jam", "slide", "jump"}).value_or(0)),

@@ -18,6 +18,7 @@ int run_replay(const Arguments& arguments) {
                         .dem = arguments.find("--dem").value_or("")};
   if (const auto span = arguments.find("--deny-gnss")) options.denial = GnssDenial(*span);
 
+  options.logs_innovations = arguments.has("--innovations");
   const LoggedFlight flight = open_flight_with_progress(files);
   if (flight.camera_clock && flight.camera_offset != Time{}) {
     fmt::print(stderr, "The camera's clock is offset by {}.\n", describe_clock_match(*flight.camera_clock));
@@ -43,7 +44,8 @@ Command replay_command() {
                    "Withhold fixes; seconds on the log's clock, +N after its first IMU sample, or takeoff+N"},
                   {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"},
                   {"--map", "MAP", "Match the frames against this orthophoto, or a file from 'godwit map'"},
-                  {"--dem", "DEM", "The elevation model under it, above any datum"}});
+                  {"--dem", "DEM", "The elevation model under it, above any datum"},
+                  {"--innovations", "", "Also write innovations.csv, with each measurement that tight fuses"}});
   return {"replay", "Navigate a logged flight, and report how far off it ends", options, run_replay};
 }
 

@@ -8,6 +8,7 @@
 #include "files/config_file.hpp"
 #include "jobs/simulate/simulated_run.hpp"
 #include "reports/run_report.hpp"
+#include "simulation/simulator.hpp"
 
 namespace godwit {
 namespace {
@@ -15,11 +16,14 @@ namespace {
 int run_simulate(const Arguments& arguments) {
   const std::optional<std::string> system = arguments.find("--system");
   const auto seed = whole_number(arguments, "--seed", 0, std::numeric_limits<std::uint32_t>::max());
-  const SimulationOptions options{.scenario = chosen_scenario(arguments),
-                                  .seed = static_cast<std::uint32_t>(seed.value_or(1)),
-                                  .system = system ? system_named(*system) : System::kTight,
-                                  .out = arguments.at("--out"),
-                                  .recording = arguments.find("--record").value_or("")};
+  const Scenario scenario = chosen_scenario(arguments);
+  const SimulationOptions options{
+      .scenario = scenario,
+      .seed = static_cast<std::uint32_t>(seed.value_or(1)),
+      .system = system ? system_named(*system) : Simulator(scenario, 1, false).config().system.value_or(System::kTight),
+      .out = arguments.at("--out"),
+      .recording = arguments.find("--record").value_or(""),
+      .logs_innovations = arguments.has("--innovations")};
   const SimulatedRun run = [&] {
     ProgressBar bar("Flying");
     return simulate(options, [&](double share) { bar.show(share); });
@@ -36,11 +40,13 @@ int run_simulate(const Arguments& arguments) {
 }  // namespace
 
 Command simulate_command() {
-  return {"simulate", "Fly one simulated mission through a GNSS outage",
-          simulation_options({{"--system", "S", "The navigation system; by default the best"},
-                              {"--seed", "N", "Picks the mission, weather, sensors and ground; by default 1"},
-                              {"--record", "FOLDER", "Also write the sensors and frames, for replay"}}),
-          run_simulate};
+  return {
+      "simulate", "Fly one simulated mission through a GNSS outage",
+      simulation_options({{"--system", "S", "The navigation system; by default the best"},
+                          {"--seed", "N", "Picks the mission, weather, sensors and ground; by default 1"},
+                          {"--record", "FOLDER", "Also write the sensors and frames, for replay"},
+                          {"--innovations", "", "Also write innovations.csv, with each measurement that tight fuses"}}),
+      run_simulate};
 }
 
 }  // namespace godwit

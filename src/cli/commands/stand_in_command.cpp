@@ -11,7 +11,7 @@ namespace {
 
 int run_stand_in(const Arguments& arguments) {
   const auto seed = whole_number(arguments, "--seed", 0, std::numeric_limits<std::uint32_t>::max());
-  const StandInOptions options{.scenario = chosen_scenario(arguments),
+  const StandInOptions options{.scenario = chosen_filmed_scenario(arguments),
                                .seed = static_cast<std::uint32_t>(seed.value_or(1)),
                                .link = chosen_link(arguments),
                                .images = chosen_frame_server(arguments),

@@ -7,10 +7,11 @@
 #include "core/estimator/handover.hpp"
 #include "godwit/config.hpp"
 #include "godwit/estimate.hpp"
+#include "godwit/insight.hpp"
 
 namespace godwit {
 
-using AidingSample = std::variant<MagSample, BaroSample, AirspeedSample, GnssSample, ImageSample>;
+using AidingSample = std::variant<MagSample, BaroSample, AirspeedSample, GnssSample, ImageSample, TracksSample>;
 
 /// What became of a sample.
 enum class Outcome : std::uint8_t { kUsed, kRejected, kWaiting };
@@ -28,9 +29,14 @@ class Estimator {
   /// True until a start that was lost has found its place.
   [[nodiscard]] virtual bool is_lost() const { return false; }
   [[nodiscard]] virtual std::shared_ptr<const Map> trail() const { return nullptr; }
+  [[nodiscard]] virtual TrackView tracks() const { return {}; }
+  /// The listener must outlive the estimator.
+  virtual void show_innovations_to(const InnovationListener& /*listener*/) {}
   /// Fills in what the counts of samples cannot tell.
   virtual void report(Health& /*health*/) const {}
   virtual void calibrate(Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
+  /// For a system that learns nothing of its camera by itself.
+  virtual void take_calibration(const CameraCalibration& /*camera*/) {}
   virtual void warn(FaultLog& /*faults*/) const {}
 
   /// True once it can go no further by its own updates.

@@ -21,6 +21,9 @@ using PoseStep = Eigen::Matrix<double, 6, 1>;
 
 [[nodiscard]] Pose plus(const Pose& T, const PoseStep& step);
 
+/// Takes a step of pose a to that of a pose b which is fixed to it.
+[[nodiscard]] Eigen::Matrix<double, 6, 6> carried_step(const Pose& T_a_b);
+
 /// How a fixed point, seen in a pose's own axes, moves with that pose's error.
 [[nodiscard]] inline Eigen::Matrix<double, 3, 6> local_point_jacobian(const Eigen::Vector3d& point_local) {
   Eigen::Matrix<double, 3, 6> J;

@@ -1,5 +1,8 @@
 #include "core/sensors/plausibility.hpp"
 
+#include <algorithm>
+#include <functional>
+
 #include "core/geometry/so3.hpp"
 
 namespace godwit {
@@ -37,6 +40,10 @@ bool is_plausible(const GnssSample& sample) {
 bool is_plausible(const ImageSample& sample) {
   return sample.pixels != nullptr && sample.width_px > 0 && sample.height_px > 0 &&
          sample.stride_bytes >= sample.width_px;
+}
+
+bool is_plausible(const TracksSample& sample) {
+  return std::ranges::adjacent_find(sample.points, std::greater_equal(), &TrackedPoint::id) == sample.points.end();
 }
 
 }  // namespace godwit

@@ -11,5 +11,7 @@ namespace godwit {
 [[nodiscard]] bool is_plausible(const AirspeedSample& sample);
 [[nodiscard]] bool is_plausible(const GnssSample& sample);
 [[nodiscard]] bool is_plausible(const ImageSample& sample);
+/// Each point is checked when it is used.
+[[nodiscard]] bool is_plausible(const TracksSample& sample);
 
 }  // namespace godwit

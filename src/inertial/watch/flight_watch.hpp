@@ -6,9 +6,16 @@
 
 namespace godwit {
 
+struct FlightWatchOptions {
+  FlightPhaseOptions phase;
+  ImuCheckOptions imu;
+  CompassCheckOptions compass;
+};
+
 /// The checks that every system runs beside its filter, and what they have found.
 struct FlightWatch {
-  explicit FlightWatch(const Start& start) : flight(start), imu(start.imu) {}
+  explicit FlightWatch(const Start& start, const FlightWatchOptions& options = {})
+      : flight(start, options.phase), imu(start.imu, options.imu), compass(options.compass) {}
 
   /// True when FlightPhase::decide() is due.
   [[nodiscard]] bool add(const ImuSample& sample, const Motion& motion) {

@@ -185,6 +185,22 @@ std::size_t fly_jobs(const CampaignPlan& plan, JobBoard& board, const ResultStor
   return flown_by_others;
 }
 
+/// In the plan's order of systems.
+std::vector<std::vector<FlightResult>> results_to_compare(const CampaignPlan& plan) {
+  std::vector<std::vector<FlightResult>> by_system;
+  if (plan.against.empty()) return by_system;
+  bool shares_any = false;
+  for (const System system : plan.systems) {
+    std::vector<FlightResult>& flights = by_system.emplace_back(results_in(plan.against, system));
+    std::erase_if(flights,
+                  [&](const FlightResult& flight) { return !std::ranges::binary_search(plan.seeds, flight.seed); });
+    shares_any = shares_any || !flights.empty();
+  }
+  if (shares_any) return by_system;
+  throw InputError(plan.against,
+                   "has no flight of these systems on these seeds; give --against the --out of a campaign that has");
+}
+
 }  // namespace
 
 CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
@@ -195,6 +211,7 @@ CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
     work_for_root(plan, cluster);
     return results;
   }
+  const std::vector<std::vector<FlightResult>> others = results_to_compare(plan);
   Outputs outputs(plan.folder, {"summary.json", "report.html"});
   const ResultStore store(plan.folder, plan.scenario);
   results.fingerprint = store.fingerprint();
@@ -213,6 +230,9 @@ CampaignResults run_campaign(const CampaignPlan& plan, Cluster& cluster,
       if (!result) throw InputError(plan.folder, "lost a result while the campaign ran; run the same command again");
       flights.push_back(std::move(*result));
     }
+  }
+  for (std::size_t i = 0; i < others.size(); ++i) {
+    if (!others[i].empty()) results.comparisons.push_back(paired_test(results.by_system[i], others[i]));
   }
   outputs.write("summary.json", campaign_summary_json(results));
   outputs.write("report.html", campaign_report_html(results));

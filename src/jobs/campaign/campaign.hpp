@@ -15,7 +15,8 @@ struct CampaignPlan {
   std::vector<System> systems;
   std::vector<std::uint32_t> seeds;
   std::filesystem::path folder;
-  int jobs = 1;  // flights at a time, on each rank
+  int jobs = 1;                   // flights at a time, on each rank
+  std::filesystem::path against;  // another campaign's folder, if any
 };
 
 /// Such as "1-100" or "3,7,20-29". Sorted, without repeats. Throws InputError.

@@ -21,6 +21,13 @@ ResultJson migrated_from_first_release(ResultJson json) {
   return json;
 }
 
+/// The migration of one from before the drift had a sign and the history a NEES.
+ResultJson migrated_from_second_release(ResultJson json) {
+  json["drift_percent"] = nullptr;
+  json["nees"] = ResultJson(json.at("history").size(), ResultJson());
+  return json;
+}
+
 ResultJson or_null(std::optional<double> value) { return value ? ResultJson(*value) : ResultJson(); }
 
 std::optional<double> optional_of(const ResultJson& value) {
@@ -28,8 +35,15 @@ std::optional<double> optional_of(const ResultJson& value) {
 }
 
 /// The history is for plots, so it keeps fewer digits than the final errors.
+double rounded(double value, double per_unit) { return std::round(value * per_unit) / per_unit; }
+
+ResultJson nees_row(const HistoryPoint& point) {
+  ResultJson row;
+  for (std::size_t i = 0; point.nees && i < point.nees->size(); ++i) row.push_back(rounded((*point.nees)[i], 1000));
+  return row;
+}
+
 ResultJson history_row(const HistoryPoint& point) {
-  const auto rounded = [](double value, double per_unit) { return std::round(value * per_unit) / per_unit; };
   return {point.time_s,
           rounded(point.errors.attitude_deg, 1e5),
           rounded(point.errors.vertical_m, 100),
@@ -61,7 +75,10 @@ FlightResult result_of(const ResultJson& json, System system) {
   for (const ResultJson& row : json.at("history")) {
     const auto at = [&](std::size_t column) { return row.at(column).get<double>(); };
     result.history.push_back({at(0), {at(1), at(2), at(3)}, optional_of(row.at(4)), {at(5), at(6)}, {at(7), at(8)}});
+    const ResultJson& nees = json.at("nees").at(result.history.size() - 1);
+    if (!nees.is_null()) result.history.back().nees = nees.get<Nees>();
   }
+  if (const ResultJson& drift = json.at("drift_percent"); !drift.is_null()) result.drift = {drift.at(0), drift.at(1)};
   for (const ResultJson& fault : json.at("faults")) {
     result.faults.push_back({fault.at("kind"), fault.at("from_s"), fault.at("size"),
                              optional_of(fault.at("detected_after_s")), fault.at("named")});
@@ -73,7 +90,11 @@ FlightResult result_of(const ResultJson& json, System system) {
 
 std::string to_json(const FlightResult& result, const std::string& fingerprint) {
   ResultJson history = ResultJson::array();
-  for (const HistoryPoint& point : result.history) history.push_back(history_row(point));
+  ResultJson nees = ResultJson::array();
+  for (const HistoryPoint& point : result.history) {
+    history.push_back(history_row(point));
+    nees.push_back(nees_row(point));
+  }
   ResultJson faults = ResultJson::array();
   for (const FaultOutcome& fault : result.faults) {
     faults.push_back({{"kind", fault.kind},
@@ -82,28 +103,32 @@ std::string to_json(const FlightResult& result, const std::string& fingerprint) 
                       {"detected_after_s", or_null(fault.detected_after_s)},
                       {"named", fault.is_named}});
   }
-  const ResultJson json = {{"version", kCampaignVersion},
-                           {"fingerprint", fingerprint},
-                           {"build", result.build},
-                           {"system", to_string(result.system)},
-                           {"seed", result.seed},
-                           {"failure", result.failure},
-                           {"attitude_deg", result.final.attitude_deg},
-                           {"vertical_m", result.final.vertical_m},
-                           {"horizontal_m", result.final.horizontal_m},
-                           {"distance_from_start_m", result.distance_from_start_m},
-                           {"distance_m", result.distance_from_loss_m},
-                           {"home_miss_m", or_null(result.home_miss_m)},
-                           {"epochs_with_radius", result.epochs_with_radius},
-                           {"epochs_inside_radius", result.epochs_inside_radius},
-                           {"frames", result.frames},
-                           {"navigation_cpu_s", result.navigation_cpu_s},
-                           {"render_cpu_s", result.render_cpu_s},
-                           {"flight_epochs", result.flight_epochs},
-                           {"misleading_epochs", result.misleading_epochs},
-                           {"faults", std::move(faults)},
-                           {"false_warnings", result.false_warnings},
-                           {"history", std::move(history)}};
+  const ResultJson json = {
+      {"version", kCampaignVersion},
+      {"fingerprint", fingerprint},
+      {"build", result.build},
+      {"system", to_string(result.system)},
+      {"seed", result.seed},
+      {"failure", result.failure},
+      {"attitude_deg", result.final.attitude_deg},
+      {"vertical_m", result.final.vertical_m},
+      {"horizontal_m", result.final.horizontal_m},
+      {"drift_percent",
+       result.drift ? ResultJson{result.drift->along_percent, result.drift->across_percent} : ResultJson()},
+      {"distance_from_start_m", result.distance_from_start_m},
+      {"distance_m", result.distance_from_loss_m},
+      {"home_miss_m", or_null(result.home_miss_m)},
+      {"epochs_with_radius", result.epochs_with_radius},
+      {"epochs_inside_radius", result.epochs_inside_radius},
+      {"frames", result.frames},
+      {"navigation_cpu_s", result.navigation_cpu_s},
+      {"render_cpu_s", result.render_cpu_s},
+      {"flight_epochs", result.flight_epochs},
+      {"misleading_epochs", result.misleading_epochs},
+      {"faults", std::move(faults)},
+      {"false_warnings", result.false_warnings},
+      {"history", std::move(history)},
+      {"nees", std::move(nees)}};
   return json.dump(-1, ' ', false, ResultJson::error_handler_t::replace) + "\n";
 }
 
@@ -112,6 +137,7 @@ std::optional<StoredResult> parse_result(const std::string& json) {
     ResultJson parsed = ResultJson::parse(json);
     if (parsed.at("version") != kCampaignVersion) return StoredResult{};
     if (!parsed.contains("build")) parsed = migrated_from_first_release(std::move(parsed));
+    if (!parsed.contains("drift_percent")) parsed = migrated_from_second_release(std::move(parsed));
     const std::optional<System> system = parse_system(parsed.at("system").get<std::string>());
     if (!system) return std::nullopt;
     return StoredResult{parsed.at("fingerprint"), result_of(parsed, *system)};

@@ -110,6 +110,17 @@ std::string fingerprint_of(const Scenario& scenario) {
   return digest_of_text(settings_of(scenario, ground_digests(scenario)));
 }
 
+std::vector<FlightResult> results_in(const std::filesystem::path& folder, System system) {
+  std::vector<FlightResult> results;
+  for (const std::uint32_t seed : stored_seeds(folder, system)) {
+    const std::filesystem::path file = flights_of(folder, system) / fmt::format("{}.json", seed);
+    std::optional<StoredResult> stored = parse_result(text_of(file));
+    if (!stored || !stored->result) throw InputError(file, "is damaged; run its campaign again, which mends it");
+    results.push_back(std::move(*stored->result));
+  }
+  return results;
+}
+
 ResultStore::ResultStore(std::filesystem::path folder, const Scenario& scenario) : folder_(std::move(folder)) {
   for (const System system : kAllSystems) remove_abandoned_partials(flights_of(folder_, system));
   const std::filesystem::path manifest = folder_ / "campaign.json";

@@ -15,6 +15,9 @@ namespace godwit {
 /// Of the running program's own file, since builds of one version may fly differently.
 [[nodiscard]] const std::string& build_digest();
 
+/// What any campaign's folder holds of a system, whatever its scenario and build.
+[[nodiscard]] std::vector<FlightResult> results_in(const std::filesystem::path& folder, System system);
+
 /// A campaign's folder, with a file for each system and seed. Threads may share it.
 class ResultStore {
  public:

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <complex>
 
 #include "jobs/campaign/result_store.hpp"
 #include "scoring/fault_statistics.hpp"
@@ -21,7 +23,8 @@ class FlightScorer final : public FlightObserver {
   FlightScorer(const Timeline& time, const FlightJob& job, const std::function<void(double)>& on_progress)
       : time_(time),
         history_step_(from_seconds(std::ceil((time.end_s - time.start_s) / kMostHistoryPoints))),
-        on_progress_(on_progress) {
+        on_progress_(on_progress),
+        at_loss_(job.systems.size()) {
     for (const System system : job.systems) results.push_back({.system = system, .seed = job.seed});
   }
 
@@ -62,8 +65,9 @@ class FlightScorer final : public FlightObserver {
       }
       if (is_kept) {
         result.history.push_back({time_s, errors, estimate->radius95_m, plan_of(*start_, truth.body.position),
-                                  plan_of(*start_, estimate->position)});
+                                  plan_of(*start_, estimate->position), nees_of(*estimate, truth.body)});
       }
+      if (is_denied) result.drift = drift_of(*estimate, truth.body.position, at_loss_[i]);
       if (is_denied) score_outage(epoch, errors, estimate->radius95_m, result);
     }
   }
@@ -74,6 +78,37 @@ class FlightScorer final : public FlightObserver {
   static FlightErrors errors_of(const Estimate& estimate, const BodyState& truth) {
     const PoseError error = error_between(estimate, {estimate.time, truth.position, truth.R_n_b});
     return {error.attitude_deg.value_or(NAN), error.vertical_m.value_or(NAN), error.horizontal_m};
+  }
+
+  static std::optional<Nees> nees_of(const Estimate& estimate, const BodyState& truth) {
+    if (!estimate.covariance_n) return std::nullopt;
+    const std::array<Eigen::Vector3d, 3> errors_n{LocalEarth(estimate.position).step_to(truth.position),
+                                                  truth.velocity_n - estimate.velocity_n,
+                                                  so3_log(truth.R_n_b * estimate.R_n_b.transpose())};
+    Nees nees{};
+    for (int i = 0; i < 3; ++i) {
+      const Eigen::Matrix3d covariance = estimate.covariance_n->block<3, 3>(3 * i, 3 * i);
+      nees[i] = errors_n[i].dot(covariance.inverse() * errors_n[i]);
+    }
+    return std::isfinite(nees[0] + nees[1] + nees[2]) ? std::optional(nees) : std::nullopt;
+  }
+
+  /// North is real and east imaginary, so that a quotient lies along and across its divisor.
+  struct Places {
+    std::complex<double> true_m;
+    std::complex<double> error_m;
+  };
+
+  std::optional<Drift> drift_of(const Estimate& estimate, const Geodetic& truth, std::optional<Places>& at_loss) const {
+    const auto on_plan = [this](const Geodetic& position) {
+      const auto [north_m, east_m] = plan_of(*start_, position);
+      return std::complex(north_m, east_m);
+    };
+    const Places now{on_plan(truth), on_plan(estimate.position) - on_plan(truth)};
+    if (!at_loss) at_loss = now;
+    if (now.true_m == at_loss->true_m) return std::nullopt;
+    const std::complex<double> share = (now.error_m - at_loss->error_m) / (now.true_m - at_loss->true_m);
+    return Drift{100 * share.real(), 100 * share.imag()};
   }
 
   static std::array<double, 2> plan_of(const SiteFrame& site, const Geodetic& position) {
@@ -94,6 +129,7 @@ class FlightScorer final : public FlightObserver {
   Timeline time_;
   Time history_step_;
   const std::function<void(double)>& on_progress_;
+  std::vector<std::optional<Places>> at_loss_;  // of each system
   std::optional<SiteFrame> start_;
   Time next_history_{};
   std::optional<Time> paused_at_;

@@ -26,6 +26,7 @@ class NavigatorFeed {
     if (waiting_.size() == 256) flush();
   }
   void push(const ImageSample& frame) { flush(&frame); }
+  void on_innovation(InnovationListener listener) { navigator_.on_innovation(std::move(listener)); }
   /// With every sample so far.
   const Navigator& navigator() {
     if (!waiting_.empty()) flush();
@@ -130,6 +131,7 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
 
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt),
                    files.paths({flight_truth.file, options.map, options.dem}));
+  if (options.logs_innovations) feed.on_innovation(output.log_innovations());
   Config given = flight.config;
   given.map = map;
   RunAlbum album(imu, given);
@@ -147,14 +149,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
     return true;
   };
   notes.merge(flight.play(take_sample, [&](const ImageSample& frame) {
-    if (album.wants(frame)) {
-      TrackView view;
-      const TrackViewer viewer(view);
-      feed.push(frame);
-      album.add(frame, view, feed.navigator());
-    } else {
-      feed.push(frame);
-    }
+    feed.push(frame);
+    if (album.wants(frame)) album.add(frame, feed.navigator());
     return feed.navigator().health().camera_delay_s;
   }));
   if (output.record().history().empty()) {

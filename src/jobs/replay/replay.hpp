@@ -15,6 +15,7 @@ struct ReplayOptions {
   std::filesystem::path truth;  ///< Empty takes NAME.truth.csv beside the log, or else the denied fixes.
   std::filesystem::path map;    ///< An orthophoto or a Godwit map. May be empty, like the next.
   std::filesystem::path dem;
+  bool logs_innovations = false;
 };
 
 struct ReplayResult {

@@ -92,9 +92,15 @@ class RunWriter final : public FlightObserver {
 }  // namespace
 
 SimulatedRun simulate(const SimulationOptions& options, const std::function<void(double)>& on_progress) {
+  if (!options.recording.empty() && options.scenario.vision == Vision::kTracks)
+    throw InputError("a recording holds frames, and no tracks; leave out --record, or give --vision frames");
   RunWriter writer(options, on_progress);
-  const FlightOutcome outcome =
-      fly({options.scenario, options.seed, {options.system}, /*always_render=*/!options.recording.empty()}, writer);
+  const FlightOutcome outcome = fly({options.scenario,
+                                     options.seed,
+                                     {options.system},
+                                     /*always_render=*/!options.recording.empty(),
+                                     options.logs_innovations ? writer.output.log_innovations() : nullptr},
+                                    writer);
   if (writer.output.record().history().empty() && !outcome.failure.empty()) {
     throw InputError(outcome.failure + "; check the scenario's altitude and airspeed");
   }

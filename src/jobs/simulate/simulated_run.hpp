@@ -15,6 +15,7 @@ struct SimulationOptions {
   std::filesystem::path out;
   /// If set, the sensors go to this recording folder, and the truth to NAME.truth.csv beside it.
   std::filesystem::path recording;
+  bool logs_innovations = false;
 };
 
 struct SimulatedRun {

@@ -87,10 +87,7 @@ void BundleAdjuster::add_priors(const Scene& scene) {
     equations_.gradient.segment<6>(row) += pull;
     if (id == first_free_) continue;
     // How a step of the keyframe before moves the prior.
-    const Pose T_before_c = before.T_m_c.inverse() * keyframe.T_m_c;
-    PoseMatrix carry = PoseMatrix::Zero();
-    carry.topLeftCorner<3, 3>() = carry.bottomRightCorner<3, 3>() = T_before_c.R.transpose();
-    carry.bottomLeftCorner<3, 3>() = -T_before_c.R.transpose() * skew(T_before_c.t);
+    const PoseMatrix carry = carried_step(before.T_m_c.inverse() * keyframe.T_m_c);
     equations_.normal.block<6, 6>(row, row - 6) -= information * carry;
     equations_.normal.block<6, 6>(row - 6, row - 6) += carry.transpose() * information * carry;
     equations_.gradient.segment<6>(row - 6) -= carry.transpose() * pull;

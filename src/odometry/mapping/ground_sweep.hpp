@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "odometry/tracking/point_matcher.hpp"
 #include "odometry/tracking/sparse_alignment.hpp"
+#include "odometry/tracking/tracker.hpp"
 
 namespace godwit {
 
@@ -36,7 +36,8 @@ class GroundSweep {
 
   /// Empty if no height fits, or the frames are too close together to tell.
   [[nodiscard]] std::optional<double> height_m(SparseAligner& aligner, const CameraModel& camera,
-                                               std::span<const Landmark> seeds, const PosedFrame& first,
+                                               std::span<const Landmark> seeds, const Pyramid& first_image,
+                                               const PosedFrame& first, const Pyramid& second_image,
                                                const PosedFrame& second);
 
  private:

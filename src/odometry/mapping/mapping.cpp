@@ -11,8 +11,6 @@ bool Odometry::aim(Landmark& point, double depth) const {
   const std::optional<Eigen::Vector2d> normalised = camera_.normalised_of(point.host_pixel, point.host_ray_c.head<2>());
   if (!normalised) return false;
   const Keyframe& host = scene_.keyframe(point.host);
-  if (point.view_keyframe == point.host && host.frames == 1)
-    point.view_pixel_jacobian = camera_.to_pixel_jacobian(*normalised);
   point.host_ray_c.head<2>() =
       *normalised - camera_.shutter_shift(point.host_pixel, depth * normalised->homogeneous(), host.motion);
   point.host_ray_c += (point.host_origin_c - point.host_origin_c.z() * point.host_ray_c) / depth;
@@ -26,7 +24,7 @@ void Odometry::add_observation(Landmark& point, Observation observation) {
     if (camera_.readout_s() != 0 || host.frames > 1) aim(point, depth);
     const Eigen::Vector2d pixel =
         host.frames > 1 ? exposed_pixel(camera_, depth * point.host_ray_c, host.motion) : point.host_pixel;
-    // The noise of the first view is in every later match, and so counts as an error of the first observation.
+    // The noise of the first view is in the next match, and so counts as an error of the first observation.
     point.observations[point.observation_count++] = {point.host_ray_c.head<2>(), observation.whitening, point.host,
                                                      pixel.cast<float>()};
   }
@@ -38,21 +36,8 @@ void Odometry::add_observation(Landmark& point, Observation observation) {
   point.observations[point.observation_count++] = observation;
 }
 
-void Odometry::renew_view(const Match& match) {
-  Landmark& point = *match.point;
-  const Eigen::Vector2d pixel = match.observation.pixel.cast<double>();
-  const Eigen::Vector2d middle = to_level(pixel, point.level).array().floor() + 0.5;
-  const ImageView& image = frame_[point.level];
-  if (std::min({middle.x(), middle.y(), image.width - middle.x(), image.height - middle.y()}) < kViewSide / 2.0) return;
-  const Corner corner{from_level(middle, point.level), point.level};
-  point.view = first_view(frame_, corner);
-  point.view_keyframe = scene_.newest();
-  point.view_pixel_jacobian = camera_.to_pixel_jacobian(match.observation.normalised);
-  point.view_offset_px = pixel - corner.pixel;
-}
-
 void Odometry::update_seeds(const FrameGuess& guess) {
-  const PosedFrame frame{frame_, fit_.T_m_c, guess.down_c, motion_};
+  const PosedFrame frame{fit_.T_m_c, guess.down_c, motion_};
   int count = 0;
   for (const Visible& visible : visible_) {
     Landmark& seed = *visible.point;
@@ -61,7 +46,7 @@ void Odometry::update_seeds(const FrameGuess& guess) {
     if (parallax_px <
         std::max(options_.mapping.first_parallax_px, options_.mapping.parallax_growth * seed.measured_parallax_px))
       continue;
-    if (const std::optional<Match> match = matcher_.match(seed, frame, 0)) {
+    if (const std::optional<Match> match = matcher_.match(*tracker_, seed, frame, 0)) {
       matcher_.measure_depth(*match, frame.T_m_c, fit_.variance);
     } else {
       seed.depth.miss();
@@ -86,12 +71,12 @@ bool Odometry::wants_keyframe() const {
 }
 
 void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
-  still_.add(frame_);
+  tracker_->note_keyframe();
   // This moves points about, so the frame is matched anew, now from a refined pose.
   scene_.add({guess.time, fit_.T_m_c, guess.T_d_c, motion_});
   list_visible(fit_.T_m_c, true);
   matches_.clear();
-  match_where({frame_, fit_.T_m_c, guess.down_c, motion_}, 0, [](const Visible&) { return true; });
+  match_where({fit_.T_m_c, guess.down_c, motion_}, 0, [](const Visible&) { return true; });
   fit_ = refiner_.refine(matches_, fit_.T_m_c, prior);
   scene_.keyframe(scene_.newest()).T_m_c = fit_.T_m_c;
   keyframe_variance_ = fit_.variance;
@@ -110,7 +95,9 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
       matcher_.measure_depth(match, fit_.T_m_c, fit_.variance);
     }
     add_observation(point, match.observation);
-    if (options_.is_as_published) renew_view(match);
+    // Over trees, roofs and slopes a patch holds more than one depth. Set against one view for long, it would hold to
+    // their mean at first and then to one of them, which passes for a change of speed.
+    tracker_->remember(match.observation.pixel.cast<double>(), point);
   }
 
   find_crowns(guess.down_c);
@@ -189,21 +176,18 @@ void Odometry::add_seeds(const Eigen::Vector3d& down_c) {
   };
   for (int cell = 0; cell < grid_.size(); ++cell) {
     if (cell_holders_[cell] != 0) continue;
-    const std::optional<Corner> corner = grid_.best_corner(frame_, cell);
-    if (!corner || is_masked(corner->pixel, corner->level) || is_beside_a_point(corner->pixel)) continue;
+    const std::optional<Corner> corner = tracker_->corner_in(cell);
+    if (!corner || is_beside_a_point(corner->pixel)) continue;
     const Eigen::Vector3d ray_c = camera_.ray(corner->pixel);
     if (ray_c.dot(down_c) < options_.mapping.least_steepness * ray_c.norm() || ray_c.squaredNorm() > 10) continue;
     Landmark* seed = scene_.add_point();
     if (seed == nullptr) return;
-    seed->host = seed->view_keyframe = scene_.newest();
+    seed->host = scene_.newest();
     seed->host_ray_c = ray_c;
     seed->host_pixel = corner->pixel;
-    if (!aim(*seed, depth_to_ground(ray_c, down_c, height_))) {
-      seed->is_dead = true;
-      continue;
-    }
     seed->level = corner->level;
-    seed->view = first_view(frame_, *corner);
+    seed->is_dead = !aim(*seed, depth_to_ground(ray_c, down_c, height_)) || !tracker_->remember(corner->pixel, *seed);
+    if (seed->is_dead) continue;
     reset_depth(*seed, down_c);
     ++visible_at_keyframe_;
   }

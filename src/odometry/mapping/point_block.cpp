@@ -71,21 +71,6 @@ void PointBlock::eliminate(PoseEquations& equations) {
   subtract_gram(&equations.normal(rows_[0], rows_[0]), equations.normal.rows(), stacked.data(), stacked.rows(), size);
 }
 
-void PointBlock::eliminate_last_rows(std::span<const Eigen::Vector3d> couplings, PoseEquations& equations) const {
-  const Eigen::Index first = equations.gradient.size() - std::ssize(couplings);
-  for (int k = 0; k < std::ssize(couplings); ++k) {
-    const Eigen::Vector3d scaled = root_covariance_.transpose() * couplings[k];
-    for (int j = 0; j <= k; ++j) {
-      const Eigen::Vector3d other = root_covariance_.transpose() * couplings[j];
-      equations.normal(first + k, first + j) -= scaled.dot(other);
-    }
-    equations.gradient[first + k] -= scaled.dot(gradient_);
-    for (int i = 0; i < count_; ++i) {
-      equations.normal.block<1, 6>(first + k, rows_[i]) -= (couplings_[i] * scaled).transpose();
-    }
-  }
-}
-
 Eigen::Vector3d PointBlock::step(const Eigen::VectorXd& pose_steps) const {
   Eigen::Vector3d left = gradient_;
   for (int i = 0; i < count_; ++i) left -= couplings_[i].transpose() * pose_steps.segment<6>(rows_[i]);

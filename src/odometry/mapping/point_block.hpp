@@ -40,8 +40,6 @@ class PointBlock {
   /// The poses may span at most Landmark::kMostObservations.
   void add(const LinearObservation& observation, int row, PoseEquations& equations);
   void eliminate(PoseEquations& equations);
-  /// Then the same for unknowns in the last rows, such as a lens's, given their products with the point's derivatives.
-  void eliminate_last_rows(std::span<const Eigen::Vector3d> couplings, PoseEquations& equations) const;
 
   /// The point's step, once those of the poses are known.
   [[nodiscard]] Eigen::Vector3d step(const Eigen::VectorXd& pose_steps) const;

@@ -70,14 +70,14 @@ struct alignas(64) Landmark {  // each frame reads the first cache line of every
   bool is_dead = false;
   double measured_parallax_px = 0;
   double sway_variance = 0;       // added to that of its whitened residuals, if it stands above the ground
-  std::int64_t host = 0;          // the keyframe that holds its first view
+  std::int64_t host = 0;          // the keyframe that first saw it
   std::int64_t spent_until = -1;  // observations up to this keyframe have gone into a filter
   Eigen::Vector3d host_ray_c = Eigen::Vector3d::Zero();
   Eigen::Vector2d host_pixel = Eigen::Vector2d::Zero();
-  Eigen::Vector3d host_origin_c = Eigen::Vector3d::Zero();  // of that pixel's line of sight, in a steadied host
-  std::int64_t view_keyframe = 0;                           // the host, unless the view has been renewed
-  Eigen::Matrix2d view_pixel_jacobian = Eigen::Matrix2d::Zero();
-  Eigen::Vector2d view_offset_px = Eigen::Vector2d::Zero();  // from the view's middle to the point
+  Eigen::Vector3d host_origin_c = Eigen::Vector3d::Zero();   // of that pixel's line of sight, in a steadied host
+  std::uint64_t given_id = 0;                                // if it is tracked elsewhere
+  std::int64_t view_keyframe = 0;                            // the last that found it
+  Eigen::Vector2f view_offset_px = Eigen::Vector2f::Zero();  // from the view's middle to the point, at its level
   DepthFilter depth;
   MeanSight sight;
   std::array<Observation, kMostObservations> observations;

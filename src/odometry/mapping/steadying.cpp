@@ -37,8 +37,7 @@ void Odometry::begin_steadying(const FrameGuess& guess) {
 }
 
 void Odometry::steady_with(const FrameGuess& guess, const PosePrior& prior, Steadying& sums) {
-  match_where({frame_, fit_.T_m_c, guess.down_c, motion_}, 0,
-              [](const Visible& v) { return v.point->sight.count > 0; });
+  match_where({fit_.T_m_c, guess.down_c, motion_}, 0, [](const Visible& v) { return v.point->sight.count > 0; });
   fit_ = refiner_.refine(matches_, fit_.T_m_c, prior);
   for (const Match& match : matches_) {
     if (match.is_inlier && match.point->sight.count > 0)

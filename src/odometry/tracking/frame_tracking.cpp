@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "odometry/odometry.hpp"
-#include "odometry/track_view.hpp"
 
 // The pose of one frame: sparse alignment to the frame before, patch alignment, then refinement.
 namespace godwit {
@@ -24,7 +23,7 @@ int rank_of(const Landmark& point) { return std::min(point.observation_count, 6)
     if (point.is_dead || point.is_retired || !(is_thorough || point.is_in_view)) continue;
     const double margin_px = (kPatchSide / 2.0 + 1) * level_scale(point.level);
     const std::optional<Eigen::Vector2d> pixel = camera_.project(T_m_c.to_local(point.position_m), margin_px);
-    if (!pixel || is_masked(*pixel, point.level)) continue;
+    if (!pixel || tracker_->is_hidden(*pixel, point.level)) continue;
     const int cell = grid_.cell_of(*pixel);
     int& leader = cell_holders_[grid_.group_of(cell)];
     const auto standing = [](const Landmark& p) { return std::pair(p.is_triangulated(), rank_of(p)); };
@@ -36,19 +35,12 @@ int rank_of(const Landmark& point) { return std::min(point.observation_count, 6)
   }
 }
 
-Pose Odometry::align_sparsely(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
+Pose Odometry::rough_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
   points_m_.clear();
   const std::size_t every =
       visible_.size() / (is_wide ? SparseAligner::kMostPatches : options_.tracking.enough_matches) + 1;
   for (std::size_t i = 0; i < visible_.size(); i += every) points_m_.push_back(visible_[i].point->position_m);
-  Pose T_m_c = prior.T_m_c;
-  const int top = is_wide ? frame_.top_level() : SparseAligner::kFinestLevel;
-  for (int level = top; level >= SparseAligner::kFinestLevel; --level) {
-    aligner_.prepare(earlier_frame_, earlier_.T_m_c, T_m_c, guess.down_c, points_m_, level);
-    if (is_wide && level == top) T_m_c = aligner_.search(frame_, T_m_c, options_.tracking.wide_reach_px);
-    T_m_c = aligner_.refine(frame_, T_m_c, prior);
-  }
-  return T_m_c;
+  return tracker_->rough_pose(points_m_, earlier_.T_m_c, prior, guess.down_c, is_wide);
 }
 
 void Odometry::match_where(const PosedFrame& frame, double radius_px, bool (*is_wanted)(const Visible&)) {
@@ -56,15 +48,16 @@ void Odometry::match_where(const PosedFrame& frame, double radius_px, bool (*is_
   for (auto next = std::ranges::find_if(visible_, is_due); next != visible_.end();) {
     Visible& visible = *next;
     next = std::find_if(next + 1, visible_.end(), is_due);
-    if (next != visible_.end()) PointMatcher::prefetch_for(*next->point, frame.pyramid, next->pixel);
+    if (next != visible_.end()) tracker_->prefetch_for(*next->point, next->pixel);
     visible.is_tried = true;
-    if (const std::optional<Match> match = matcher_.match(*visible.point, frame, radius_px)) matches_.push_back(*match);
+    if (const std::optional<Match> match = matcher_.match(*tracker_, *visible.point, frame, radius_px))
+      matches_.push_back(*match);
   }
 }
 
 bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool is_wide) {
   list_visible(prior.T_m_c, is_wide);
-  const PosedFrame frame{frame_, align_sparsely(guess, prior, is_wide), guess.down_c, motion_};
+  const PosedFrame frame{rough_pose(guess, prior, is_wide), guess.down_c, motion_};
   if (is_wide) list_visible(frame.T_m_c, true);
 
   const double radius_px = is_wide ? options_.tracking.wide_radius_px : 0;
@@ -80,7 +73,6 @@ bool Odometry::find_pose(const FrameGuess& guess, const PosePrior& prior, bool i
   const bool is_found = fit.inliers >= options_.tracking.fewest_inliers &&
                         fit.variance < square(options_.tracking.worst_residual_px / options_.tracking.typical_sigma_px);
   if (is_found) fit_ = fit;
-  if (TrackView* view = TrackViewer::view()) show_tracks(is_found, *view);
   return is_found;
 }
 

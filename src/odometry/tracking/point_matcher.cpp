@@ -4,9 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "image/prefetch.hpp"
-#include "odometry/tracking/sparse_alignment.hpp"
-
 namespace godwit {
 namespace {
 
@@ -30,7 +27,8 @@ double PointMatcher::parallax_px(const Landmark& point, const Pose& T_m_c) const
   return camera_.focal_px() * point.depth.inverse_depth() * epipolar_slope(point, T_m_c).norm();
 }
 
-std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& frame, double radius_px) {
+std::optional<Match> PointMatcher::match(Tracker& tracker, Landmark& point, const PosedFrame& frame,
+                                         double radius_px) const {
   const Eigen::Vector3d point_c = frame.T_m_c.to_local(point.position_m);
   Eigen::Vector2d expected = point_c.head<2>() / point_c.z();
   Eigen::Vector2d expected_px = camera_.to_pixel(expected);
@@ -39,19 +37,12 @@ std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& fram
   const Eigen::Vector2d shift = camera_.shutter_shift(expected_px, point_c, frame.motion);
   expected += shift;
   expected_px += to_pixel * shift;
-  const Pose T_view_c = scene_.keyframe(point.view_keyframe).T_m_first().inverse() * frame.T_m_c;
-  const Eigen::Matrix2d affine =
-      point.view_pixel_jacobian * level_ground_affine(T_view_c, point_c, frame.down_c) * by_pixel;
-  if (!aligner_.prepare(point.view, point.level, affine)) return std::nullopt;
 
   Eigen::Vector2d depth_sigma = Eigen::Vector2d::Zero();
   if (!point.is_triangulated()) depth_sigma = std::sqrt(point.depth.variance()) * epipolar_slope(point, frame.T_m_c);
-  const Eigen::Vector2d offset_px =
-      point.view_offset_px.isZero(0) ? point.view_offset_px : Eigen::Vector2d(affine.inverse() * point.view_offset_px);
-  std::optional<PatchMatch> found = aligner_.search(frame.pyramid, expected_px - offset_px,
-                                                    to_pixel * depth_sigma * options_.search_sigmas, radius_px);
+  const std::optional<PatchMatch> found =
+      tracker.find(point, frame, {expected_px, to_pixel * depth_sigma * options_.search_sigmas, radius_px});
   if (!found) return std::nullopt;
-  found->pixel += offset_px;
 
   // One Newton step from so near is exact to a thousandth of a pixel.
   Eigen::Vector2d normalised = expected + by_pixel * (found->pixel - expected_px);
@@ -61,19 +52,6 @@ std::optional<Match> PointMatcher::match(Landmark& point, const PosedFrame& fram
   return Match{.point = &point,
                .observation = {normalised, whitening_of(covariance), 0, found->pixel.cast<float>()},
                .whitening = whitening_of(covariance + depth_sigma * depth_sigma.transpose())};
-}
-
-void PointMatcher::prefetch_for(const Landmark& point, const Pyramid& frame, const Eigen::Vector2d& pixel) {
-  __builtin_prefetch(&point.view_keyframe);
-  __builtin_prefetch(&point.depth);
-  // The patch seldom reaches the view's outer rows.
-  prefetch(std::span(point.view.pairs).subspan<8 * kViewSide, 2 * kViewSide*(kViewSide - 8)>());
-  const ImageView& image = frame[point.level];
-  const Eigen::Vector2i middle = to_level(pixel, point.level).cast<int>();
-  for (int y = std::max(middle.y() - kPatchSide / 2, 0); y <= std::min(middle.y() + kPatchSide / 2, image.height - 1);
-       ++y) {
-    __builtin_prefetch(image.at(middle.x(), y));
-  }
 }
 
 void PointMatcher::measure_depth(const Match& match, const Pose& T_m_c, double residual_variance) const {

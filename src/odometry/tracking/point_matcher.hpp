@@ -1,13 +1,12 @@
 #pragma once
 
 #include "core/geometry/camera_model.hpp"
-#include "image/patch_alignment.hpp"
 #include "odometry/tracking/pose_refinement.hpp"
+#include "odometry/tracking/tracker.hpp"
 
 namespace godwit {
 
 struct PointMatcherOptions {
-  PatchAlignerOptions patch;
   /// How far along the epipolar line a seed is looked for, in sigmas of its depth.
   double search_sigmas = 2.5;
   /// What the error of the two poses adds to a measured parallax.
@@ -16,24 +15,15 @@ struct PointMatcherOptions {
   double least_inverse_depth_share = 0.1;
 };
 
-/// A frame with the pose that is believed of it so far.
-struct PosedFrame {
-  const Pyramid& pyramid;
-  Pose T_m_c;
-  Eigen::Vector3d down_c;
-  CameraMotion motion;
-};
-
-/// Finds the scene's points in a frame, each from its first view, so that errors do not add up along a track.
+/// Tells a tracker where the scene's points should be, and makes observations of the pixels that it finds.
 class PointMatcher {
  public:
   PointMatcher(const CameraModel& camera, const Scene& scene, const PointMatcherOptions& options = {})
-      : options_(options), camera_(camera), scene_(scene), aligner_(options.patch) {}
+      : options_(options), camera_(camera), scene_(scene) {}
 
   /// Looks within `radius_px` of where the point should be, and along the epipolar line for a seed.
-  [[nodiscard]] std::optional<Match> match(Landmark& point, const PosedFrame& frame, double radius_px);
-  /// Asks for the memory that a match near `pixel` will read. It has rarely stayed in the cache since the last frame.
-  static void prefetch_for(const Landmark& point, const Pyramid& frame, const Eigen::Vector2d& pixel);
+  [[nodiscard]] std::optional<Match> match(Tracker& tracker, Landmark& point, const PosedFrame& frame,
+                                           double radius_px) const;
 
   /// How far a point has moved in the image because the camera has left its host's place.
   [[nodiscard]] double parallax_px(const Landmark& point, const Pose& T_m_c) const;
@@ -47,7 +37,6 @@ class PointMatcher {
   PointMatcherOptions options_;
   const CameraModel& camera_;
   const Scene& scene_;
-  PatchAligner aligner_;
 };
 
 }  // namespace godwit

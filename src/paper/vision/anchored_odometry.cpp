@@ -3,27 +3,27 @@
 namespace godwit {
 namespace {
 
-OdometryOptions options_for(OdometryKind kind, OdometryOptions options) {
-  options.is_as_published = kind == OdometryKind::kPublished;
+OdometryOptions options_for(const Config& config) {
+  OdometryOptions options = odometry_options(config.tuning);
+  options.is_as_published = options.is_as_published || config.odometry == OdometryKind::kPublished;
   return options;
 }
 
 }  // namespace
 
-AnchoredOdometry::AnchoredOdometry(const CameraCalibration& camera, OdometryKind kind, bool has_priors,
-                                   const AnchoredOdometryOptions& options)
+AnchoredOdometry::AnchoredOdometry(const Config& config, bool has_priors, const AnchoredOdometryOptions& options)
     : options_(options),
-      T_b_c_{renormalised(camera.R_b_c), camera.position_b},
-      delay_(from_seconds(camera.delay_s)),
-      clock_drift_(camera.clock_drift),
-      odometry_(camera.lens, camera.readout_s, options_for(kind, options.odometry)),
+      T_b_c_{renormalised(config.camera->R_b_c), config.camera->position_b},
+      delay_(from_seconds(config.camera->delay_s)),
+      clock_drift_(config.camera->clock_drift),
+      odometry_(config.camera->lens, config.camera->readout_s, options_for(config)),
       anchor_(options.anchor),
       has_priors_(has_priors) {}
 
-VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
+VisualFix AnchoredOdometry::track(const CameraSample& sample, const MotionHistory& history, const Motion& inertial,
                                   const Pose& T_e_reference, bool has_gnss, double gnss_delay_s) {
   if (!first_stamp_) first_stamp_ = sample.time;
-  const Tracking tracking = odometry_.track(view_of(sample), frame_guess(history, inertial, T_b_c_));
+  const Tracking tracking = odometry_.track(sample.content, frame_guess(history, inertial, T_b_c_));
   VisualFix fix{.outcome = outcome_of(tracking)};
   if (fix.outcome != Outcome::kUsed) return fix;
 
@@ -45,6 +45,14 @@ VisualFix AnchoredOdometry::track(const ImageSample& sample, const MotionHistory
   tracked_.mark(inertial.time);
   fix.T_e_b = anchor_.to_earth(odometry_.fit().T_m_c) * T_b_c_.inverse();
   return fix;
+}
+
+void AnchoredOdometry::recalibrate(const CameraCalibration& camera) {
+  T_b_c_.R = renormalised(camera.R_b_c);
+  delay_ = from_seconds(camera.delay_s);
+  clock_drift_ = camera.clock_drift;
+  odometry_.recalibrate(CameraModel(working_lens(camera.lens), camera.readout_s));
+  anchor_.keep_last(options_.recalibrated_fit);
 }
 
 void AnchoredOdometry::apply_priors(const Motion& inertial, double dt_s) {

@@ -9,13 +9,14 @@
 namespace godwit {
 
 struct AnchoredOdometryOptions {
-  OdometryOptions odometry;
   SceneAnchorOptions anchor;
   InertialPriorsOptions priors;
   /// A shorter stretch of the reference gives the scale no better than dead reckoning does.
   double shortest_fit_s = 8;
   /// With no frame tracked for so long, or for two frames' time if that is longer, tracking has stopped.
   double timeout_s = 0.5;
+  /// After a better calibration, the fit rests on no more than this, as older keyframes had a worse one.
+  Time recalibrated_fit = std::chrono::seconds(30);
 };
 
 struct VisualFix {
@@ -28,20 +29,22 @@ struct VisualFix {
 /// begun without GNSS has to take them from a few seconds of dead reckoning.
 class AnchoredOdometry {
  public:
-  AnchoredOdometry(const CameraCalibration& camera, OdometryKind kind, bool has_priors,
-                   const AnchoredOdometryOptions& options = {});
+  AnchoredOdometry(const Config& config, bool has_priors, const AnchoredOdometryOptions& options = {});
 
-  [[nodiscard]] Time exposure_time(const ImageSample& sample) const {
+  [[nodiscard]] Time exposure_time(const CameraSample& sample) const {
     return sample.time - delay_ -
            from_seconds(clock_drift_ * to_seconds(sample.time - first_stamp_.value_or(sample.time)));
   }
   /// `inertial` is the inertial estimate at the exposure.
-  VisualFix track(const ImageSample& sample, const MotionHistory& history, const Motion& inertial,
+  VisualFix track(const CameraSample& sample, const MotionHistory& history, const Motion& inertial,
                   const Pose& T_e_reference, bool has_gnss, double gnss_delay_s);
+
+  void recalibrate(const CameraCalibration& camera);
 
   /// True while frames are being tracked.
   [[nodiscard]] bool is_live(Time now) const { return tracked_.is_live(now - delay_); }
   void report(Health& health) const;
+  [[nodiscard]] TrackView view() const { return odometry_.view(); }
 
  private:
   void apply_priors(const Motion& inertial, double dt_s);

@@ -10,6 +10,11 @@ void SceneAnchor::set_gnss_delay(double delay_s) {
   gnss_delay_s_ = delay_s;
 }
 
+void SceneAnchor::keep_last(Time span) {
+  if (pairs_.empty()) return;
+  std::erase_if(pairs_, [since = pairs_.back().time - span](const Pair& pair) { return pair.time < since; });
+}
+
 void SceneAnchor::learn(const Scene& scene, const Pose& T_e_c, const Eigen::Vector3d& velocity_e) {
   const Keyframe& newest = scene.keyframe(scene.newest());
   if (pairs_.empty() || newest.time - pairs_.back().time >= options_.least_pair_spacing) {

@@ -25,6 +25,8 @@ class SceneAnchor {
   explicit SceneAnchor(const SceneAnchorOptions& options = {}) : options_(options) { pairs_.reserve(kMostPairs); }
 
   void clear() { pairs_.clear(); }
+  /// Forgets the keyframes that are older than the newest by more than this.
+  void keep_last(Time span);
   /// Notes where the camera was at the scene's newest keyframe, and fits the anchor to the recent keyframes.
   void learn(const Scene& scene, const Pose& T_e_c, const Eigen::Vector3d& velocity_e);
   /// A new estimate of the GNSS delay moves each noted place along its own velocity.

@@ -27,6 +27,8 @@ class Estimate:
     wind_n: NDArray[np.float64] | None
     resets: int
     phase: str = "standing"
+    covariance_n: NDArray[np.float64] | None = None
+    """9 by 9: of position, velocity and attitude, each north, east and down. None where the radius is."""
 
 
 class SensorHealth(NamedTuple):

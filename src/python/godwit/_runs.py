@@ -88,10 +88,11 @@ def replay(
     map: StrPath | None = None,
     dem: StrPath | None = None,
     fov: float | None = None,
+    innovations: bool = False,
 ) -> Run:
     """Navigates a logged flight, as `godwit replay` does. Raises InputError for bad input."""
     inputs = {"truth": truth, "images": images, "camera": camera, "camera_offset": camera_offset, "imu": imu}
-    inputs |= {"map": map, "dem": dem, "fov": fov}
+    inputs |= {"map": map, "dem": dem, "fov": fov, "innovations": innovations}
     with _as_file(config) as file:
         return _read_run(_run("replay", log, out, system=system, deny_gnss=deny_gnss, config=file, **inputs), out)
 
@@ -108,12 +109,15 @@ def simulate(
     map: StrPath | bool = False,
     rig: str | None = None,
     faults: str | None = None,
+    vision: str | None = None,
+    config: Settings | None = None,
+    innovations: bool = False,
 ) -> Run:
     """Flies one mission, as `godwit simulate` does. Raises RuntimeError if the flight fails.
 
     `map` is a file, or True for a degraded map of the simulator's own ground.
     """
-    with _as_file(scenario) as file:
+    with _as_file(scenario) as file, _as_file(config) as config_file:
         summary = _run(
             "simulate",
             file,
@@ -126,6 +130,9 @@ def simulate(
             map=map,
             rig=rig,
             faults=faults,
+            vision=vision,
+            config=config_file,
+            innovations=innovations,
         )
     return _read_run(summary, out)
 
@@ -142,12 +149,15 @@ def campaign(
     map: StrPath | bool = False,
     rig: str | None = None,
     faults: str | None = None,
+    vision: str | None = None,
+    config: Settings | None = None,
+    against: StrPath | None = None,
 ) -> Campaign:
     """Flies many seeds, or resumes them, as `godwit campaign` does."""
     names, numbers = (
         items if isinstance(items, str) else ",".join(str(item) for item in items) for items in (systems, seeds)
     )
-    with _as_file(scenario) as file:
+    with _as_file(scenario) as file, _as_file(config) as config_file:
         summary = _run(
             "campaign",
             file,
@@ -160,5 +170,8 @@ def campaign(
             map=map,
             rig=rig,
             faults=faults,
+            vision=vision,
+            config=config_file,
+            against=against,
         )
     return Campaign(summary, Path(out, "report.html"))

@@ -66,7 +66,8 @@ bool shows_the_same(const MosaicPiece& piece, const MosaicPiece& other) {
 RunAlbum::RunAlbum(const TimeSpan& span, Config given)
     : given_(std::move(given)), step_(std::max((span.to - span.from) / kMostMosaicPieces, from_seconds(1.5))) {}
 
-void RunAlbum::add(const ImageSample& frame, const TrackView& view, const Navigator& navigator) {
+void RunAlbum::add(const ImageSample& frame, const Navigator& navigator) {
+  const TrackView view = navigator.tracks();
   next_frame_ = frame.time + step_;
   const Frame small = shrunk_copy(frame, kShownFrameSidePx);
   if (frames_seen_++ % kPiecesPerShownFrame == 0) {

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "godwit/navigator.hpp"
-#include "odometry/track_view.hpp"
 #include "reports/album/mosaic.hpp"
 #include "scoring/learned_values.hpp"
 #include "scoring/run_record.hpp"
@@ -37,9 +36,9 @@ class RunAlbum {
   /// `span` is the whole flight's, and `given` the configuration with which it starts.
   RunAlbum(const TimeSpan& span, Config given);
 
-  /// Whether to watch navigation take this frame with a TrackViewer, and then to add it.
+  /// Whether to add this frame, once navigation has had it.
   [[nodiscard]] bool wants(const ImageSample& frame) const { return frame.time >= next_frame_; }
-  void add(const ImageSample& frame, const TrackView& view, const Navigator& navigator);
+  void add(const ImageSample& frame, const Navigator& navigator);
   /// Call at each row.
   void note_calibration(Time time, const Navigator& navigator);
 

@@ -41,6 +41,15 @@ function plotHonesty(id, title, scale, ideal) {
 plotHonesty("coverage", "flights inside the radius, %", 100, 95);
 plotHonesty("normalised", "normalised error", 1, 1);
 
+const filtered = data.systems.find(system => system.instants.some(at => at.nees));
+if (filtered && document.getElementById("nees")) {
+  const times = filtered.instants.map(at => at.t);
+  const lines = ["position", "velocity", "attitude"].map(
+      (name, i) => line(name, palette[i + 1], times, filtered.instants.map(at => at.nees?.[i] ?? null)));
+  lines.push(line("honest", colours.grey, [times[0], times.at(-1)], [3, 3], {borderDash: [6, 4]}));
+  plot("nees", "time, s", `mean NEES of ${filtered.name}`, lines, {y: {type: "logarithmic"}});
+}
+
 let trackChart = null;
 
 function plotTracks(seed) {

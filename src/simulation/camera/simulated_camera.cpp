@@ -28,8 +28,7 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
     : settings_(scenario.camera),
       faults_(scenario.faults),
       lens_(mount.lens),
-      T_b_c_{mount.R_b_c, mount.position_b},
-      readout_s_(mount.readout_s),
+      mounted_(scenario.rig, seed, mount),
       terrain_(&terrain),
       mesh_(lens_, cell_px_for(scenario)),
       ground_(make_ground_texture(scenario, seed), settings_.blur_px),
@@ -45,9 +44,6 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
     flaws_.emplace(scenario, seed, lens_, terrain);
     noise_ = exposure_;
     std::ranges::fill(exposure_.noise, kNoiseSteps / 2);
-  }
-  if (Random random(seed, "shake"); scenario.rig.shake) {
-    shake_ = Shake{MotorTremor(seed), random.normal3(radians(0.02)), random.bits()};
   }
 
   if (const CoverSettings& water = scenario.water; water.cover > 0) {
@@ -68,24 +64,10 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, std::uint32_t seed, c
   }
 }
 
-std::vector<Pose> SimulatedCamera::poses_of_rows(Time time, const std::function<Pose(Time)>& T_s_b_at) const {
-  std::vector<Pose> T_s_c;
-  for (int row = 0; row < (readout_s_ == 0 ? 1 : mesh_.node_rows()); ++row) {
-    const Time row_time = time + from_seconds(readout_s_ * ((mesh_.pixel_row_of(row) + 0.5) / lens_.height_px - 0.5));
-    T_s_c.push_back(T_s_b_at(row_time) * T_b_c_);
-    if (!shake_) continue;
-    Eigen::Vector3d turn_c = shake_->motor.at(to_seconds(row_time)) * shake_->tremor_rad;
-    for (int axis = 0; axis < 3; ++axis) {
-      turn_c[axis] += noise_at(subkey(shake_->rocking_key, axis), {{0.05, radians(0.04)}}, {to_seconds(row_time), 0.5});
-    }
-    T_s_c.back().R *= so3_exp(turn_c);
-  }
-  return T_s_c;
-}
-
-ImageSample SimulatedCamera::expose(Time time, const std::function<Pose(Time)>& T_s_b_at) {
+ImageSample SimulatedCamera::expose(Time time, const BodyPath& body) {
   const double time_s = to_seconds(time);
-  const std::vector<Pose> T_s_c = poses_of_rows(time, T_s_b_at);
+  const std::vector<Pose> T_s_c =
+      mounted_.poses_of_rows(time, body, mesh_.pixel_row_of(0), mesh_.cell_px(), mesh_.node_rows());
   set_exposure(time_s);
   exposure_.noise_key = subkey(exposure_key_, time.count());
   if (faults_.blank_frames.holds(time_s)) {

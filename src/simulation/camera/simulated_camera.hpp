@@ -1,12 +1,11 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 
 #include "godwit/calibration.hpp"
 #include "godwit/samples.hpp"
+#include "simulation/camera/mounted_camera.hpp"
 #include "simulation/camera/picture_flaws.hpp"
-#include "simulation/motor.hpp"
 #include "simulation/scenario/scenario.hpp"
 
 namespace godwit {
@@ -18,19 +17,12 @@ class SimulatedCamera {
   SimulatedCamera(const Scenario& scenario, std::uint32_t seed, const CameraCalibration& mount, Terrain& terrain);
 
   /// The pixels stay valid until the next call.
-  [[nodiscard]] ImageSample expose(Time time, const std::function<Pose(Time)>& T_s_b_at);
+  [[nodiscard]] ImageSample expose(Time time, const BodyPath& body);
   [[nodiscard]] ImageSample expose(Time time, const Pose& T_s_b) {
     return expose(time, [&](Time) { return T_s_b; });
   }
 
  private:
-  /// The camera's own turning on its mount, of which the IMU feels nothing.
-  struct Shake {
-    MotorTremor motor;
-    Eigen::Vector3d tremor_rad;
-    std::uint64_t rocking_key;
-  };
-
   struct Cover {
     Period during;
     Eigen::Vector2d drift_mps;
@@ -38,8 +30,6 @@ class SimulatedCamera {
     Renderer surface;
   };
 
-  /// The camera's pose for each row of the mesh, or one for all.
-  [[nodiscard]] std::vector<Pose> poses_of_rows(Time time, const std::function<Pose(Time)>& T_s_b_at) const;
   void set_exposure(double time_s);
   void draw_cover(Cover& cover, const ViewMesh& mesh, bool mask_drifts, double time_s);
   void draw_blank();
@@ -47,9 +37,7 @@ class SimulatedCamera {
   CameraSettings settings_;
   Faults faults_;
   Lens lens_;
-  Pose T_b_c_;
-  double readout_s_;
-  std::optional<Shake> shake_;
+  MountedCamera mounted_;
   Terrain* terrain_;
   ViewMesh mesh_;
   Renderer ground_;

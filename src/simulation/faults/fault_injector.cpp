@@ -63,6 +63,7 @@ void FaultInjector::spoil(const Truth& truth, const std::optional<GnssSample>& f
     spoil_imu(fault, since_s, readings);
     spoil_air_and_field(fault, since_s, readings);
     spoil_frame(fault, since_s, readings.frame);
+    spoil_frame(fault, since_s, readings.tracks);
     if (fix && suspect_of(fault.kind) == Suspect::kGnss) falsify(fault, since_s, readings.gnss.emplace(*fix));
   }
 }
@@ -121,15 +122,23 @@ void FaultInjector::spoil_air_and_field(const FieldFault& fault, double since_s,
   }
 }
 
-void FaultInjector::spoil_frame(const FieldFault& fault, double since_s, std::optional<ImageSample>& frame) {
+void FaultInjector::freeze(ImageSample& frame) {
+  if (frozen_pixels_.empty())
+    frozen_pixels_.assign(frame.pixels, frame.pixels + frame.stride_bytes * (frame.height_px - 1) + frame.width_px);
+  frame.pixels = frozen_pixels_.data();
+}
+
+void FaultInjector::freeze(TracksSample& frame) {
+  if (frozen_points_.empty()) frozen_points_.assign(frame.points.begin(), frame.points.end());
+  frame.points = frozen_points_;
+}
+
+template <typename Sample>
+void FaultInjector::spoil_frame(const FieldFault& fault, double since_s, std::optional<Sample>& frame) {
   if (!frame) return;
   switch (fault.kind) {
     case FaultKind::kFrozenPicture:
-      if (frozen_pixels_.empty()) {
-        frozen_pixels_.assign(frame->pixels,
-                              frame->pixels + frame->stride_bytes * (frame->height_px - 1) + frame->width_px);
-      }
-      frame->pixels = frozen_pixels_.data();
+      freeze(*frame);
       break;
     case FaultKind::kClockJump:
       frame->time -= from_seconds(fault.size);

@@ -30,13 +30,17 @@ class FaultInjector {
   [[nodiscard]] const FieldFault* find(FaultKind kind) const;
   void spoil_imu(const FieldFault& fault, double since_s, Readings& readings);
   void spoil_air_and_field(const FieldFault& fault, double since_s, Readings& readings);
-  void spoil_frame(const FieldFault& fault, double since_s, std::optional<ImageSample>& frame);
+  template <typename Sample>
+  void spoil_frame(const FieldFault& fault, double since_s, std::optional<Sample>& frame);
+  void freeze(ImageSample& frame);
+  void freeze(TracksSample& frame);
 
   std::vector<FieldFault> faults_;
   Random noise_;
   std::optional<double> stuck_airspeed_mps_;
   std::optional<Eigen::Vector3d> stuck_field_b_nt_;
   std::vector<std::uint8_t> frozen_pixels_;
+  std::vector<TrackedPoint> frozen_points_;
   Time followed_at_{};
   std::optional<Eigen::Matrix3d> steady_R_s_b_;
 };

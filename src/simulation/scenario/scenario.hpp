@@ -93,6 +93,7 @@ struct SensorGrades {
   Grade attitude_alignment = Grade::kBaseline;
   Grade bias_alignment = Grade::kBaseline;
   bool aligned = true;
+  double gnss_offset_m = 8;
 };
 
 struct CameraSettings {
@@ -107,6 +108,17 @@ struct CameraSettings {
   double vignetting = 0.5;
   double exposure_drift = 0.1;
   double rate_hz = 10;
+};
+
+enum class Vision : std::uint8_t { kFrames, kTracks };
+
+/// The errors of simulated tracks.
+struct TrackSettings {
+  double noise_px = 0.1;
+  double slip_px = 0;
+  double outliers = 0;
+  double moving = 0;
+  double moving_mps = 2;
 };
 
 enum class Land : std::uint8_t { kMixed, kFarmland, kForest, kDesert, kWetland, kTown };
@@ -190,6 +202,9 @@ struct Scenario {
   MapSettings map;
   RigFlaws rig;
   OdometryKind odometry = OdometryKind::kGodwit;
+  Vision vision = Vision::kFrames;
+  TrackSettings tracks;
+  std::string config = "{}";  // YAML, laid over what navigation is told
 };
 
 }  // namespace godwit

@@ -82,7 +82,8 @@ ScenarioFields sensor_fields(SensorGrades& s) {
           {"barometer", choice(s.barometer, no_better, 1)},
           {"attitude_alignment", choice(s.attitude_alignment, four)},
           {"bias_alignment", choice(s.bias_alignment, no_better, 1)},
-          {"aligned", &s.aligned, "false makes navigation align itself in flight"}};
+          {"aligned", &s.aligned, "false makes navigation align itself in flight"},
+          {"gnss_offset_m", NumberField{&s.gnss_offset_m, 0, 100}, "sigma of the receiver's lasting error"}};
 }
 
 ScenarioFields camera_fields(CameraSettings& c) {
@@ -97,6 +98,14 @@ ScenarioFields camera_fields(CameraSettings& c) {
           {"vignetting", NumberField{&c.vignetting, 0, 2}, "the corners lose a third of this share of their light"},
           {"exposure_drift", NumberField{&c.exposure_drift, 0, 1}, "sigma of the gain"},
           {"rate_hz", NumberField{&c.rate_hz, 0.1, 50}, "the time between frames is rounded to 10 ms"}};
+}
+
+ScenarioFields track_fields(TrackSettings& t) {
+  return {{"noise_px", NumberField{&t.noise_px, 0, 5}, "sigma, which navigation is told"},
+          {"slip_px", NumberField{&t.slip_px, 0, 10}, "sigma of what each track slips in 100 px, its own way"},
+          {"outliers", NumberField{&t.outliers, 0, 1}, "the share of matches that are about 3 px out"},
+          {"moving", NumberField{&t.moving, 0, 1}, "the share of points that move over the ground, all one way"},
+          {"moving_mps", NumberField{&t.moving_mps, 0, 50}}};
 }
 
 ScenarioFields ground_fields(GroundSettings& g) {
@@ -166,18 +175,21 @@ ScenarioFields fields_of(Scenario& scenario) {
   return {{"name", &scenario.name},
           {"pilot", pilot_choice(scenario.pilot), "one that flies for all systems"},
           {"odometry", choice(scenario.odometry, kOdometryNames)},
+          {"vision", choice(scenario.vision, {"frames", "tracks"})},
           {"time", time_fields(scenario.time)},
           {"site", site_fields(scenario.site)},
           {"mission", mission_fields(scenario.mission)},
           {"weather", weather_fields(scenario.weather)},
           {"sensors", sensor_fields(scenario.sensors)},
           {"camera", camera_fields(scenario.camera)},
+          {"tracks", track_fields(scenario.tracks), "with --vision tracks, simulated points stand in for frames"},
           {"ground", ground_fields(scenario.ground)},
           {"map", map_fields(scenario.map), "what tight matches its frames against"},
           {"water", cover_fields(scenario.water, false), "lakes whose ripples slide"},
           {"cloud", cover_fields(scenario.cloud, true), "a flat layer that drifts"},
           {"faults", fault_fields(scenario.faults), "a span is never, always or {from_s: 200, to_s: 260}"},
-          {"rig", rig_fields(scenario.rig), "--rig ordinary turns all of these on, and --rig ideal off"}};
+          {"rig", rig_fields(scenario.rig), "--rig ordinary turns all of these on, and --rig ideal off"},
+          {"config", ConfigField{&scenario.config}, "as --config, which replaces it"}};
 }
 
 }  // namespace godwit

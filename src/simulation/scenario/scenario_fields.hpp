@@ -39,12 +39,17 @@ struct PathField {
   std::string* value;
 };
 
+/// A configuration, as one line of YAML.
+struct ConfigField {
+  std::string* value;
+};
+
 struct ScenarioField;
 using ScenarioFields = std::vector<ScenarioField>;
 
 struct ScenarioField {
   std::string_view key;
-  std::variant<NumberField, IntegerField, DrawField, ChoiceField, PathField, std::string*, bool*, Period*,
+  std::variant<NumberField, IntegerField, DrawField, ChoiceField, PathField, ConfigField, std::string*, bool*, Period*,
                ScenarioFields>
       value;
   std::string_view help;

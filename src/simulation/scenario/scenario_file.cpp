@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "files/config_node.hpp"
+#include "files/config_file.hpp"
 #include "files/text.hpp"
 #include "simulation/faults/field_faults.hpp"
 #include "simulation/scenario/scenario_fields.hpp"
@@ -47,6 +47,7 @@ struct FieldReader {
     const bool is_none = node.is_empty() || node.as_string().empty();
     *field.value = is_none ? "" : std::filesystem::absolute(folder / node.as_string()).string();
   }
+  void operator()(const ConfigField& field) const { *field.value = checked_config(node); }
   void operator()(std::string* text) const { *text = printable(node.as_string()); }
   void operator()(bool* flag) const { *flag = node.as_bool(); }
   void operator()(const ScenarioFields& fields) const { read_fields(node, fields, folder); }
@@ -200,6 +201,13 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     scenario.faults.blank_grey = 200;
   }
   return scenario;
+}
+
+std::string checked_config(const ConfigNode& node) {
+  if (node.is_empty()) return "{}";
+  Config any{.camera = CameraCalibration{}};
+  merge_config(node, any);
+  return node.as_one_line();
 }
 
 Scenario load_scenario(const std::string& name_or_file) {

@@ -22,4 +22,8 @@ inline constexpr int kScenarioVersion = 1;
 /// Every setting, which parse_scenario() reads back exactly.
 [[nodiscard]] std::string to_yaml(Scenario scenario, bool with_comments = true);
 
+class ConfigNode;
+/// For Scenario::config. Throws InputError if it is no configuration.
+[[nodiscard]] std::string checked_config(const ConfigNode& node);
+
 }  // namespace godwit

@@ -20,6 +20,7 @@ struct FieldPrinter {
   std::string operator()(const IntegerField& field) const { return std::to_string(*field.value); }
   std::string operator()(const ChoiceField& field) const { return std::string(field.names.at(field.get())); }
   std::string operator()(const PathField& field) const { return yaml_quoted(*field.value); }
+  std::string operator()(const ConfigField& field) const { return *field.value; }
   std::string operator()(const std::string* text) const { return yaml_quoted(*text); }
   std::string operator()(const bool* flag) const { return *flag ? "true" : "false"; }
   std::string operator()(const ScenarioFields& /*section*/) const { return ""; }

@@ -74,7 +74,6 @@ inline constexpr std::array<double, 4> kBiasAlignmentGrades{0.01, 0.01, 0.02, 0.
 inline constexpr double kGnssHorizontalM = 2.12;
 inline constexpr double kGnssVerticalM = 4.25;
 inline constexpr double kGnssVelocityMps = 0.0741;
-inline constexpr double kIonosphereM = 8;
 inline constexpr double kIonosphereStepM = 0.16;
 inline constexpr double kIonosphereHoldS = 60;
 

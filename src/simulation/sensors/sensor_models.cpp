@@ -126,13 +126,13 @@ AirspeedSample AirDataModel::measure_airspeed(const Truth& truth) {
           .beta_rad = beta_.measure(truth.flow.beta_rad)};
 }
 
-GnssModel::GnssModel(const Faults& faults, std::uint32_t seed)
+GnssModel::GnssModel(double offset_m, const Faults& faults, std::uint32_t seed)
     : faults_(faults),
       ionosphere_(seed, "ionosphere"),
       position_noise_(seed, "GNSS position"),
       velocity_noise_(seed, "GNSS velocity"),
       fault_noise_(seed, "GNSS faults"),
-      ionosphere_walk_(ionosphere_.normal3(kIonosphereM / kIonosphereStepM)) {
+      ionosphere_walk_(ionosphere_.normal3(offset_m / kIonosphereStepM)) {
   const double bearing_rad = 2 * kPi * fault_noise_.uniform();
   false_direction_n_ << std::cos(bearing_rad), std::sin(bearing_rad), 0;
 }

@@ -107,7 +107,7 @@ class AirDataModel {
 
 class GnssModel {
  public:
-  GnssModel(const Faults& faults, std::uint32_t seed);
+  GnssModel(double offset_m, const Faults& faults, std::uint32_t seed);
 
   /// Empty when a flickering receiver misses its fix.
   std::optional<GnssSample> measure(const Truth& truth);

@@ -29,7 +29,7 @@ class AveragingGate {
  public:
   using Values = Eigen::Matrix<double, Rows, 1>;
 
-  explicit AveragingGate(const GateOptions& options) : options_(options) {}
+  AveragingGate(std::string_view source, const GateOptions& options) : source_(source), options_(options) {}
 
   void add(const Values& measured, const Prediction<Rows, kSize>& prediction, double sample_variance) {
     innovation_sum_ += measured - prediction.value;
@@ -49,7 +49,7 @@ class AveragingGate {
   /// Its innovations are then still measured, and not fused.
   void set_aside(bool is_set_aside) { is_set_aside_ = is_set_aside; }
   /// For a sensor that starts anew.
-  void forget() { *this = AveragingGate(options_); }
+  void forget() { *this = AveragingGate(source_, options_); }
   /// What becomes of a sample that is added now.
   [[nodiscard]] Outcome outcome() const { return is_stopped_ ? Outcome::kRejected : Outcome::kUsed; }
   [[nodiscard]] bool is_live(Time now) const {
@@ -57,6 +57,7 @@ class AveragingGate {
   }
 
  private:
+  std::string_view source_;
   GateOptions options_;
   Values innovation_sum_ = Values::Zero();
   Eigen::Matrix<double, Rows, kSize> jacobian_sum_ = Eigen::Matrix<double, Rows, kSize>::Zero();
@@ -92,7 +93,7 @@ void AveragingGate<Rows>::fuse(Msckf& filter) {
   // The filter may be the one that is off, so there is a limit to how little a working sensor counts.
   const double lasting = std::clamp(excess_, square(options_.sigma), square(options_.worst));
   const double variance = white + lasting * 2 * options_.lasts_s / dt_s;
-  for (int row = 0; row < Rows; ++row) filter.observe(H.row(row), innovation[row], variance);
+  for (int row = 0; row < Rows; ++row) filter.observe(H.row(row), innovation[row], variance, {source_, row});
 }
 
 // It is slow to compile, so solution.cpp does that once.

@@ -9,6 +9,17 @@
 namespace godwit::tight {
 namespace {
 
+Eigen::Vector3d level_force_b() { return {0, 0, -9.8}; }
+
+/// Only tracks teach the gains well, so with no camera the scale errors count as noise in full.
+ImuCalibration with_scale_errors_of(double share, ImuCalibration imu) {
+  imu.scale_error *= share;
+  return imu;
+}
+
+/// Which of the gyro's six gains an element of its symmetric matrix is.
+constexpr int gyro_gain_at(int row, int column) { return kGyroGain + (row == column ? row : 2 + row + column); }
+
 State first_state(const Start& start, const Prior& prior) {
   const Eigen::Matrix3d R_e_n = ned_axes(start.position);
   State x{{.T_e_b = {R_e_n * start.alignment.R_n_b, to_ecef(start.position)},
@@ -32,11 +43,13 @@ Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, 
     : options_(options),
       models_(with_imu_biases(prior, imu, start.alignment)),
       x_(first_state(start, prior)),
-      strapdown_(imu, start.imu, x_),
-      scale_error_(imu.scale_error),
+      strapdown_(with_scale_errors_of(prior.clones > 0 ? options.wandering_gain_share : 1, imu), start.imu, x_),
+      gain_sigma_(imu.scale_error),
       clones_(prior.clones),
       P_(Eigen::MatrixXd::Zero(index_of(prior.clones), index_of(prior.clones))),
       error_(Eigen::VectorXd::Zero(P_.rows())),
+      uncarried_(error_),
+      gains_(P_.rows(), 8),
       columns_(P_.rows(), 9) {
   for (int i = 0; i < kSize; ++i) P_(i, i) = square(models_[i].sigma);
   const double tilt = square(start.alignment.attitude_sigma_rad);
@@ -45,16 +58,30 @@ Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, 
   inflate(kPosition, start.position_sigma_n.cwiseAbs2());
 }
 
+void Msckf::advance(ImuSample sample) {
+  // In level flight the biases stand for all of the error.
+  const Eigen::Vector3d rate_b = sample.rate_b - x_.gyro_bias_b;
+  for (int i = 0; i < 9; ++i) sample.rate_b[i % 3] -= x_.additive[gyro_gain_at(i % 3, i / 3)] * rate_b[i / 3];
+  sample.specific_force_b -= Eigen::Matrix3d(&x_.additive[kAccelGain]) * (sample.specific_force_b - level_force_b());
+  strapdown_.advance(sample, x_);
+}
+
 void Msckf::propagate() {
   if (strapdown_.span_s() == 0) return;
-  const Strapdown::Transition F = strapdown_.transition();
-  columns_.setZero();
-  for (int row = 0; row < F.rows(); ++row) {
-    for (int i = 0; i < F.cols(); ++i) {
-      if (F(row, i) != 0) columns_.col(row) += F(row, i) * P_.col(i);
-    }
+  // Over one stretch, an error of a gain is one of the bias in proportion to the mean reading.
+  constexpr int kMoving = kAccelGain + 9;
+  Eigen::Matrix<double, 9, kMoving> F = Eigen::Matrix<double, 9, kMoving>::Zero();
+  F.leftCols<Strapdown::kStates>() = strapdown_.transition();
+  const Eigen::Vector3d rate_b = strapdown_.turn_b() / strapdown_.span_s();
+  const Eigen::Vector3d force_b = strapdown_.speeding_b() / strapdown_.span_s() - level_force_b();
+  for (int i = 0; i < 9; ++i) {
+    F.col(gyro_gain_at(i % 3, i / 3)) += rate_b[i / 3] * F.col(kGyroBias + i % 3);
+    F.col(kAccelGain + i) = force_b[i / 3] * F.col(kAccelBias + i % 3);
   }
-  const Eigen::Matrix<double, 9, 9> corner = F.lazyProduct(columns_.topRows<Strapdown::kStates>());
+  columns_.setZero();
+  add_product(1, P_.leftCols<kMoving>(), F.transpose(), columns_);
+  uncarried_.segment<3>(kPosition) += strapdown_.span_s() * uncarried_.segment<3>(kVelocity);
+  const Eigen::Matrix<double, 9, 9> corner = F.lazyProduct(columns_.topRows<kMoving>());
   columns_.topRows<9>() = (corner + corner.transpose()) / 2;
   P_.leftCols<9>() = columns_;
   P_.topRows<9>() = columns_.transpose();
@@ -63,21 +90,11 @@ void Msckf::propagate() {
   strapdown_.restart();
 }
 
-// A low noise that was learned in steady flight says nothing of a gap, or of the scale errors in a turn. Those count in
-// full.
-Eigen::Array2d Msckf::imu_variances() {
-  const double T = strapdown_.span_s();
-  const double share = T / (T + options_.turn_smoothing_s);
-  smoothed_rates_b_[0] += share * (strapdown_.turn_b() / T - smoothed_rates_b_[0]);
-  smoothed_rates_b_[1] += share * (smoothed_rates_b_[0] - smoothed_rates_b_[1]);
-  const double turning = square(scale_error_) * options_.turn_lasts_s * smoothed_rates_b_[1].squaredNorm() * T;
-  return imu_noise_factors_ * strapdown_.variances() +
-         (1 - imu_noise_factors_).max(0) * (strapdown_.gap_variances() + Eigen::Array2d(turning, 0));
-}
-
 void Msckf::add_process_noise() {
   const double T = strapdown_.span_s();
-  const Eigen::Array2d variances = imu_variances();
+  // A low noise that was learned says nothing of a gap, which counts in full.
+  const Eigen::Array2d variances =
+      imu_noise_factors_ * strapdown_.variances() + (1 - imu_noise_factors_).max(0) * strapdown_.gap_variances();
   const double velocity_variance = variances[1];
   Vector added = Vector::Zero();
   added.segment<3>(kAttitude).setConstant(variances[0]);
@@ -114,25 +131,30 @@ void Msckf::add_process_noise() {
   }
 }
 
-void Msckf::find_cross_covariance(const Row& h) {
+void Msckf::observe(const Row& h, double innovation, double variance, const Label& label) {
   assert(unpropagated_s() == 0);
-  columns_.col(0).setZero();
+  auto gain = gains_.col(held_gains_);
+  gain.setZero();
   for (int i = 0; i < kSize; ++i) {
-    if (h[i] != 0) columns_.col(0) += h[i] * P_.col(i);
+    if (h[i] != 0) gain += h[i] * P_.col(i);
   }
+  for (int k = 0; k < held_gains_; ++k) gain -= h.dot(gains_.col(k).head<kSize>()) * gains_.col(k);
+  innovation -= h.dot(error_.head<kSize>());
+  variance += std::max(h.dot(gain.head<kSize>()), 0.0);
+  show(label, innovation, variance);
+  gain /= std::sqrt(variance);
+  error_ += innovation / std::sqrt(variance) * gain;
+  if (++held_gains_ == gains_.cols() || !holds_gains_) release_gains();
 }
 
-void Msckf::absorb(double innovation, double innovation_variance) {
-  auto gain = columns_.col(0);
-  const double inverse_sigma = 1 / std::sqrt(innovation_variance);
-  gain *= inverse_sigma;
-  error_ += gain * (innovation * inverse_sigma);
-  add_product(-1, gain, gain.transpose(), P_);
+void Msckf::release_gains() {
+  if (held_gains_ > 0) add_product(-1, gains_.leftCols(held_gains_), gains_.leftCols(held_gains_).transpose(), P_);
+  held_gains_ = 0;
 }
 
-void Msckf::observe(const Row& h, double innovation, double variance) {
-  find_cross_covariance(h);
-  absorb(innovation - h.dot(error_.head<kSize>()), std::max(h.dot(columns_.col(0).head<kSize>()), 0.0) + variance);
+void Msckf::show(const Label& label, double innovation, double variance) const {
+  if (audience_.listener == nullptr || !*audience_.listener || label.source.empty()) return;
+  (*audience_.listener)({motion().time, label.source, label.axis, innovation, std::sqrt(variance)});
 }
 
 // The gain is not the best one, so the covariance takes Joseph's form.
@@ -164,7 +186,7 @@ void Msckf::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::M
 
 void Msckf::inject_error() {
   if (error_.isZero(0)) return;
-  keep_null_space();
+  carry_present();
   x_ = plus(x_, error_.head<kSize>());
   for (int slot = 0; slot < static_cast<int>(clones_.size()); ++slot) {
     clones_[slot].R = so3_exp(error_.segment<3>(index_of(slot))) * clones_[slot].R;
@@ -174,37 +196,14 @@ void Msckf::inject_error() {
   strapdown_.locate(x_);
 }
 
-// A turn of the whole world moves each vector across itself, so the error that stands for it changes whenever a
-// vector is corrected. Carrying the covariance along, as an invariant filter does, stops the filter from taking that
-// change for knowledge of its heading.
-void Msckf::keep_null_space() {
-  const auto for_each_vector = [this](auto carry) {
-    carry(kVelocity, kAttitude, skew(error_.segment<3>(kVelocity)));
-    carry(kPosition, kAttitude, skew(error_.segment<3>(kPosition)));
-    for (int i = kSize; i < error_.size(); i += 6) carry(i + 3, i, skew(error_.segment<3>(i + 3)));
-    for (int i = 0; i < kSize; ++i) {
-      if (!models_[i].is_north) continue;
-      // The third row is zero, and leaves the next state alone.
-      carry(i, kAttitude, Eigen::Vector3d(error_[i + 1], -error_[i], 0) * R_e_n().col(2).transpose());
-    }
-  };
-  const auto on_right = [this](int vector, int attitude, const Eigen::Matrix3d& G) {
-    for (int i = 0; i < 3; ++i) {
-      P_.col(vector + i) -=
-          G(i, 0) * P_.col(attitude) + G(i, 1) * P_.col(attitude + 1) + G(i, 2) * P_.col(attitude + 2);
-    }
-  };
-  for_each_vector(on_right);
-  P_.transposeInPlace();
-  for_each_vector(on_right);
-}
-
 void Msckf::clone(int slot, const CameraPose& camera) {
   assert(unpropagated_s() == 0);
+  carry_clones();
   const int index = index_of(slot);
   clones_[slot] = camera.T_e_c;
   auto columns = columns_.leftCols<6>();
-  columns = P_.leftCols<kSize>().lazyProduct(camera.jacobian.transpose());
+  columns.setZero();
+  add_product(1, P_.leftCols<kSize>(), camera.jacobian.transpose(), columns);
   const Eigen::Matrix<double, 6, 6> own = camera.own_covariance + camera.jacobian.lazyProduct(columns.topRows<kSize>());
   columns.middleRows<6>(index) = (own + own.transpose()) / 2;
   P_.middleCols<6>(index) = columns;
@@ -266,6 +265,21 @@ void Msckf::replace(int index, double value) {
 
 Eigen::Matrix3d Msckf::covariance_n(int index) const {
   return R_e_n().transpose() * P_.block<3, 3>(index, index) * R_e_n();
+}
+
+Eigen::Matrix<double, 9, 9> Msckf::motion_covariance_n() const {
+  constexpr std::array kOrder{kPosition, kVelocity, kAttitude};
+  Eigen::Matrix<double, 9, 9> covariance;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      const Eigen::Matrix3d block = R_e_n().transpose() * P_.block<3, 3>(kOrder[i], kOrder[j]) * R_e_n();
+      covariance.block<3, 3>(3 * j, 3 * i) = block.transpose();
+      covariance.block<3, 3>(3 * i, 3 * j) = block;
+    }
+  }
+  // The filter's body axes are the gyro's, which nothing on board can set against the airframe's.
+  covariance.diagonal().tail<3>().array() += square(gain_sigma_) / 2;
+  return covariance;
 }
 
 template Eigen::Matrix<double, 1, 1> Msckf::covariance_of(const Eigen::Matrix<double, 1, kSize>&) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "godwit/insight.hpp"
 #include "inertial/start.hpp"
 #include "tight/filter/prior.hpp"
 
@@ -13,10 +14,8 @@ struct MsckfOptions {
   double gap_s = 1;
   /// The most that the IMU's stated variance is multiplied by: ten times the sigma covers a badly mounted board.
   double most_imu_noise_factor = 100;
-  /// The gyro's scale errors come and go with the wings' rocking, but add up through a turn. Its rate is smoothed twice
-  /// over the first of these, and it lasts about the second.
-  double turn_smoothing_s = 1.5;
-  double turn_lasts_s = 20;
+  /// Of the stated scale errors, the share that no constant gain explains. It counts as noise in a manoeuvre.
+  double wandering_gain_share = 0.5;
 };
 
 /// A camera pose, and the derivative of its attitude and position in Earth axes.
@@ -25,6 +24,12 @@ struct CameraPose {
   Eigen::Matrix<double, 6, kSize> jacobian = Eigen::Matrix<double, 6, kSize>::Zero();
   /// Of the errors that belong to this pose alone.
   Eigen::Matrix<double, 6, 6> own_covariance = Eigen::Matrix<double, 6, 6>::Zero();
+};
+
+/// Which row of which source a measurement is, for whoever listens.
+struct Label {
+  std::string_view source;
+  int axis = 0;
 };
 
 /// A multi-state constraint Kalman filter: an error-state filter on the rotating Earth, with clones of past camera
@@ -38,17 +43,28 @@ class Msckf {
 
   Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, const MsckfOptions& options = {});
 
-  void advance(const ImuSample& sample) { strapdown_.advance(sample, x_); }
+  void advance(ImuSample sample);
   /// Brings the covariance up to the last sample. Call it before anything below.
   void propagate();
 
-  void observe(const Row& h, double innovation, double variance);
+  void observe(const Row& h, double innovation, double variance, const Label& label = {});
+  /// Calls `observe_all`, which may only observe() and read. The covariance then changes once for them all.
+  void observe_together(auto observe_all) {
+    holds_gains_ = true;
+    observe_all();
+    holds_gains_ = false;
+    release_gains();
+  }
   /// A measurement of north and east that may move only the position, and all its clones with it.
   void observe_place(const Eigen::Matrix<double, 2, kSize>& H, const Eigen::Vector2d& innovation,
                      const Eigen::Matrix2d& noise);
   /// An update worked out elsewhere: the covariance loses gain * gain'.
   void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain);
   void inject_error();
+
+  /// The listener must outlive the filter. A copy of the filter has none.
+  void show_innovations_to(const InnovationListener& listener) { audience_.listener = &listener; }
+  void show(const Label& label, double innovation, double variance) const;
 
   /// H P H'
   template <int Rows>
@@ -110,36 +126,64 @@ class Msckf {
   }
   /// The covariance of attitude, velocity or position, north, east and down.
   [[nodiscard]] Eigen::Matrix3d covariance_n(int index) const;
+  /// As Estimate has it.
+  [[nodiscard]] Eigen::Matrix<double, 9, 9> motion_covariance_n() const;
   [[nodiscard]] double heading_variance() const { return covariance_n(kAttitude)(2, 2); }
   [[nodiscard]] const StateModel& model(int index) const { return models_[index]; }
   [[nodiscard]] double unpropagated_s() const { return strapdown_.span_s(); }
 
  private:
-  [[nodiscard]] Eigen::Array2d imu_variances();
+  /// It stays with one filter, whatever is copied from that or into it.
+  struct Audience {
+    Audience() = default;
+    Audience(const Audience& /*other*/) {}
+    Audience& operator=(const Audience& /*other*/) { return *this; }  // NOLINT(bugprone-unhandled-self-assignment)
+
+    const InnovationListener* listener = nullptr;
+  };
+
   void add_process_noise();
-  void keep_null_space();
-  /// Sets the first scratch column to P h'.
-  void find_cross_covariance(const Row& h);
-  /// The scalar update for that column.
-  void absorb(double innovation, double innovation_variance);
+  // null_space.cpp
+  void carry_turn(int vector, int attitude, const Eigen::Matrix3d& G);
+  /// For the error that is about to be injected.
+  void carry_present();
+  /// For all corrections since the last call. Nothing moves a clone in between, so once a keyframe is enough.
+  void carry_clones();
+
+  void release_gains();
 
   MsckfOptions options_;
+  Audience audience_;
   std::array<StateModel, kSize> models_;
   State x_;
   Strapdown strapdown_;
   Eigen::Array2d imu_noise_factors_ = Eigen::Array2d::Ones();
   Eigen::Array2d imu_noise_sums_ = Eigen::Array2d::Zero();
-  double scale_error_;
-  std::array<Eigen::Vector3d, 2> smoothed_rates_b_{Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
+  double gain_sigma_;
   std::vector<Pose> clones_;
   Eigen::MatrixXd P_;
   Eigen::VectorXd error_;
+  Eigen::VectorXd uncarried_;  // the sum of the corrections that carry_clones() has yet to see
+  Eigen::MatrixXd gains_;      // whose squares the covariance has yet to lose
+  int held_gains_ = 0;
+  bool holds_gains_ = false;
   Eigen::Matrix<double, Eigen::Dynamic, 9> columns_;  // scratch space
 };
 
 template <int Rows>
 Eigen::Matrix<double, Rows, Rows> Msckf::covariance_of(const Eigen::Matrix<double, Rows, kSize>& H) const {
-  return H.lazyProduct(Eigen::Matrix<double, kSize, Rows>(P_.topLeftCorner<kSize, kSize>().lazyProduct(H.transpose())));
+  std::array<int, kSize> used{};  // a measurement bears on few of the states
+  int count = 0;
+  for (int i = 0; i < kSize; ++i) {
+    if (!H.col(i).isZero(0)) used[count++] = i;
+  }
+  Eigen::Matrix<double, Rows, Rows> covariance = Eigen::Matrix<double, Rows, Rows>::Zero();
+  for (int j = 0; j < count; ++j) {
+    Eigen::Matrix<double, Rows, 1> shared = Eigen::Matrix<double, Rows, 1>::Zero();
+    for (int i = 0; i < count; ++i) shared += P_(used[i], used[j]) * H.col(used[i]);
+    covariance.noalias() += shared * H.col(used[j]).transpose();
+  }
+  return covariance;
 }
 
 // The usual sizes are compiled once.

@@ -31,9 +31,11 @@ void Solution::add(const ImuSample& sample) {
 
 void Solution::fuse_pending() {
   filter_.propagate();
-  for (const std::unique_ptr<AnyRecord>& kept : records_) {
-    if (kept) kept->fuse(filter_);
-  }
+  filter_.observe_together([this] {
+    for (const std::unique_ptr<AnyRecord>& kept : records_) {
+      if (kept) kept->fuse(filter_);
+    }
+  });
   filter_.inject_error();
 }
 

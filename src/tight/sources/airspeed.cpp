@@ -62,8 +62,9 @@ void Airspeed::declare(Prior& prior) const {
 }
 
 void Airspeed::start(Solution& solution) const {
-  solution.keep<Airspeed>({AveragingGate<1>(options_.speed_gate), AveragingGate<1>(options_.sideslip_gate),
-                           AveragingGate<1>(options_.cruise_gate)});
+  solution.keep<Airspeed>({AveragingGate<1>(kName, options_.speed_gate),
+                           AveragingGate<1>("sideslip", options_.sideslip_gate),
+                           AveragingGate<1>("cruise", options_.cruise_gate)});
 }
 
 Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {

@@ -41,6 +41,8 @@ struct AirspeedOptions {
 /// The pitot tube, and the assumptions that a wing flies into the wind and, with no tube, at a steady speed.
 class Airspeed final : public Source {
  public:
+  using Options = AirspeedOptions;
+  static constexpr std::string_view kName = "airspeed";
   static constexpr int kScale = state_index<Airspeed, 0>();
   static constexpr int kSideslipOffset = state_index<Airspeed, 1>();
   static constexpr int kCruise = state_index<Airspeed, 2>();

@@ -21,6 +21,8 @@ struct BarometerOptions {
 
 class Barometer final : public Source {
  public:
+  using Options = BarometerOptions;
+  static constexpr std::string_view kName = "barometer";
   static constexpr int kOffset = state_index<Barometer, 0>();
   static constexpr int kScale = state_index<Barometer, 1>();
 
@@ -51,7 +53,7 @@ class Barometer final : public Source {
     prior.states[kScale] = {.sigma = options_.scale_sigma};
   }
 
-  void start(Solution& solution) const override { solution.keep<Barometer>({AveragingGate<1>(options_.gate)}); }
+  void start(Solution& solution) const override { solution.keep<Barometer>({AveragingGate<1>(kName, options_.gate)}); }
 
   Outcome add(const BaroSample& sample, Context& context) {
     context.air.add(sample);
@@ -74,7 +76,7 @@ class Barometer final : public Source {
     if (refused_s_ < options_.patience_s) return;
     context.watch.faults.note(Fault::kBaroDisagrees, context.now(), gate.excess_sigma(context.now()));
     context.bank.for_each(
-        [&](Solution& solution) { solution.record<Barometer>() = {AveragingGate<1>(options_.gate)}; });
+        [&](Solution& solution) { solution.record<Barometer>() = {AveragingGate<1>(kName, options_.gate)}; });
   }
 
   [[nodiscard]] bool is_at_odds(const Context& context) const override {

@@ -47,7 +47,7 @@ void Compass::declare(Prior& prior) const {
 }
 
 void Compass::start(Solution& solution) const {
-  solution.keep<Compass>(Record(options_.gate));
+  solution.keep<Compass>(Record(kName, options_.gate));
   if (!learned_) return;
   for (int i = 0; i < 3; ++i) solution.filter().replace(kFieldDeviation + i, learned_->field_deviation_n_nt[i]);
   solution.filter().set_covariance(kBias, learned_->covariance);

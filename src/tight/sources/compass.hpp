@@ -35,6 +35,8 @@ struct CompassOptions {
 
 class Compass final : public Source {
  public:
+  using Options = CompassOptions;
+  static constexpr std::string_view kName = "compass";
   static constexpr int kBias = state_index<Compass, 0, 3>();
   static constexpr int kFieldDeviation = state_index<Compass, 3, 3>();  // the model less the real field
   static constexpr int kSoftIron = state_index<Compass, 6, 9>();        // its gain less one, column by column

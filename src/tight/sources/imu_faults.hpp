@@ -35,6 +35,9 @@ struct ImuFaultsOptions {
 /// Loosens the filter while the IMU clips or vibrates, or while its biases drift faster than stated.
 class ImuFaults final : public Source {
  public:
+  using Options = ImuFaultsOptions;
+  static constexpr std::string_view kName = "imu_faults";
+
   struct Record {
     std::array<DriftTest, 6> biases;
   };

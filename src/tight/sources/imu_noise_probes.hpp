@@ -19,6 +19,8 @@ struct ImuNoiseProbesOptions {
 /// Learns the noise of the gyro and of the accelerometer while there are tracks. Without them, GnssFusion does.
 class ImuNoiseProbes final : public CameraSource {
  public:
+  using Options = ImuNoiseProbesOptions;
+  static constexpr std::string_view kName = "imu_noise_probes";
   static constexpr int kGyro = state_index<ImuNoiseProbes, 0, 3>();
   static constexpr int kAccel = state_index<ImuNoiseProbes, 3, 3>();
 

@@ -31,6 +31,9 @@ struct WatchdogOptions {
 /// Watches the filter itself. It widens the radius when several sensors disagree with it, and ends it when it diverges.
 class Watchdog final : public Source {
  public:
+  using Options = WatchdogOptions;
+  static constexpr std::string_view kName = "watchdog";
+
   explicit Watchdog(const Setup& setup, const WatchdogOptions& options = {})
       : options_(options), sound_position_(setup.start.position), sound_time_(setup.start.imu.time) {}
 

@@ -30,6 +30,8 @@ struct WindOptions {
 /// The air's own motion, north and east. It takes no samples: airspeed observes it.
 class Wind final : public Source {
  public:
+  using Options = WindOptions;
+  static constexpr std::string_view kName = "wind";
   static constexpr int kSteady = state_index<Wind, 0, 2>();
   static constexpr int kGust = state_index<Wind, 2, 2>();
 

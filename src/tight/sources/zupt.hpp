@@ -27,6 +27,9 @@ struct ZuptOptions {
 /// Zero-velocity updates (ZUPT), as firm as the phase of flight allows. At rest the gyro's bias is read off as well.
 class Zupt final : public Source {
  public:
+  using Options = ZuptOptions;
+  static constexpr std::string_view kName = "zupt";
+
   struct Record {
     Time last_time;
     double density = 0;  // in (m/s)^2 s; zero for no update
@@ -36,7 +39,7 @@ class Zupt final : public Source {
       if (dt_s <= 0 || density == 0) return;
       const Prediction<3, kSize> velocity_b = predict(filter.state());
       for (int axis = 0; axis < 3; ++axis) {
-        filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density / dt_s);
+        filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density / dt_s, {kName, axis});
       }
     }
   };

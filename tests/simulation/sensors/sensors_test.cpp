@@ -37,7 +37,7 @@ TEST(SensorModels, NoiseOfASampleIsAsSpecified) {
   ImuModel imu({}, 1);
   MagnetometerModel mag(Grade::kBaseline, {}, 1);
   AirDataModel air({}, 1);
-  GnssModel gnss({}, 1);
+  GnssModel gnss(8, {}, 1);
   Rms gyro, accel, field, pressure, temperature, airspeed, beta, north, down, velocity;
   const double root2 = std::numbers::sqrt2;
   for (int i = 0; i < 5000; ++i) {
@@ -79,7 +79,7 @@ TEST(SensorModels, ConstantErrorsFollowTheGrade) {
     accel.add(imu.accel_error_b(truth));
     field.add(MagnetometerModel(Grade::kWorse, {}, seed).error_b_nt(truth));
     pressure.add(AirDataModel(grades, seed).measure_baro(truth).pressure_pa - truth.air.pressure_pa);
-    const GnssSample fix = GnssModel({}, seed).measure(truth).value_or(GnssSample{});
+    const GnssSample fix = GnssModel(8, {}, seed).measure(truth).value_or(GnssSample{});
     position.add(LocalEarth(truth.body.position).step_to(fix.position));
   }
   EXPECT_NEAR(gyro.over(radians(1.5)), 1, 0.06);

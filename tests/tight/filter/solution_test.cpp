@@ -22,7 +22,7 @@ void rest_until(Time end, Solution& solution) {
 }
 
 TEST(Msckf, EachDeclaredStateWandersAsItsModelSays) {
-  constexpr int kWalking = Strapdown::kStates;
+  constexpr int kWalking = Barometer::kOffset;
   constexpr int kDecaying = kWalking + 1;
   Prior prior;
   prior.states[kWalking] = {.value = 5, .sigma = 2, .random_walk = 3, .gap_sigma = 10};
@@ -42,9 +42,45 @@ TEST(Msckf, EachDeclaredStateWandersAsItsModelSays) {
   EXPECT_NEAR(filter.covariance()(kWalking, kWalking), 4 + 9 * 6 + 100, 1e-9);
 }
 
+TEST(Msckf, TheGainsJacobianMatchesDifferences) {
+  const auto flown = [](int gain, double value, double sigma) {
+    Prior prior;
+    prior.states[gain] = {.value = value, .sigma = sigma};
+    Msckf filter({1e-9, 0, 1e-9, 0}, resting_start(), prior);
+    for (Time time = 10ms; time <= 2s; time += 10ms) {
+      filter.advance({time, {0.1, -0.2, 0.15}, {1, 2, -12}});
+      if (time % 100ms == 0ms) filter.propagate();
+    }
+    return filter;
+  };
+  for (int gain = kGyroGain; gain < kAccelGain + 9; ++gain) {
+    const Msckf usual = flown(gain, 0, 1);
+    const State moved = flown(gain, 1e-4, 1).state();
+    Eigen::Matrix<double, 9, 1> change;
+    change << so3_log(moved.T_e_b.R * usual.state().T_e_b.R.transpose()), moved.velocity_e - usual.state().velocity_e,
+        moved.T_e_b.t - usual.state().T_e_b.t;
+    EXPECT_LT((change / 1e-4 - usual.covariance().col(gain).head<9>()).norm(), 0.02 * change.norm() / 1e-4) << gain;
+  }
+}
+
+TEST(Msckf, ObservingTogetherGivesWhatObservingInTurnDoes) {
+  Msckf in_turn({}, resting_start(), {});
+  Msckf together = in_turn;
+  const auto observe = [](Msckf& filter) {
+    for (int i = 0; i < 11; ++i)
+      filter.observe(Msckf::Row::Unit(kPosition + i % 3) + Msckf::Row::Unit(kPosition), i, 50);
+  };
+  observe(in_turn);
+  together.observe_together([&] { observe(together); });
+  EXPECT_LT((together.covariance() - in_turn.covariance()).norm(), 1e-9);
+  in_turn.inject_error();
+  together.inject_error();
+  EXPECT_LT((together.state().T_e_b.t - in_turn.state().T_e_b.t).norm(), 1e-6);
+}
+
 TEST(SolutionBank, ARollBackUndoesBothTheFilterAndTheRecords) {
   Solution first(Msckf({}, resting_start(), {}));
-  first.keep<Barometer>({AveragingGate<1>({.sigma = 1, .worst = 100, .hopeless = 100}), 1500});
+  first.keep<Barometer>({AveragingGate<1>("", {.sigma = 1, .worst = 100, .hopeless = 100}), 1500});
   SolutionBank bank(first);
   bank.renew_subfilters(0s);
   Solution& main = bank.main();

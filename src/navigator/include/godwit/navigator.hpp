@@ -7,6 +7,7 @@
 
 #include "godwit/config.hpp"
 #include "godwit/estimate.hpp"
+#include "godwit/insight.hpp"
 #include "godwit/samples.hpp"
 
 namespace godwit {
@@ -30,6 +31,8 @@ class Navigator {
   void push(const AirspeedSample& sample);
   void push(const GnssSample& sample);
   void push(const ImageSample& sample);
+  /// A flight with these in place of frames has no trail, and no fixes from a map.
+  void push(const TracksSample& sample);
 
   /// Empty until navigation has started, which takes a position and half a second of IMU samples. With a map and a
   /// camera, `tight` can find the position itself.
@@ -42,7 +45,8 @@ class Navigator {
   [[nodiscard]] Health health() const;
   [[nodiscard]] System system() const;
   /// The configuration with what the flight has taught of the camera's lens, shutter, mount and clock, the compass's
-  /// bias, the airspeed's scale and the GNSS delay. Only `tight` changes it, and not once it has diverged.
+  /// bias, the airspeed's scale and the GNSS delay. `tight` changes it until it has diverged. The paper's visual
+  /// systems change the camera's part, where the flight contradicts it.
   [[nodiscard]] Config calibration() const;
   /// How well those are known. All zero until `tight` has started.
   [[nodiscard]] CalibrationSigmas calibration_sigmas() const;
@@ -50,6 +54,11 @@ class Navigator {
   [[nodiscard]] std::vector<std::string> warnings() const;
   /// The same, each with what it blames and when.
   [[nodiscard]] std::vector<Diagnosis> diagnoses() const;
+
+  /// What became of the points in the last frame.
+  [[nodiscard]] TrackView tracks() const;
+  /// From now on push() calls it with each measurement that `tight` fuses.
+  void on_innovation(InnovationListener listener);
 
  private:
   class Impl;

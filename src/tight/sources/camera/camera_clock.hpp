@@ -24,6 +24,8 @@ struct CameraClockOptions {
 /// How much later than its exposure a frame is stamped, and how fast that grows. Each clone depends on both.
 class CameraClock final : public CameraSource {
  public:
+  using Options = CameraClockOptions;
+  static constexpr std::string_view kName = "camera_clock";
   static constexpr int kDelay = state_index<CameraClock, 0>();
   static constexpr int kDrift = state_index<CameraClock, 1>();
 

@@ -21,6 +21,8 @@ struct CameraShakeOptions {
 /// The errors that each keyframe has for itself: the mount flexes, and the stamp jitters. Its states are probes.
 class CameraShake final : public CameraSource {
  public:
+  using Options = CameraShakeOptions;
+  static constexpr std::string_view kName = "camera_shake";
   static constexpr int kFlex = state_index<CameraShake, 0, 3>();
   static constexpr int kJitter = state_index<CameraShake, 3>();
 

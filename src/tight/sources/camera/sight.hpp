@@ -15,13 +15,15 @@ struct Sight {
         normalised(point_c.hnormalized()),
         pixel(model.to_pixel(normalised)),
         to_pixel(model.to_pixel_jacobian(normalised)),
-        flow(motion.flow(point_c)) {}
+        flow(motion.flow(point_c)),
+ way(motion.velocity_c.head<2>().normalized()) {}
 
   const CameraModel& camera;
   Eigen::Vector2d normalised;
   Eigen::Vector2d pixel;
   Eigen::Matrix2d to_pixel;
   Eigen::Vector2d flow;
+  Eigen::Vector2d way;  // in which the camera moves across the image; zero at rest
 };
 
 }  // namespace godwit::tight

@@ -17,6 +17,9 @@ struct GnssOptions {
 /// Satellite fixes. They also find the heading.
 class Gnss final : public Source {
  public:
+  using Options = GnssOptions;
+  static constexpr std::string_view kName = "gnss";
+
   struct Record {
     Eigen::Matrix<double, 6, 1> mean_innovation = Eigen::Matrix<double, 6, 1>::Zero();
   };

@@ -68,7 +68,8 @@ void GnssFusion::fuse(const GnssInnovation& innovation, double interval_s, bool 
   for (int row = 0; row < 6; ++row) {
     if (innovation.variance[row] >= kAbsentVariance) continue;
     solution.filter().observe(innovation.H.row(row), innovation.value[row],
-                              innovation.variance[row] * (row < 3 ? position_factor : velocity_factor));
+                              innovation.variance[row] * (row < 3 ? position_factor : velocity_factor),
+                              {Gnss::kName, row});
   }
   solution.filter().inject_error();
 }

@@ -52,6 +52,8 @@ FixUpdate::FixUpdate(const Msckf& filter, const Prediction<2, kSize>& point, con
 void FixUpdate::apply(bool is_anchored, Msckf& filter) const {
   const auto level_variance = [&] { return filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace(); };
   const double least_m2 = std::min(level_variance(), least_m2_);
+  const Eigen::Matrix2d expected_m2 = filter.covariance_of(H_) + noise_m2_;
+  for (int axis = 0; axis < 2; ++axis) filter.show({"ground_fix", axis}, innovation_ne_[axis], expected_m2(axis, axis));
   if (is_anchored) {
     const Eigen::Matrix2d whitening = lower_root(noise_m2_).inverse();
     for (int row = 0; row < 2; ++row)

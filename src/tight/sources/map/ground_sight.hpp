@@ -33,6 +33,9 @@ struct RoughHeight {
 /// is what was last measured, by vision, by a fix, or by standing on it.
 class GroundSight final : public CameraSource {
  public:
+  using Options = GroundSightOptions;
+  static constexpr std::string_view kName = "ground_sight";
+
   explicit GroundSight(const Setup& setup, const GroundSightOptions& options = {});
 
   [[nodiscard]] static bool is_wanted(const Config& config) {

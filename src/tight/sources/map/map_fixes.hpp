@@ -25,6 +25,8 @@ struct MapFixesOptions {
 /// Fixes from the user's map, on which a cold start also finds its place.
 class MapFixes final : public GroundFixes {
  public:
+  using Options = MapFixesOptions;
+  static constexpr std::string_view kName = "map_fixes";
   static constexpr int kOffset = state_index<MapFixes, 0, 2>();  // where the map shows a place, less where it is
 
   explicit MapFixes(const Setup& setup, const MapFixesOptions& options = {});

@@ -133,10 +133,25 @@ void JelloFilter::learn(const Bands& bands, double focal_px) {
   usual_information_ = usual_covariance_.inverse();
 }
 
+std::optional<WobblePrior> JelloFilter::prior() const {
+  if (!is_rolling_ || learned_ == 0) return std::nullopt;
+  const double ramp_rad = std::sqrt(12 * rocking_rad2_);
+  WobblePrior prior{
+      .ramp_rad = ramp_rad, .bend_rad = options_.bend_share * ramp_rad, .cycles_sigma = options_.cycles_sigma};
+  Eigen::Matrix3d left = usual_covariance_;
+  for (int axis = 0; axis < 2; ++axis) {
+    int pivot = 0;
+    const double variance = left.diagonal().maxCoeff(&pivot);
+    prior.wave_rad.col(axis) = left.col(pivot) / std::sqrt(variance);
+    left -= prior.wave_rad.col(axis) * prior.wave_rad.col(axis).transpose();
+  }
+  return prior;
+}
+
 void JelloFilter::find(const CameraModel& camera, Scene& scene, double variance) {
   constexpr int kTeachingAge = 3;  // by then its first rows have points with a depth
-  if (std::abs(camera.readout_s()) < options_.least_readout_s || scene.newest() - scene.anchor() < kTeachingAge + 2)
-    return;
+  is_rolling_ = std::abs(camera.readout_s()) >= options_.least_readout_s;
+  if (!is_rolling_ || scene.newest() - scene.anchor() < kTeachingAge + 2) return;
   if (learned_ == 0) {
     usual_covariance_ = square(options_.first_sigma_px / camera.focal_px()) * Eigen::Matrix3d::Identity();
     usual_information_ = usual_covariance_.inverse();

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "odometry/mapping/scene.hpp"
+#include "tight/sources/tracks/wobble.hpp"
 
 namespace godwit::tight {
 
@@ -27,13 +29,17 @@ struct JelloOptions {
   /// nothing.
   double hidden_observations = 2;
   int fewest_observations = 3;
+  /// What is left open of each keyframe's wobble: its bend as a share of its ramp, for rocking that is about as quick
+  /// as the readout, and the error of its wave's length, as a share.
+  double bend_share = 0.5;
+  double cycles_sigma = 0.08;
 };
 
-/// Finds the jello of the newest keyframes in their residuals.
+/// Finds the jello of the newest keyframes in their residuals, and learns how large it usually is. The fit is good
+/// enough to judge tracks by, and not to measure with: WindowEquations does that.
 ///
 /// The odometry is never told: a wave that travels with the ground fits as well as a rippled ground does, and would
-/// grow. A turn that is linear or square in the row is fitted too, but left in, since it would hide the errors of the
-/// lens.
+/// grow.
 class JelloFilter {
  public:
   static constexpr int kKeyframes = 11;
@@ -42,8 +48,8 @@ class JelloFilter {
 
   /// Call at each keyframe. `variance` is that of the whitened residuals.
   void find(const CameraModel& camera, Scene& scene, double variance);
-  /// The variance of the turn that is left in a row, from rocking on the mount. It is the same for all points there.
-  [[nodiscard]] double rocking_rad2() const { return rocking_rad2_; }
+  /// Empty while no rolling shutter is known.
+  [[nodiscard]] std::optional<WobblePrior> prior() const;
 
  private:
   static constexpr int kBands = 32;
@@ -94,9 +100,10 @@ class JelloFilter {
   std::array<double, kWaves> spectrum_{};                // the mean gain of each wave
   Eigen::Matrix3d usual_covariance_ = Eigen::Matrix3d::Zero();  // of an amplitude
   Eigen::Matrix3d usual_information_ = Eigen::Matrix3d::Zero();
-  double rocking_rad2_ = 0;
+  double rocking_rad2_ = 0;  // of the turn that a ramp gives a row
   int usual_wave_ = 0;
   int learned_ = 0;
+  bool is_rolling_ = false;
 };
 
 }  // namespace godwit::tight

@@ -109,16 +109,10 @@ void TrackUpdate::linearise(const TrackConstraint& constraint, const Msckf& filt
   innovation_.head(rank_) = constraint.values() + Ht.transpose().lazyProduct(gap);
   cross.setZero();
   add_product(1, filter.covariance().rightCols<kRows>(), Ht, cross);
-  // The room of the root and the gain is free until solve().
-  auto H = root_.topRows(rank_);
-  auto with_turns = gain_.topLeftCorner(kRows, rank_);
+  auto H = root_.topRows(rank_);  // its room is free until solve()
   H = Ht.transpose();
-  with_turns = cross.bottomRows<kRows>();
-  for (int row = kLensStates; row < kRows; row += 6) {
-    with_turns.middleRows<3>(row) += constraint.noise().shared_turn_rad2 * Ht.middleRows<3>(row);
-  }
   predicted_.topLeftCorner(rank_, rank_).setZero();
-  add_product(1, H, with_turns, predicted_, true);
+  add_product(1, H, cross.bottomRows<kRows>(), predicted_, true);
 }
 
 double TrackUpdate::solve(double variance) {
@@ -144,7 +138,7 @@ bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, TrackR
   double chi2 = 0;
   for (int i = 0; i < options_.most_iterations; ++i) {
     linearise(constraint, filter, similarity);
-    chi2 = solve(options_.track_variance);
+    chi2 = solve(1);
     if (!std::isfinite(chi2)) return false;
     const Similarity before = std::exchange(similarity, fit_similarity(constraint, filter));
     if ((similarity.R_e_m - before.R_e_m).norm() + std::abs(similarity.scale / before.scale - 1) <
@@ -172,7 +166,8 @@ bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, TrackR
   record.mean_pull_chi2 += (record.pull_chi2 - record.mean_pull_chi2) / record.accepted;
   record.pull_e = total_e;
   record.pull_covariance += pull_covariance;
-  if (chi2 > options_.usual_chi2) solve(options_.track_variance * square(chi2 / options_.usual_chi2));
+  if (chi2 > options_.usual_chi2) solve(square(chi2 / options_.usual_chi2));
+  for (int row = 0; row < rank_; ++row) filter.show({"tracks", row}, whitened_[row], 1);
   filter.update(error_, gain_.leftCols(rank_));
   filter.inject_error();
   return true;

@@ -6,8 +6,6 @@
 namespace godwit::tight {
 
 struct TrackUpdateOptions {
-  /// Times the stated one. The errors of a track's observations share the slope of the ground and the lens's faults.
-  double track_variance = 1.3;
   /// Squared sigmas for each row. Tracks that disagree a little are trusted less, and those that disagree more are
   /// refused.
   double usual_chi2 = 1.5;
@@ -39,8 +37,8 @@ struct TrackRecord {
   bool is_due = false;                                   // the last that were gathered have yet to be fused
   Eigen::Vector3d disputed_e = Eigen::Vector3d::Zero();  // how far the refused ones would have moved the position
 
-  /// Errors that tracks share from one update to the next, as from trees or a shaking mount, are so many times the
-  /// variance that the filter knows. They show as a pull, whose mean on a rigid rig over bare ground is under one.
+  /// By how many times the tracks' corrections outdo their stated variance. They show as a pull, whose mean on a rigid
+  /// rig over bare ground is under one.
   [[nodiscard]] double excess() const { return std::max(mean_pull_chi2, 1.0); }
 };
 

@@ -3,9 +3,10 @@
 #include <cmath>
 #include <utility>
 
-#include "odometry/frame_guess.hpp"
 #include "tight/sources/camera/camera_clock.hpp"
 #include "tight/sources/camera/camera_shake.hpp"
+#include "tight/sources/camera/readout.hpp"
+#include "tight/sources/camera/track_slip.hpp"
 #include "tight/sources/gnss/gnss.hpp"
 
 namespace godwit::tight {
@@ -14,12 +15,11 @@ Tracks::Tracks(const Setup& setup, const TracksOptions& options)
     : CameraSource(setup),
       options_(options),
       state_(options.longest_timing),
-      odometry_(camera().lens, camera().readout_s, options.odometry),
+      odometry_(camera().lens, camera().readout_s, odometry_options(setup.config.tuning)),
       turns_(setup.start.imu.time, options.turns),
       jello_(options.jello),
       constraint_(options.constraint),
       update_(options.update),
-      margin_(options.margin),
       tracked_(options.timeout_s) {
   if (camera().delay_sigma_s > 0) delay_search_.emplace(camera().delay_s, options.delay_search);
 }
@@ -54,7 +54,7 @@ CameraPose Tracks::camera_pose(Time stamp, const MotionHistory& history, const S
   return predict(solution.moment(then), camera().position_b, elapsed_s(stamp));
 }
 
-Outcome Tracks::add(const ImageSample& sample, Context& context) {
+Outcome Tracks::add(const CameraSample& sample, Context& context) {
   if (!last_stamp_) first_stamp_ = sample.time;
   fuse_when_cloned(context);
   const State& x = context.filter().state();
@@ -62,7 +62,7 @@ Outcome Tracks::add(const ImageSample& sample, Context& context) {
   FrameGuess guess = frame_guess(context.history, then, {x.R_b_c, camera().position_b});
   guess.may_steady =
       has_settled() && delay_variance_s2(sample.time, context.filter()) < square(options_.steadying_delay_sigma_s);
-  const Tracking tracking = odometry_.track(view_of(sample), guess);
+  const Tracking tracking = odometry_.track(sample.content, guess);
   const Time now = context.now();
   const double dt_s = to_seconds(sample.time - last_stamp_.value_or(sample.time));
   last_stamp_ = sample.time;
@@ -195,23 +195,17 @@ void Tracks::gather_tracks(bool is_ending, Context& context) {
       context.filter().covariance().block<kLensStates, kLensStates>(kFirstLensState, kFirstLensState);
   const double second_order_px =
       options_.lens_second_order * edge_metric().cwiseProduct(covariance).sum() / corner_px(odometry_.camera().lens());
-  const double variance = 1 + options_.shared_excess * (residual_variance_ - 1) +
-                          square(second_order_px / options_.odometry.tracking.typical_sigma_px);
-  if (!constraint_.gather(odometry_.scene(), odometry_.camera(), lens_, clones_, is_ending,
-                          {variance, jello_.rocking_rad2()}))
-    return;
-  residual_variance_ += (constraint_.found_variance().value_or(odometry_.residual_variance()) - residual_variance_) /
-                        options_.variance_memory;
+  CameraBelief belief{odometry_.camera(), lens_,
+                      square(second_order_px / odometry_.options().tracking.typical_sigma_px)};
+  // Until the shutter is known to roll, wobbles would only hide the errors of the lens.
+  if (std::abs(odometry_.camera().readout_s()) > options_.rolling_sigmas * context.filter().sigma(Readout::kState))
+    belief.wobble = jello_.prior();
+  if (!constraint_.gather(odometry_.scene(), belief, clones_, is_ending)) return;
   context.bank.for_each([](Solution& solution) { solution.record<Tracks>().is_due = true; });
   context.bank.main().fuse_pending();
   const Eigen::Vector3d before_e = context.filter().state().T_e_b.t;
   state_.tracks_judged(fuse_due_tracks(context.bank.main()));
   context.output.note_correction(context.filter().state().T_e_b.t - before_e);
-  if (state_.verdict() == Outcome::kUsed) {
-    margin_.add(odometry_.keyframe_variance(), context.filter().covariance_n(kPosition).topLeftCorner<2, 2>().trace(),
-                !context.find<Gnss>()->is_live(context.now()));
-  }
-  if (state_.verdict() != Outcome::kUsed || is_ending) margin_.pause();
   if (has_settled()) return;
   const bool is_calm =
       state_.verdict() == Outcome::kUsed && context.bank.main().record<Tracks>().pull_chi2 < options_.calm_pull_chi2;
@@ -224,7 +218,8 @@ LensMatrix Tracks::edge_metric() const {
 }
 
 void Tracks::follow_lens(const Context& context) {
-  const LensVector learned = lens_states(context.filter().state());
+  LensVector learned = lens_states(context.filter().state());
+  learned.segment<2>(TrackSlip::kState - kFirstLensState).setZero();  // no model of a lens has it
   if ((learned - lens_).dot(edge_metric() * (learned - lens_)) < square(options_.stale_lens_px)) return;
   Config config{.camera = camera()};
   CalibrationSigmas sigmas;
@@ -244,8 +239,6 @@ bool Tracks::fuse_due_tracks(Solution& solution) {
 void Tracks::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const {
   if (is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kVision);
   if (context.find<Gnss>()->is_live(context.now())) return;
-  position_covariance_n.diagonal().head<2>().array() +=
-      margin_.margin_m2(context.bank.main().record<Tracks>().excess()) / 2;
   // Refused tracks may be the ones that are right.
   const Eigen::Vector3d disputed_n =
       context.filter().R_e_n().transpose() * context.bank.main().record<Tracks>().disputed_e;

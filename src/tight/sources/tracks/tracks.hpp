@@ -1,8 +1,7 @@
 #pragma once
 
 #include "core/sensors/pace.hpp"
-#include "odometry/odometry.hpp"
-#include "tight/integrity/drift_margin.hpp"
+#include "odometry/frame_guess.hpp"
 #include "tight/sources/camera/camera_source.hpp"
 #include "tight/sources/tracks/delay_search.hpp"
 #include "tight/sources/tracks/jello_filter.hpp"
@@ -13,13 +12,11 @@
 namespace godwit::tight {
 
 struct TracksOptions {
-  OdometryOptions odometry;
   DelaySearchOptions delay_search;
   TurnWatchOptions turns;
   JelloOptions jello;
   TrackConstraintOptions constraint;
   TrackUpdateOptions update;
-  DriftMarginOptions margin;
 
   /// With no frame tracked for so long, or for two frames' time if that is longer, tracking has stopped.
   double timeout_s = 0.5;
@@ -48,11 +45,8 @@ struct TracksOptions {
   double lens_second_order = 1;
   /// The odometry gets the filter's lens when the two differ by this much at the edge. The linear model covers less.
   double stale_lens_px = 0.7;
-  /// In keyframes. Weights that jump from one update to the next would keep their errors from cancelling.
-  double variance_memory = 5;
-  /// Residuals beyond the patches' own noise come from jello, shadows or the lens, which neighbouring points share. So
-  /// that excess averages out more slowly, and counts this many times.
-  double shared_excess = 2.5;
+  /// The shutter is known to roll once its readout time is this many sigmas from zero.
+  double rolling_sigmas = 10;
 
   /// The first scene is bent by all that is not yet learned or masked. It has settled after so many updates in a row
   /// whose pull on the velocity stays within what nineteen in twenty do.
@@ -70,6 +64,8 @@ struct TracksOptions {
 /// The camera: the odometry follows points, each keyframe becomes a clone, and each track is fused when it ends.
 class Tracks final : public CameraSource {
  public:
+  using Options = TracksOptions;
+  static constexpr std::string_view kName = "tracks";
   using Record = TrackRecord;
 
   explicit Tracks(const Setup& setup, const TracksOptions& options = {});
@@ -79,7 +75,7 @@ class Tracks final : public CameraSource {
 
   void declare(Prior& prior) const override { prior.clones = CloneWindow::kClones; }
   void start(Solution& solution) const override { solution.keep<Tracks>({}); }
-  Outcome add(const ImageSample& sample, Context& context);
+  Outcome add(const CameraSample& sample, Context& context);
   void before_imu(const ImuSample& sample, Context& context) override;
   void after_imu(Context& context) override;
   void on_tick(const Tick& tick, Context& context) override;
@@ -139,10 +135,8 @@ class Tracks final : public CameraSource {
   TurnWatch turns_;
   CloneWindow clones_;
   JelloFilter jello_;
-  double residual_variance_ = 1;  // of the last few keyframes, less their jello
   TrackConstraint constraint_;
   TrackUpdate update_;
-  DriftMargin margin_;
   LensVector lens_ = LensVector::Zero();  // the states with which the odometry works
   Pace tracked_;
   Pace textured_{options_.timeout_s};

@@ -33,6 +33,9 @@ struct VisionReturnOptions {
 /// that wind may have cost.
 class VisionReturn final : public CameraSource {
  public:
+  using Options = VisionReturnOptions;
+  static constexpr std::string_view kName = "vision_return";
+
   explicit VisionReturn(const Setup& setup, const VisionReturnOptions& options = {})
       : CameraSource(setup), options_(options) {}
 

@@ -30,6 +30,9 @@ struct TrailFixesOptions {
 /// Fixes from the flight's own trail. While GNSS is believed they only check it.
 class TrailFixes final : public GroundFixes {
  public:
+  using Options = TrailFixesOptions;
+  static constexpr std::string_view kName = "trail_fixes";
+
   explicit TrailFixes(const Setup& setup, const TrailFixesOptions& options = {});
 
   [[nodiscard]] static bool is_wanted(const Config& config) { return TrailLayer::is_wanted(config); }

@@ -29,6 +29,9 @@ struct TrailLayerOptions {
 /// Lays the trail: a picture of each stretch of ground that vision has measured and that has none as good.
 class TrailLayer final : public CameraSource {
  public:
+  using Options = TrailLayerOptions;
+  static constexpr std::string_view kName = "trail_layer";
+
   explicit TrailLayer(const Setup& setup, const TrailLayerOptions& options = {});
 
   [[nodiscard]] static bool is_wanted(const Config& config) { return config.camera && config.trail_mb > 0; }

@@ -2,11 +2,14 @@
 
 #include <gtest/gtest.h>
 
+#include <complex>
+
 #include "support/numeric.hpp"
 #include "tight/sources/camera/focal_scale.hpp"
 #include "tight/sources/camera/principal_point.hpp"
 #include "tight/sources/camera/radial_distortion.hpp"
 #include "tight/sources/camera/readout.hpp"
+#include "tight/sources/camera/track_slip.hpp"
 
 namespace godwit::tight {
 namespace {
@@ -38,7 +41,12 @@ struct LensSources {
       pixel = camera.to_pixel(
           Pose{so3_exp(motion.rate_c * late_s), motion.velocity_c * late_s}.to_local(point_c).hnormalized());
     }
-    return pixel;
+    const std::complex<double> way = std::polar(1.0, std::atan2(motion.velocity_c.y(), motion.velocity_c.x()));
+    const double ahead = (std::complex(pixel.x() - camera.lens().cx_px, pixel.y() - camera.lens().cy_px) / way).real();
+    const int slip = TrackSlip::kState - kFirstLensState;
+    const std::complex<double> slip_px = square(2 * ahead / std::min(camera.lens().width_px, camera.lens().height_px)) *
+                                         way * std::complex(states[slip], states[slip + 1]);
+    return pixel + Eigen::Vector2d(slip_px.real(), slip_px.imag());
   }
 
   Config config;

@@ -17,7 +17,7 @@ TEST(TrackConstraint, SaysNothingOfPlaceTurnOrScaleAndUsesEachObservationOnce) {
   test::fill_scene(scene, TrackConstraint::kWindow);
   const CameraModel camera(test::kSceneLens);
   TrackConstraint constraint;
-  ASSERT_TRUE(constraint.gather(scene, camera, LensVector::Zero(), all_clones(), true, {}));
+  ASSERT_TRUE(constraint.gather(scene, {camera}, all_clones(), true));
   Eigen::MatrixXd null_space = Eigen::MatrixXd::Zero(TrackConstraint::kUnknowns, 7);
   for (int place = 0; place < TrackConstraint::kWindow; ++place) {
     const Eigen::Matrix3d R_c_m = constraint.T_m_c(place).R.transpose();
@@ -26,11 +26,11 @@ TEST(TrackConstraint, SaysNothingOfPlaceTurnOrScaleAndUsesEachObservationOnce) {
     null_space.block<3, 7>(6 * place + 3, 0) << -R_c_m * skew(t), R_c_m, R_c_m * t;
   }
   const Eigen::MatrixXd rows = constraint.rows();
-  EXPECT_EQ(rows.rows(), TrackConstraint::kUnknowns - 7 - 1);  // and a camera that does not move shows no readout
+  EXPECT_EQ(rows.rows(), TrackConstraint::kUnknowns - 7 - 3);  // a camera that does not move shows no readout or slip
   EXPECT_LT(rows.lazyProduct(null_space).norm(), 1e-4);
   EXPECT_GT(rows.col(3).norm(), 100);  // a metre of one pose alone is many sigmas
   EXPECT_NEAR(constraint.values().squaredNorm() / static_cast<double>(rows.rows()), 0.8, 0.4);
-  EXPECT_FALSE(constraint.gather(scene, camera, LensVector::Zero(), all_clones(), true, {}));
+  EXPECT_FALSE(constraint.gather(scene, {camera}, all_clones(), true));
 }
 
 /// A filter that flies north, unsure of its place, heading and speed, with a clone every two seconds.
@@ -76,7 +76,7 @@ class NullSpace : public testing::Test {
     }
     TrackConstraint constraint;
     TrackRecord record;
-    return constraint.gather(scene, CameraModel(test::kSceneLens), LensVector::Zero(), all_clones(), true, {}) &&
+    return constraint.gather(scene, {CameraModel(test::kSceneLens)}, all_clones(), true) &&
            TrackUpdate().apply(constraint, filter, record);
   }
 

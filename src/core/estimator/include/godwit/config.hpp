@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "godwit/calibration.hpp"
@@ -42,6 +44,10 @@ struct Resumption {
   bool is_gnss_false = false;
 };
 
+/// Values for the options of `tight` and of the odometry, by the names that `godwit tuning` prints. Any release may
+/// change those names.
+using Tuning = std::map<std::string, double>;
+
 struct Config {
   /// Empty picks the best, which is `tight`.
   std::optional<System> system;
@@ -76,6 +82,8 @@ struct Config {
 
   /// `tight` always uses Godwit's.
   OdometryKind odometry = OdometryKind::kGodwit;
+
+  Tuning tuning;
 };
 
 }  // namespace godwit

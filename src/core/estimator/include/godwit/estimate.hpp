@@ -48,6 +48,9 @@ struct Estimate {
   std::optional<Eigen::Vector3d> wind_n;  ///< The way the air moves, not where it comes from.
   std::uint32_t resets = 0;               ///< How often the estimate has jumped.
   Phase phase = Phase::kStanding;
+  /// Of the errors of position, velocity and attitude, each north, east and down. That of the attitude is the small
+  /// turn that takes R_n_b to the truth. The radius follows from it, and it is empty where that is.
+  std::optional<Eigen::Matrix<double, 9, 9>> covariance_n;
 };
 
 enum class SensorState : std::uint8_t {

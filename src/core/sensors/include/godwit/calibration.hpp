@@ -48,7 +48,7 @@ struct GnssCalibration {
   double sigma_vertical_m = 5;
   double sigma_velocity_mps = 0.3;
   // The part of the position's error that does not average away.
-  double offset_sigma_m = 2;
+  double offset_sigma_m = 2.5;
   double offset_random_walk = 0.03;  ///< m / s^0.5
 };
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "godwit/geodetic.hpp"
 
@@ -66,6 +67,19 @@ struct ImageSample {
   int width_px = 0;
   int height_px = 0;
   std::ptrdiff_t stride_bytes = 0;  ///< From one row to the next.
+};
+
+/// Where a frame shows a point of the ground, in raw pixels: through the lens and the shutter as they are.
+struct TrackedPoint {
+  std::uint64_t id = 0;  ///< Above zero, and the same in each frame.
+  Eigen::Vector2d pixel = Eigen::Vector2d::Zero();
+  Eigen::Matrix2d covariance_px2 = Eigen::Matrix2d::Zero();
+};
+
+/// In place of an ImageSample, from a tracker of the caller's own. The points need not outlive the call.
+struct TracksSample {
+  Time time{};
+  std::span<const TrackedPoint> points;  ///< By rising id.
 };
 
 }  // namespace godwit
