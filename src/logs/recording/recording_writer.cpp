@@ -35,15 +35,19 @@ std::string imu_yaml(const ImuCalibration& imu) {
       imu.gyro_noise_density, imu.gyro_random_walk, imu.accel_noise_density, imu.accel_random_walk);
 }
 
+void refuse_to_replace_recording(const std::filesystem::path& folder) {
+  for (const char* name : {"mav0", "config.yaml"}) {
+    if (exists(folder / name))
+      throw InputError(folder / name, "exists already; remove it, or record to another folder");
+  }
+}
+
 }  // namespace
 
 RecordingWriter::RecordingWriter(const std::filesystem::path& folder, const Config& config, Mode mode)
     : folder_(folder), root_(folder / "mav0"), config_(config) {
   make_output_folder(folder);
-  for (const char* name : {"mav0", "config.yaml"}) {
-    if (exists(folder / name))
-      throw InputError(folder / name, "exists already; remove it, or record to another folder");
-  }
+  refuse_to_replace_recording(folder);
   remove_abandoned_partials(folder);
   if (mode == Mode::kWholeOrNothing) {
     root_ = partial_.emplace(root_, Partial::Kind::kFolder).path();
@@ -150,6 +154,7 @@ void RecordingWriter::sync() {
 void RecordingWriter::commit() {
   sync();
   if (!partial_) return;
+  refuse_to_replace_recording(folder_);  // one may have come since the start
   write_settings();
   partial_->put_in_place();
 }
