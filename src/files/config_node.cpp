@@ -134,6 +134,7 @@ std::string ConfigNode::as_one_line() const {
   if (is_empty()) return "null";
   if (kind_ == Kind::kScalar) return yaml_quoted(text_);
   std::vector<std::string> parts;
+  parts.reserve(items_.size());
   for (const ConfigNode& item : items_)
     parts.push_back(is_map() ? yaml_quoted(lower_case(item.key_)) + ": " + item.as_one_line() : item.as_one_line());
   if (is_list()) return fmt::format("[{}]", fmt::join(parts, ", "));

@@ -38,9 +38,9 @@ void WindowEquations::add_track(std::span<const Row> rows) {
     const Eigen::Matrix<double, 3, 2> point = inverse_root * row.linear.by_point;
     point_gradient += point * row.linear.residual;
     const auto add_cross = [&](int at, const auto& J, int other_at, const auto& other) {
-      constexpr int kRows = std::decay_t<decltype(J)>::RowsAtCompileTime;
+      constexpr int kOwn = std::decay_t<decltype(J)>::RowsAtCompileTime;
       for (int k = 0; k < other.rows(); ++k)
-        Eigen::Map<Eigen::Matrix<double, kRows, 1>>(&normal_(at, other_at + k)) += J.col(0) * other(k, 0) + J.col(1) * other(k, 1);
+        Eigen::Map<Eigen::Matrix<double, kOwn, 1>>(&normal_(at, other_at + k)) += J.col(0) * other(k, 0) + J.col(1) * other(k, 1);
     };
     const auto add_own = [&](int at, const auto& J) {
       using Part = Eigen::Map<Eigen::Matrix<double, std::decay_t<decltype(J)>::RowsAtCompileTime, 1>>;
