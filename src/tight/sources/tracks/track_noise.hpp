@@ -16,8 +16,9 @@ struct TrackNoiseOptions {
   double rough_factor = 1.5;
   /// The same for its bend, which has fewer degrees of freedom and so scatters more.
   double bent_factor = 3;
-  /// Fewer residuals hide more of their own errors, so no tracker is taken to be much better than it says.
-  double least_variance = 0.5;
+  /// The least that is believed. Bundle adjustment's poses take up a part of each bend, which then shows in no
+  /// residual.
+  double least_variance = 1.5;
 };
 
 /// Measures the errors of tracks from their residuals, as multiples of the variances that the tracker states.

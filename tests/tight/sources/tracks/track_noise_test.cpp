@@ -24,7 +24,7 @@ std::vector<Eigen::Vector2d> residuals_of(double noise, double bend, test::Dice&
 
 TrackNoise taught(double noise, double bend) {
   test::Dice dice(4);
-  TrackNoise measured({.memory = 1000});
+  TrackNoise measured({.memory = 1000, .least_variance = 0});
   for (int track = 1; track <= 6000; ++track) {
     std::ignore = measured.weigh(residuals_of(noise, bend, dice));
     if (track % 30 == 0) measured.learn();
