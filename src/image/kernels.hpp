@@ -59,7 +59,7 @@ struct PatchSums {
   float self = 0;
 };
 
-/// A first view as the present frame should show it, less mid-grey. x and y count from the patch's middle.
+/// An earlier view as the present frame should show it, less mid-grey. x and y count from the patch's middle.
 struct Patch {
   alignas(32) std::array<float, kPatchArea> dx;
   alignas(32) std::array<float, kPatchArea> dy;

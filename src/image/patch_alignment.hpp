@@ -15,7 +15,7 @@ struct PatchAlignerOptions {
   double furthest_px = 3.5;
   /// Between the places that a search tries: alignment converges from half of this.
   double search_step_px = 2;
-  /// The share of the image's energy that the first view must explain, or the ground has changed.
+  /// The share of the image's energy that the earlier view must explain, or the ground has changed.
   double least_explained = 0.6;
   /// Of the contrast. With less, the patch is under glare or cloud.
   double least_gain = 0.1;
@@ -32,7 +32,7 @@ struct PatchMatch {
   Eigen::Matrix2d covariance_px2;
 };
 
-/// Finds a point's first view in a later frame, whatever the gain, offset and slope of the brightness there.
+/// Finds a point's earlier view in a later frame, whatever the gain, offset and slope of the brightness there.
 class PatchAligner {
  public:
   explicit PatchAligner(const PatchAlignerOptions& options = {}) : options_(options) {}

@@ -31,8 +31,8 @@ enum class System : std::uint8_t {
 
 /// The odometry of `vns`, `ia-vns` and `vins`.
 enum class OdometryKind : std::uint8_t {
-  kGodwit,     ///< Patches keep their first view, and keyframes are bundle-adjusted.
-  kPublished,  ///< As the paper ran it, with neither. It drifts far more, and is there for comparison.
+  kGodwit,     ///< Keyframes are bundle-adjusted.
+  kPublished,  ///< As the paper ran it, without that. It drifts more, and is there for comparison.
 };
 
 /// Where a flight stands as navigation starts again in the air, after the program or its computer was stopped.
