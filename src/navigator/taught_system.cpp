@@ -9,7 +9,8 @@ namespace godwit {
 namespace {
 
 /// In sigmas, for the value that has moved most.
-double furthest_change(const CameraCalibration& given, const CameraCalibration& learned, const CalibrationSigmas& sigmas) {
+double furthest_change(const CameraCalibration& given, const CameraCalibration& learned,
+                       const CalibrationSigmas& sigmas) {
   double furthest = 0;
   const auto note = [&](double change, double sigma) {
     if (sigma > 0) furthest = std::max(furthest, std::abs(change) / sigma);

@@ -10,7 +10,9 @@ namespace godwit {
 class AutopilotSensors {
  public:
   AutopilotSensors(const Scenario& scenario, std::uint32_t seed, Attack attack)
-      : attack_(attack), receiver_(scenario.sensors.gnss_offset_m, scenario.faults, seed), hobby_(scenario.rig, seed, Time{}) {
+      : attack_(attack),
+        receiver_(scenario.sensors.gnss_offset_m, scenario.faults, seed),
+        hobby_(scenario.rig, seed, Time{}) {
     const double bearing_rad = 2 * kPi * Random(seed, "spoofer").uniform();
     false_direction_n_ << std::cos(bearing_rad), std::sin(bearing_rad), 0;
   }

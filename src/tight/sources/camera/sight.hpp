@@ -16,7 +16,7 @@ struct Sight {
         pixel(model.to_pixel(normalised)),
         to_pixel(model.to_pixel_jacobian(normalised)),
         flow(motion.flow(point_c)),
- way(motion.velocity_c.head<2>().normalized()) {}
+        way(motion.velocity_c.head<2>().normalized()) {}
 
   const CameraModel& camera;
   Eigen::Vector2d normalised;

@@ -8,7 +8,11 @@
 namespace godwit::tight {
 
 WindowEquations::WindowEquations()
-    : normal_(kAll, kAll), gradient_(kAll), spare_normal_(Eigen::MatrixXd::Zero(kAll, kAll)), spare_gradient_(kAll), columns_(kAll, kWobbles) {
+    : normal_(kAll, kAll),
+      gradient_(kAll),
+      spare_normal_(Eigen::MatrixXd::Zero(kAll, kAll)),
+      spare_gradient_(kAll),
+      columns_(kAll, kWobbles) {
   clear(false);
 }
 
@@ -40,7 +44,8 @@ void WindowEquations::add_track(std::span<const Row> rows) {
     const auto add_cross = [&](int at, const auto& J, int other_at, const auto& other) {
       constexpr int kOwn = std::decay_t<decltype(J)>::RowsAtCompileTime;
       for (int k = 0; k < other.rows(); ++k)
-        Eigen::Map<Eigen::Matrix<double, kOwn, 1>>(&normal_(at, other_at + k)) += J.col(0) * other(k, 0) + J.col(1) * other(k, 1);
+        Eigen::Map<Eigen::Matrix<double, kOwn, 1>>(&normal_(at, other_at + k)) +=
+            J.col(0) * other(k, 0) + J.col(1) * other(k, 1);
     };
     const auto add_own = [&](int at, const auto& J) {
       using Part = Eigen::Map<Eigen::Matrix<double, std::decay_t<decltype(J)>::RowsAtCompileTime, 1>>;
@@ -81,7 +86,8 @@ void WindowEquations::take(PoseEquations& news) {
   const int open = kAll - (has_wobble_ ? kWobbles * first_open_ : kLens);
   for (int i = kAll - open; i < kAll; ++i) spare_normal_.col(i).tail(kAll - i) = normal_.col(i).tail(kAll - i);
   spare_gradient_ = gradient_;
-  for (int place = first_open_; has_wobble_ && place < kWindow; ++place) eliminate(place, spare_normal_, spare_gradient_);
+  for (int place = first_open_; has_wobble_ && place < kWindow; ++place)
+    eliminate(place, spare_normal_, spare_gradient_);
 
   for (int j = 0; j < kShared; ++j) {
     const int column = index_of_shared(j);

@@ -28,7 +28,8 @@ class WindowAndBatch : public testing::Test {
         const auto fill = [this](auto& matrix) {
           for (double& value : matrix.reshaped()) value = dice_.normal(1);
         };
-        fill(row.linear.residual), fill(row.linear.by_point), fill(row.linear.by_pose), fill(row.by_lens), fill(row.by_wobble);
+        fill(row.linear.residual), fill(row.linear.by_point), fill(row.linear.by_pose), fill(row.by_lens),
+            fill(row.by_wobble);
         Eigen::MatrixXd J = Eigen::MatrixXd::Zero(kSize, 2);
         J.middleRows<6>(6 * place) = row.linear.by_pose;
         J.middleRows<kLensStates>(kShared - kLensStates) = row.by_lens;
@@ -60,7 +61,9 @@ class WindowAndBatch : public testing::Test {
     PoseEquations taken(kShared);
     window.take(taken);
     const Eigen::MatrixXd full = taken.normal.selfadjointView<Eigen::Lower>();
-    const auto index = [&](int i) { return i < kShared - kLensStates ? (i + 6 * places_ahead) % (kShared - kLensStates) : i; };
+    const auto index = [&](int i) {
+      return i < kShared - kLensStates ? (i + 6 * places_ahead) % (kShared - kLensStates) : i;
+    };
     Eigen::MatrixXd shared(kShared, kShared + 1);
     for (int i = 0; i < kShared; ++i) {
       for (int j = 0; j < kShared; ++j) shared(i, j) = full(index(i), index(j));
