@@ -80,7 +80,11 @@ std::filesystem::path Outputs::path_of(const std::string& name) const {
 WholeFile& Outputs::open(const std::string& name) { return begun_.try_emplace(name, path_of(name)).first->second; }
 
 void Outputs::remove(const std::string& name) const {
-  if (!replaceable_digest(path_of(name), read_written_list(folder_)).empty()) std::filesystem::remove(path_of(name));
+  try {
+    if (!replaceable_digest(folder_ / name, read_written_list(folder_)).empty())
+      std::filesystem::remove(folder_ / name);
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it is the user's
+  }
 }
 
 void Outputs::commit() {

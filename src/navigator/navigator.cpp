@@ -98,12 +98,12 @@ class Navigator::Impl {
   void push(const ImageSample& sample) {
     const bool fits = !config_.camera || (sample.width_px == config_.camera->lens.width_px &&
                                           sample.height_px == config_.camera->lens.height_px);
-    pass_on(sample, is_plausible(sample) && fits, camera_, camera_delay());
+    push_frame(sample, is_plausible(sample) && fits);
   }
-  void push(const TracksSample& sample) { pass_on(sample, is_plausible(sample), camera_, camera_delay()); }
+  void push(const TracksSample& sample) { push_frame(sample, is_plausible(sample)); }
 
   void on_innovation(InnovationListener listener) { listener_ = std::move(listener); }
-  [[nodiscard]] TrackView tracks() const { return estimator_ ? estimator_->tracks() : TrackView{}; }
+  [[nodiscard]] TrackView tracks() const { return estimator_ && was_frame_taken_ ? estimator_->tracks() : TrackView{}; }
   [[nodiscard]] bool is_lost() const { return estimator_ && estimator_->is_lost(); }
   [[nodiscard]] std::shared_ptr<const Map> trail() const { return estimator_ ? estimator_->trail() : nullptr; }
 
@@ -138,10 +138,11 @@ class Navigator::Impl {
   }
 
  private:
-  [[nodiscard]] Time camera_delay() const {
+  void push_frame(const auto& sample, bool is_good) {
     Health known;
     if (estimator_) estimator_->report(known);
-    return from_seconds(known.camera_delay_s.value_or(0));
+    was_frame_taken_ = false;
+    pass_on(sample, is_good, camera_, from_seconds(known.camera_delay_s.value_or(0)));
   }
 
   [[nodiscard]] bool is_believable(Time time) {
@@ -184,7 +185,8 @@ class Navigator::Impl {
 
   Outcome take_frame(const auto& sample) {
     if (!estimator_ || !config_.camera || !uses_camera(system())) return Outcome::kWaiting;
-    if (!frozen_.is_repeat(sample)) return frame_outcome_ = aid(sample);
+    was_frame_taken_ = !frozen_.is_repeat(sample);
+    if (was_frame_taken_) return frame_outcome_ = aid(sample);
     return frozen_.blame(sample.time, estimator_->estimate(), faults_) ? Outcome::kRejected : frame_outcome_;
   }
 
@@ -249,6 +251,7 @@ class Navigator::Impl {
   BaroSteps baro_steps_;
   FrozenPicture frozen_;
   Outcome frame_outcome_ = Outcome::kWaiting;
+  bool was_frame_taken_ = false;
   Time first_time_{};
   std::optional<Time> now_;
   std::optional<Time> suspect_time_;

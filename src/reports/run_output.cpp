@@ -6,24 +6,31 @@
 #include "reports/run_report.hpp"
 
 namespace godwit {
+namespace {
 
-RunOutput::RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs)
-    : outputs_(folder,
-               {"trajectory.csv", "trajectory.tum", "truth.tum", "track.geojson", "track.kml", "report.html",
-                "summary.json", "innovations.csv"},
-               inputs),
+constexpr const char* kInnovations = "innovations.csv";
+
+std::vector<std::string> output_names(bool logs_innovations) {
+  std::vector<std::string> names{"trajectory.csv", "trajectory.tum", "truth.tum",   "track.geojson",
+                                 "track.kml",      "report.html",    "summary.json"};
+  if (logs_innovations) names.emplace_back(kInnovations);
+  return names;
+}
+
+}  // namespace
+
+RunOutput::RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs,
+                     bool logs_innovations)
+    : outputs_(folder, output_names(logs_innovations), inputs),
       record_(outage),
       trajectory_(outputs_.open("trajectory.csv")),
       estimate_tum_(outputs_.open("trajectory.tum")),
       truth_tum_(outputs_.open("truth.tum")) {
   trajectory_.write(kTrajectoryHeader);
-}
-
-InnovationListener RunOutput::log_innovations() {
-  has_innovations_ = true;
-  WholeFile& file = outputs_.open("innovations.csv");
+  if (!logs_innovations) return;
+  WholeFile& file = outputs_.open(kInnovations);
   file.write("t_s,source,axis,innovation,sigma\n");
-  return [&file](const Innovation& one) {
+  listener_ = [&file](const Innovation& one) {
     file.write(
         fmt::format("{},{},{},{:.6g},{:.6g}\n", seconds_text(one.time), one.source, one.axis, one.value, one.sigma));
   };
@@ -59,7 +66,7 @@ void RunOutput::finish(const RunFacts& facts, const RunAlbum* album) {
   outputs_.write("report.html", run_report_html(record_, facts, album));
   outputs_.write("summary.json", run_summary_json(record_, facts));
   outputs_.commit();
-  if (!has_innovations_) outputs_.remove("innovations.csv");
+  if (!listener_) outputs_.remove(kInnovations);
 }
 
 }  // namespace godwit

@@ -18,10 +18,11 @@ class RunAlbum;
 class RunOutput {
  public:
   /// Throws InputError, as Outputs does.
-  RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs = {});
+  RunOutput(const std::filesystem::path& folder, const std::optional<TimeSpan>& outage, const Paths& inputs = {},
+            bool logs_innovations = false);
 
-  /// Writes innovations.csv. The result may be called until finish().
-  [[nodiscard]] InnovationListener log_innovations();
+  /// Writes innovations.csv until finish(). Empty if that was not asked for.
+  [[nodiscard]] const InnovationListener& innovation_listener() const { return listener_; }
   /// Whether the estimate after an IMU sample at this time is the next row.
   [[nodiscard]] bool is_due(Time time) const;
   /// `truth` is for the estimate's own time.
@@ -38,7 +39,7 @@ class RunOutput {
   WholeFile& estimate_tum_;
   WholeFile& truth_tum_;
   std::optional<LocalAxes> axes_;
-  bool has_innovations_ = false;
+  InnovationListener listener_;
 };
 
 }  // namespace godwit

@@ -98,6 +98,10 @@ def test_each_source_logs_innovations_of_about_the_size_that_it_expects(tmp_path
     assert np.all(np.diff(rows["t_s"]) >= 0) and np.sum(rows["source"] == "gnss") <= 6 * 60
     godwit(*run)
     assert not (tmp_path / "run/innovations.csv").exists()
+    (tmp_path / "run/innovations.csv").write_text("mine")
+    godwit(*run)
+    assert "would be lost" in godwit(*run, "--innovations", status=2).stderr
+    assert (tmp_path / "run/innovations.csv").read_text() == "mine"
 
 
 @pytest.mark.parametrize("flags", [["--map"], ["--record", "log"]])

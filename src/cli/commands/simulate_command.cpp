@@ -8,7 +8,6 @@
 #include "files/config_file.hpp"
 #include "jobs/simulate/simulated_run.hpp"
 #include "reports/run_report.hpp"
-#include "simulation/simulator.hpp"
 
 namespace godwit {
 namespace {
@@ -17,13 +16,14 @@ int run_simulate(const Arguments& arguments) {
   const std::optional<std::string> system = arguments.find("--system");
   const auto seed = whole_number(arguments, "--seed", 0, std::numeric_limits<std::uint32_t>::max());
   const Scenario scenario = chosen_scenario(arguments);
-  const SimulationOptions options{
-      .scenario = scenario,
-      .seed = static_cast<std::uint32_t>(seed.value_or(1)),
-      .system = system ? system_named(*system) : Simulator(scenario, 1, false).config().system.value_or(System::kTight),
-      .out = arguments.at("--out"),
-      .recording = arguments.find("--record").value_or(""),
-      .logs_innovations = arguments.has("--innovations")};
+  Config given;
+  merge_config(ConfigNode::parse(scenario.config, "config"), given);
+  const SimulationOptions options{.scenario = scenario,
+                                  .seed = static_cast<std::uint32_t>(seed.value_or(1)),
+                                  .system = system ? system_named(*system) : given.system.value_or(System::kTight),
+                                  .out = arguments.at("--out"),
+                                  .recording = arguments.find("--record").value_or(""),
+                                  .logs_innovations = arguments.has("--innovations")};
   const SimulatedRun run = [&] {
     ProgressBar bar("Flying");
     return simulate(options, [&](double share) { bar.show(share); });

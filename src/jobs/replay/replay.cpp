@@ -130,8 +130,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
                  .config = flight.config};
 
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt),
-                   files.paths({flight_truth.file, options.map, options.dem}));
-  if (options.logs_innovations) feed.on_innovation(output.log_innovations());
+                   files.paths({flight_truth.file, options.map, options.dem}), options.logs_innovations);
+  feed.on_innovation(output.innovation_listener());
   Config given = flight.config;
   given.map = map;
   RunAlbum album(imu, given);

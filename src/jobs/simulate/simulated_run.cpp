@@ -59,7 +59,9 @@ class FlightRecording {
 class RunWriter final : public FlightObserver {
  public:
   RunWriter(const SimulationOptions& options, const std::function<void(double)>& on_progress)
-      : output(options.out, outage_of(options.scenario.time)), options_(options), on_progress_(on_progress) {}
+      : output(options.out, outage_of(options.scenario.time), {}, options.logs_innovations),
+        options_(options),
+        on_progress_(on_progress) {}
 
   void on_start(const Config& given) override {
     config = given;
@@ -99,7 +101,7 @@ SimulatedRun simulate(const SimulationOptions& options, const std::function<void
                                      options.seed,
                                      {options.system},
                                      /*always_render=*/!options.recording.empty(),
-                                     options.logs_innovations ? writer.output.log_innovations() : nullptr},
+                                     writer.output.innovation_listener()},
                                     writer);
   if (writer.output.record().history().empty() && !outcome.failure.empty()) {
     throw InputError(outcome.failure + "; check the scenario's altitude and airspeed");
