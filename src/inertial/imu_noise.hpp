@@ -27,13 +27,15 @@ struct ImuNoise {
   double accel_of_gap = 0;
 };
 
+/// Here a scale error is only a bias.
+[[nodiscard]] inline Eigen::Vector3d level_force_b() { return {0, 0, -9.8}; }
+
 /// Scale errors count as noise that lasts as long as a manoeuvre. Across a gap, one sample stands for motion it never
 /// saw.
 [[nodiscard]] inline ImuNoise imu_noise(const ImuCalibration& imu, const ImuSample& sample, double dt_s,
                                         const ImuNoiseOptions& options = {}) {
-  constexpr double kLevelForceMps2 = 9.8;  // in level flight a scale error is only a bias
   const double gap_s = std::max(0.0, dt_s - options.longest_covered_s);
-  const double load2 = (sample.specific_force_b + Eigen::Vector3d(0, 0, kLevelForceMps2)).squaredNorm();
+  const double load2 = (sample.specific_force_b - level_force_b()).squaredNorm();
   const double scale_density = square(imu.scale_error) * options.manoeuvre_s;
   return {square(imu.gyro_noise_density) + scale_density * sample.rate_b.squaredNorm() +
               options.gap_rate_variance_rad2ps2 * gap_s,

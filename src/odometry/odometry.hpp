@@ -52,8 +52,6 @@ class Odometry {
   [[nodiscard]] const CameraModel& camera() const { return camera_; }
   /// The variance of the whitened residuals at the last keyframe.
   [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
-  /// The same of that keyframe's own frame, before anything was adjusted to it.
-  [[nodiscard]] double keyframe_variance() const { return keyframe_variance_; }
   [[nodiscard]] std::uint32_t restarts() const { return restarts_; }
   [[nodiscard]] const OdometryOptions& options() const { return options_; }
   /// Of the last frame.
@@ -102,7 +100,6 @@ class Odometry {
   void add_keyframe(const FrameGuess& guess, const PosePrior& prior);
   void add_seeds(const Eigen::Vector3d& down_c);
   void measure_ground(const Eigen::Vector3d& down_c);
-  void find_crowns(const Eigen::Vector3d& down_c);
   void reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const;
   void add_observation(Landmark& point, Observation observation);
   /// Finds a landmark's ray from its first pixel, for the depth that it now has. False if the lens has no such ray.
@@ -128,7 +125,7 @@ class Odometry {
   std::optional<Steadying> steadying_;
   double height_ = 1000;          // until a scene has started, high enough for the shutter to show only turns
   double depth_sigma_share_ = 0;  // the sigma of a new seed's inverse depth, as a share of it
-  double keyframe_variance_ = 1;
+  double keyframe_variance_ = 1;  // of its own frame, before anything was adjusted to it
   std::size_t visible_at_keyframe_ = 0;
   Time last_try_{};
   double failing_s_ = 0;

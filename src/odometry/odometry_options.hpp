@@ -50,10 +50,6 @@ struct MappingOptions {
   double most_depth_sigma_share = 0.3;
   /// The cosine from straight down. Ground nearer the horizon is too far and too slanted.
   double least_steepness = 0.3;
-  /// A point that stands above its neighbours by more than this slope explains is most likely on a tree. Crowns sway
-  /// together and change their outlines with the view, so it is trusted only to this share of that height.
-  double steepest_ground = 0.12;
-  double sway_share = 0.03;
 };
 
 struct SteadyingOptions {

@@ -110,8 +110,7 @@ void BundleAdjuster::eliminate(const Scene& scene, Entry& entry) {
   // Each weight waits on divisions and a root. In a loop of their own, the waits overlap.
   const std::span<const Observation> seen = point.seen();
   for (std::size_t i = 0; i < seen.size(); ++i) {
-    weighed_[i] =
-        weigh(scene.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_ + point.sway_variance);
+    weighed_[i] = weigh(scene.keyframe(seen[i].keyframe).T_m_c, point.position_m, seen[i], variance_);
   }
   for (std::size_t i = 0; i < seen.size(); ++i) {
     entry.block.add(linearise(scene.keyframe(seen[i].keyframe).T_m_c, seen[i], weighed_[i]),

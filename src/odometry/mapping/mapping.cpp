@@ -100,7 +100,6 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
     tracker_->remember(match.observation.pixel.cast<double>(), point);
   }
 
-  find_crowns(guess.down_c);
   adjuster_.adjust(scene_, options_.is_as_published ? 0 : BundleAdjuster::kFreeKeyframes);
   fit_.T_m_c = scene_.keyframe(scene_.newest()).T_m_c;
   for (Landmark& point : scene_.points()) {
@@ -126,31 +125,6 @@ void Odometry::measure_ground(const Eigen::Vector3d& down_c) {
   for (double& value : values_) value = std::abs(value / height_ - 1);
   depth_sigma_share_ = std::clamp(3 * median_of(values_), options_.mapping.least_depth_sigma_share,
                                   options_.mapping.most_depth_sigma_share);
-}
-
-void Odometry::find_crowns(const Eigen::Vector3d& down_c) {
-  const Eigen::Vector3d down_m = fit_.T_m_c.R * down_c;
-  points_m_.clear();
-  for (const Match& match : matches_) {
-    if (match.is_inlier && match.point->is_triangulated()) points_m_.push_back(match.point->position_m);
-  }
-  const double slope = options_.mapping.steepest_ground;
-  const double sigmas_per_m =
-      options_.mapping.sway_share * camera_.focal_px() / height_ / options_.tracking.typical_sigma_px;
-  for (const Match& match : matches_) {
-    Landmark& point = *match.point;
-    // Once when its depth is first known, and again when ground has come into view on its far side.
-    if (!match.is_inlier || (point.observation_count != 2 && point.observation_count != 5)) continue;
-    std::array<double, 2> rises_m{};  // the highest two, as one neighbour may be false
-    for (const Eigen::Vector3d& other_m : points_m_) {
-      const Eigen::Vector3d step_m = other_m - point.position_m;
-      const double drop_m = step_m.dot(down_m);
-      if (drop_m <= rises_m[1]) continue;
-      rises_m[1] = std::max(rises_m[1], drop_m - slope * step_m.cross(down_m).norm());
-      if (rises_m[1] > rises_m[0]) std::swap(rises_m[0], rises_m[1]);
-    }
-    point.sway_variance = square(sigmas_per_m * rises_m[1]);
-  }
 }
 
 void Odometry::reset_depth(Landmark& seed, const Eigen::Vector3d& down_c) const {

@@ -74,8 +74,9 @@ std::optional<double> GivenTracks::rough_height_m(std::span<const Landmark> seed
       parallaxes_px_.push_back(camera_.focal_px() * apart.dot(step_m.normalized()));
     }
   }
-  if (parallaxes_px_.empty() || !(median_of(parallaxes_px_) >= options_.least_parallax_px)) return std::nullopt;
-  const double height_m = camera_.focal_px() * step_m.norm() / median_of(parallaxes_px_);
+  const double parallax_px = parallaxes_px_.empty() ? 0 : median_of(parallaxes_px_);
+  if (!(parallax_px >= options_.least_parallax_px)) return std::nullopt;
+  const double height_m = camera_.focal_px() * step_m.norm() / parallax_px;
   return height_m >= options_.lowest_m ? std::optional(height_m) : std::nullopt;
 }
 

@@ -5,11 +5,10 @@
 #include <cmath>
 
 #include "image/matrix_kernel.hpp"
+#include "inertial/imu_noise.hpp"
 
 namespace godwit::tight {
 namespace {
-
-Eigen::Vector3d level_force_b() { return {0, 0, -9.8}; }
 
 /// Only tracks teach the gains well, so with no camera the scale errors count as noise in full.
 ImuCalibration with_scale_errors_of(double share, ImuCalibration imu) {
@@ -44,7 +43,6 @@ Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, 
       models_(with_imu_biases(prior, imu, start.alignment)),
       x_(first_state(start, prior)),
       strapdown_(with_scale_errors_of(prior.clones > 0 ? options.wandering_gain_share : 1, imu), start.imu, x_),
-      gain_sigma_(imu.scale_error),
       clones_(prior.clones),
       P_(Eigen::MatrixXd::Zero(index_of(prior.clones), index_of(prior.clones))),
       error_(Eigen::VectorXd::Zero(P_.rows())),
@@ -278,7 +276,7 @@ Eigen::Matrix<double, 9, 9> Msckf::motion_covariance_n() const {
     }
   }
   // The filter's body axes are the gyro's, which nothing on board can set against the airframe's.
-  covariance.diagonal().tail<3>().array() += square(gain_sigma_) / 2;
+  covariance.diagonal().tail<3>().array() += square(models_[kGyroGain].sigma) / 2;
   return covariance;
 }
 

@@ -159,7 +159,6 @@ class Msckf {
   Strapdown strapdown_;
   Eigen::Array2d imu_noise_factors_ = Eigen::Array2d::Ones();
   Eigen::Array2d imu_noise_sums_ = Eigen::Array2d::Zero();
-  double gain_sigma_;
   std::vector<Pose> clones_;
   Eigen::MatrixXd P_;
   Eigen::VectorXd error_;

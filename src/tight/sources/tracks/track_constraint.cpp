@@ -5,6 +5,7 @@
 
 #include "image/matrix_kernel.hpp"
 #include "odometry/tracking/pose_refinement.hpp"
+#include "odometry/tracking/robust.hpp"
 #include "tight/sources/camera/track_slip.hpp"
 
 namespace godwit::tight {
@@ -123,14 +124,13 @@ void TrackConstraint::add_track(const Landmark& point, Track track, const Scene&
     residuals[i] = whitened_residual(points_c[i], steady[i].normalised, steady[i].whitening);
   }
   // One weight for the whole track. A weight from each residual would pull towards the poses that gave it.
-  const double root_weight =
-      1 / std::sqrt(noise_.weigh({residuals.data(), track.size()}) + camera.lens_variance + point.sway_variance);
+  const double root_weight = 1 / std::sqrt(noise_.weigh({residuals.data(), track.size()}) + camera.lens_variance);
 
   std::array<WindowEquations::Row, kWindow> rows;
   for (std::size_t i = 0; i < track.size(); ++i) {
     const Observation& seen = track[i];
     const double weight =
-        residuals[i].squaredNorm() * square(root_weight) < options_.outlier_chi2 ? root_weight : 1e-3 * root_weight;
+        residuals[i].squaredNorm() * square(root_weight) < kOutlierChiSquare ? root_weight : 1e-3 * root_weight;
     const Place& at = place_of(seen);
     WindowEquations::Row& row = rows[i];
     row.place = static_cast<int>(seen.keyframe - first_keyframe_);

@@ -11,8 +11,6 @@ struct TrackConstraintOptions {
   TrackNoiseOptions noise;
   /// Between a track's first and last ray. With less, its point's depth is too open to take out.
   double least_parallax_rad = 0.005;
-  /// In squared sigmas of its track. An observation that misses by more is a false match.
-  double outlier_chi2 = 20;
   /// How well the odometry knows the step between two old keyframes: the turn, and the shift as a share of the step.
   double link_sigma_rad = 1e-3;
   double link_sigma_share = 0.01;

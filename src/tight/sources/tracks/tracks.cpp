@@ -190,11 +190,13 @@ void Tracks::fuse_when_cloned(Context& context) {
 
 void Tracks::gather_tracks(bool is_ending, Context& context) {
   context.bank.for_each([&](Solution& solution) { fuse_due_tracks(solution); });
-  // A lens that is far from known bends the scene, and the linear model with it.
+  // A lens that is far from known bends the scene, and the linear model with it: the narrower, the further.
   const LensMatrix covariance =
       context.filter().covariance().block<kLensStates, kLensStates>(kFirstLensState, kFirstLensState);
+  const double reach_px = corner_px(odometry_.camera().lens());
+  const double narrowness = std::max(odometry_.camera().focal_px() / reach_px, 1.0);
   const double second_order_px =
-      options_.lens_second_order * edge_metric().cwiseProduct(covariance).sum() / corner_px(odometry_.camera().lens());
+      options_.lens_second_order * narrowness * edge_metric().cwiseProduct(covariance).sum() / reach_px;
   CameraBelief belief{odometry_.camera(), lens_,
                       square(second_order_px / odometry_.options().tracking.typical_sigma_px)};
   // Until the shutter is known to roll, wobbles would only hide the errors of the lens.

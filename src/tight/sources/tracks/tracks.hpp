@@ -42,7 +42,8 @@ struct TracksOptions {
   double second_order_share = 0.3;
   double angular_acceleration_radps2 = 0.3;
   /// The same for the lens: this many times the variance of a pixel at the edge, over its distance from the middle.
-  double lens_second_order = 1;
+  /// The square of a normal error has an RMS of about twice its variance.
+  double lens_second_order = 2;
   /// The odometry gets the filter's lens when the two differ by this much at the edge. The linear model covers less.
   double stale_lens_px = 0.7;
   /// The shutter is known to roll once its readout time is this many sigmas from zero.

@@ -6,6 +6,20 @@
 #include "image/matrix_kernel.hpp"
 
 namespace godwit::tight {
+namespace {
+
+/// The inverse of the block's lower root, by which its part of the gradient is whitened too.
+template <int Size>
+Eigen::Matrix<double, Size, Size> whiten(const Eigen::MatrixXd& normal, int at, Eigen::VectorXd& gradient) {
+  using Square = Eigen::Matrix<double, Size, Size>;
+  const Square root = lower_root(Square(normal.block<Size, Size>(at, at)));
+  Square inverse_root = Square::Identity();
+  for (int i = 0; i < Size; ++i) solve_lower(root, inverse_root.col(i));
+  solve_lower(root, gradient.segment(at, Size));
+  return inverse_root;
+}
+
+}  // namespace
 
 WindowEquations::WindowEquations()
     : normal_(kAll, kAll),
@@ -23,7 +37,7 @@ int WindowEquations::index_of_shared(int shared) {
 void WindowEquations::clear(bool has_wobble) {
   has_wobble_ = has_wobble;
   first_open_ = 0;
-  normal_.setZero();
+  normal_.rightCols(has_wobble ? kAll : kShared).setZero();
   normal_.diagonal().head(kLens).setOnes();  // each wobble's prior
   gradient_.setZero();
 }
@@ -67,14 +81,9 @@ void WindowEquations::add_track(std::span<const Row> rows) {
 }
 
 void WindowEquations::eliminate(int place, Eigen::MatrixXd& normal, Eigen::VectorXd& gradient) {
-  using Square = Eigen::Matrix<double, kWobbles, kWobbles>;
   const int at = kWobbles * place;
   const int rest = kAll - at - kWobbles;
-  const Square root = lower_root(Square(normal.block<kWobbles, kWobbles>(at, at)));
-  Square inverse_root = Square::Identity();
-  for (int i = 0; i < kWobbles; ++i) solve_lower(root, inverse_root.col(i));
-  solve_lower(root, gradient.segment(at, kWobbles));
-
+  const auto inverse_root = whiten<kWobbles>(normal, at, gradient);
   auto whitened = columns_.topRows(rest);
   whitened.setZero();
   add_product(1, normal.block(at + kWobbles, at, rest, kWobbles), inverse_root.transpose(), whitened);
@@ -120,10 +129,7 @@ void WindowEquations::slide(const Link& link) {
 
   const int open = kWobbles * first_open_--;
   const int rest = oldest - open;
-  const PoseMatrix root = lower_root(PoseMatrix(normal_.block<6, 6>(oldest, oldest)));
-  PoseMatrix inverse_root = PoseMatrix::Identity();
-  for (int i = 0; i < 6; ++i) solve_lower(root, inverse_root.col(i));
-  solve_lower(root, gradient_.tail(6));
+  const PoseMatrix inverse_root = whiten<6>(normal_, oldest, gradient_);
   auto whitened = columns_.topLeftCorner(rest, 6);
   for (int i = 0; i < rest; ++i) whitened.row(i) = (inverse_root * normal_.block<6, 1>(oldest, open + i)).transpose();
   add_product(-1, whitened, whitened.transpose(), normal_.block(open, open, rest, rest), true);
