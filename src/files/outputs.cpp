@@ -83,7 +83,8 @@ void Outputs::remove(const std::string& name) const {
   try {
     if (!replaceable_digest(folder_ / name, read_written_list(folder_)).empty())
       std::filesystem::remove(folder_ / name);
-  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it is the user's
+  } catch (const InputError&) {
+    if (std::ranges::count(names_, name) > 0) throw;
   }
 }
 

@@ -29,7 +29,8 @@ class Outputs {
   /// Begins one of the names. The result is valid until commit().
   WholeFile& open(const std::string& name);
   void write(const std::string& name, std::string_view bytes) { open(name).write(bytes); }
-  /// Removes what an earlier run wrote under this name. A file of the user's stays.
+  /// Removes what an earlier run wrote under this name. A file of the user's stays, which is an error only
+  /// for one of the names.
   void remove(const std::string& name) const;
   /// Puts in place all that were begun, or none if the disk is full or the user has since changed one.
   void commit();
