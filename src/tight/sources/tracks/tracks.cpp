@@ -194,7 +194,8 @@ void Tracks::gather_tracks(bool is_ending, Context& context) {
   const LensMatrix covariance =
       context.filter().covariance().block<kLensStates, kLensStates>(kFirstLensState, kFirstLensState);
   const double reach_px = corner_px(odometry_.camera().lens());
-  const double narrowness = std::max(odometry_.camera().focal_px() / reach_px, 1.0);
+  const double narrowness =
+      std::max(square(options_.usual_corner_tangent * odometry_.camera().focal_px() / reach_px), 1.0);
   const double second_order_px =
       options_.lens_second_order * narrowness * edge_metric().cwiseProduct(covariance).sum() / reach_px;
   CameraBelief belief{odometry_.camera(), lens_,

@@ -42,8 +42,9 @@ struct TracksOptions {
   double second_order_share = 0.3;
   double angular_acceleration_radps2 = 0.3;
   /// The same for the lens: this many times the variance of a pixel at the edge, over its distance from the middle.
-  /// The square of a normal error has an RMS of about twice its variance.
-  double lens_second_order = 2;
+  double lens_second_order = 1;
+  /// That is for a corner at this tangent. Nearer the axis the same error bends the scene further, by the square.
+  double usual_corner_tangent = 0.58;
   /// The odometry gets the filter's lens when the two differ by this much at the edge. The linear model covers less.
   double stale_lens_px = 0.7;
   /// The shutter is known to roll once its readout time is this many sigmas from zero.
