@@ -11,6 +11,7 @@
 #include "navigator/frozen_picture.hpp"
 #include "navigator/magnetic_date.hpp"
 #include "navigator/sensor_monitor.hpp"
+#include "navigator/stream_screen.hpp"
 #include "navigator/systems.hpp"
 
 namespace godwit {
@@ -22,6 +23,9 @@ constexpr Time kLongestImuGap = std::chrono::seconds(10);
 constexpr Time kLongestCoastedGap = std::chrono::seconds(2);
 // A shorter one costs next to nothing.
 constexpr Time kNotableImuGap = std::chrono::milliseconds(450);
+// Another sensor may stick for longer before the user is told.
+constexpr Time kNotableSticking = std::chrono::seconds(3);
+constexpr double kSlowestHeldMps = 3;
 // A stamp further ahead is believed only when the next one follows it.
 constexpr Time kSuspectImuGap = std::chrono::milliseconds(250);
 // Differences of stamps within this range cannot overflow.
@@ -75,6 +79,15 @@ class Navigator::Impl {
   void push(const ImuSample& sample) {
     const bool is_good = is_in_range(sample.time) && is_plausible(sample) && is_believable(sample.time);
     if (!imu_.admit(is_good ? sample.time : now_.value_or(Time{}), is_good, std::nullopt)) return;
+    const ImuLoss loss{is_stuck(gyro_screen_, sample.time, sample.rate_b, Fault::kImuStuck, kNotableImuGap),
+                       is_stuck(force_screen_, sample.time, sample.specific_force_b, Fault::kImuStuck, kNotableImuGap)};
+    if (loss.gyro || loss.accelerometer) {
+      if (estimator_ && sample.time - whole_imu_at_ < kLongestImuGap && sample.time - *now_ < kNotableImuGap &&
+          estimator_->add_without(sample, loss))
+        now_ = sample.time;
+      return imu_.record(Outcome::kRejected);
+    }
+    whole_imu_at_ = sample.time;
     if (!now_) first_time_ = sample.time;
     if (now_ && sample.time - *now_ > kNotableImuGap) bridge(*now_, sample.time);
     now_ = sample.time;
@@ -159,21 +172,42 @@ class Navigator::Impl {
     if (monitor.admit(has_time ? sample.time : Time{}, has_time && is_good, now_, delay)) monitor.record(take(sample));
   }
 
+  [[nodiscard]] bool is_stuck(StreamScreen& screen, Time time, const Eigen::Vector3d& value, Fault fault,
+                              Time notable = kNotableSticking) {
+    if (!screen.is_stuck(time, value)) return false;
+    if (screen.stuck_s(time) > to_seconds(notable)) faults_.note(fault, time, screen.stuck_s(time));
+    return true;
+  }
+
   Outcome aid(const AidingSample& sample) { return estimator_ ? estimator_->aid(sample) : Outcome::kWaiting; }
 
-  template <typename Sample>
-  Outcome take(const Sample& sample) {
+  Outcome take(const MagSample& sample) {
+    if (is_stuck(mag_screen_, sample.time, sample.field_b_nt, Fault::kCompassStuck)) return Outcome::kRejected;
+    starter_.add(sample);
+    return aid(sample);
+  }
+
+  Outcome take(const AirspeedSample& sample) {
+    // Many a driver gives zero for any wind from behind.
+    if (sample.airspeed_mps != 0 &&
+        is_stuck(pitot_screen_, sample.time, {sample.airspeed_mps, 0, 0}, Fault::kPitotStuck))
+      return Outcome::kRejected;
     starter_.add(sample);
     return aid(sample);
   }
 
   Outcome take(BaroSample sample) {
+    if (is_stuck(baro_screen_, sample.time, {sample.pressure_pa, 0, 0}, Fault::kBaroStuck)) return Outcome::kRejected;
     baro_steps_.mend(sample, faults_);
     cold_start_.add(sample);
     return aid(sample);
   }
 
   Outcome take(const GnssSample& sample) {
+    // A receiver that stands may hold its position.
+    if (estimator_ && estimator_->estimate().velocity_n.norm() > kSlowestHeldMps &&
+        is_stuck(gnss_screen_, sample.time, {sample.position.lat_rad, sample.position.lon_rad, 0}, Fault::kGnssStuck))
+      return Outcome::kRejected;
     if (sample.is_jammed || sample.is_spoofed) faults_.note(Fault::kGnssFlagged, sample.time);
     // A fix under jamming is poor, and still better than no start.
     if (!sample.is_spoofed) starter_.add(sample);
@@ -256,6 +290,13 @@ class Navigator::Impl {
   std::optional<Time> now_;
   std::optional<Time> suspect_time_;
   std::uint32_t earlier_resets_ = 0;
+  Time whole_imu_at_{};
+  StreamScreen gyro_screen_;
+  StreamScreen force_screen_;
+  StreamScreen mag_screen_;
+  StreamScreen baro_screen_;
+  StreamScreen pitot_screen_;
+  StreamScreen gnss_screen_{true};
   SensorMonitor imu_;
   SensorMonitor mag_;
   SensorMonitor baro_;

@@ -7,21 +7,20 @@ namespace godwit::tight {
 /// Every source and calibration of `tight`, each with how many states it adds to the inertial fifteen.
 /// This is the order of the states, and of each call to the sources. A lens's states come last, beside the clones.
 using Registry = SourceList<               //
-    Entry<class ImuGains, 15>,             // of the gyro and of the accelerometer
+    Entry<class Imu, 15>,                  // the gains of the gyro and of the accelerometer
     Entry<class PhaseOfFlight, 0>,         //
-    Entry<class Compass, 15>,              // its bias, the field's deviation, and soft iron
-    Entry<class Wind, 4>,                  // steady, and gust
+    Entry<class Compass, 18>,              // its bias, the field's deviation, soft iron, and the motor's field
+    Entry<class Wind, 6>,                  // steady, gust and trend
     Entry<class Barometer, 2>,             // offset and scale
     Entry<class Airspeed, 3>,              // scale, sideslip offset, and the cruise without a tube
-    Entry<class Gnss, 4>,                  // offset and delay
+    Entry<class Gnss, 6>,                  // offset, delay and slide
     Entry<class Tracks, 0>,                // its clones follow all the states
     Entry<class GroundSight, 0>,           //
     Entry<class MapFixes, 2>,              // the map's offset
     Entry<class TrailFixes, 0>,            //
     Entry<class TrailLayer, 0>,            //
     Entry<class Zupt, 0>,                  //
-    Entry<class ImuFaults, 0>,             //
-    Entry<class VisionReturn, 0>,          //
+    Entry<class MovingGround, 4>,          // shift and velocity
     Entry<class Watchdog, 0>,              //
     Entry<class ImuNoiseProbes, 6>,        //
     Entry<class CameraShake, 4>,           // probes of flex and jitter

@@ -8,8 +8,8 @@
 #include "core/estimator/estimator.hpp"
 #include "inertial/air_data_filter.hpp"
 #include "inertial/watch/flight_watch.hpp"
+#include "tight/integrity/monitor.hpp"
 #include "tight/integrity/output_smoother.hpp"
-#include "tight/integrity/solution_bank.hpp"
 
 namespace godwit::tight {
 
@@ -40,10 +40,12 @@ class Source {
   /// One that is not wanted is not constructed, and its states stay zero.
   [[nodiscard]] static bool is_wanted(const Config& /*config*/) { return true; }
 
-  /// Says how its states begin and wander.
+  /// Says how its states begin and wander, and how they may fail.
   virtual void declare(Prior& /*prior*/) const {}
-  /// Gives the first solution its `Record`: whatever must be copied, and rolled back, with the filter.
-  virtual void start(Solution& /*solution*/) const {}
+  /// For what is known at the start and no prior can say.
+  virtual void start(Msckf& /*filter*/) const {}
+  /// Gives the filter what it has gathered since the last call.
+  virtual void fuse(Msckf& /*filter*/) {}
 
   virtual void before_imu(const ImuSample& /*sample*/, Context& /*context*/) {}
   virtual void after_imu(Context& /*context*/) {}
@@ -92,8 +94,10 @@ void broadcast(const Sources& sources, Hook hook, Arguments&... arguments) {
 /// Of the parts that are no source.
 struct CoreOptions {
   MsckfOptions filter;
-  SolutionOptions solution;
-  SolutionBankOptions bank;
+  MonitorOptions monitor;
+  /// The longest that the covariance and the fast sensors wait. Each update costs the square of the state's size, and
+  /// little changes in less.
+  double fusion_interval_s = 0.25;
   AirDataOptions air;
   OutputSmootherOptions output;
   FlightWatchOptions watch;
@@ -102,16 +106,22 @@ struct CoreOptions {
 /// All that the sources share.
 struct Context {
   Sources sources;
-  SolutionBank bank;
+  Monitor monitor;
+  Msckf filter;
   MotionHistory history;
   AirDataFilter air;
   OutputSmoother output;
   FlightWatch watch;
   bool wants_restart = false;
+  std::optional<Time> gyro_lost_at;
 
-  /// The main solution's.
-  [[nodiscard]] const Msckf& filter() const { return bank.main().filter(); }
-  [[nodiscard]] Time now() const { return filter().motion().time; }
+  [[nodiscard]] Time now() const { return filter.motion().time; }
+  [[nodiscard]] Motion motion_at(Time time) const { return history.carry(filter.motion(), time); }
+  [[nodiscard]] Moment moment(const Motion& then) const {
+    return {filter.state(), then, filter.R_e_n(), to_seconds(now() - then.time)};
+  }
+  /// Propagates the covariance and fuses what the sources have gathered. Call it before using the covariance.
+  void fuse_pending();
 
   [[nodiscard]] int sources_at_odds() const {
     return static_cast<int>(std::ranges::count_if(

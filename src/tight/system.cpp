@@ -24,17 +24,19 @@ Sources make_sources(const Setup& setup) {
   return sources;
 }
 
-Context make_context(const Setup& setup) {
+Context make_context(const Setup& setup, const CoreOptions& options) {
   const Config& config = setup.config;
-  const auto options = tuned<CoreOptions>(config.tuning, "core");
   Sources sources = make_sources(setup);
   Prior prior;
   broadcast(sources, &Source::declare, prior);
-  Solution first(Msckf(config.imu, setup.start, prior, options.filter), options.solution);
-  broadcast(sources, &Source::start, first);
+  Monitor monitor(prior.failures, options.monitor);
+  Msckf filter(config.imu, setup.start, prior, options.filter, monitor.supposed_steps());
+  broadcast(sources, &Source::start, filter);
+  const Motion first = filter.motion();
   return {std::move(sources),
-          SolutionBank(first, options.bank),
-          MotionHistory(first.filter().motion()),
+          std::move(monitor),
+          std::move(filter),
+          MotionHistory(first),
           AirDataFilter(config.baro, config.airspeed, options.air),
           OutputSmoother(options.output),
           FlightWatch(setup.start, options.watch)};
@@ -58,6 +60,10 @@ class TightSystem final : public Estimator {
   TightSystem(const Config& config, const Start& start, const LocalField& field);
 
   void add(const ImuSample& sample) override;
+  [[nodiscard]] bool add_without(const ImuSample& sample, ImuLoss loss) override {
+    add(context_.find<Imu>()->stand_in(sample, loss, context_));
+    return true;
+  }
   Outcome aid(const AidingSample& sample) override;
 
   [[nodiscard]] Estimate estimate() const override;
@@ -65,7 +71,7 @@ class TightSystem final : public Estimator {
   [[nodiscard]] std::shared_ptr<const Map> trail() const override;
   [[nodiscard]] TrackView tracks() const override;
   void show_innovations_to(const InnovationListener& listener) override {
-    context_.bank.main().filter().show_innovations_to(listener);
+    context_.filter.show_innovations_to(listener);
   }
   void report(Health& health) const override;
   void calibrate(Config& config, CalibrationSigmas& sigmas) const override;
@@ -74,34 +80,57 @@ class TightSystem final : public Estimator {
   [[nodiscard]] std::optional<Handover> hand_over(double gap_s) const override;
 
  private:
+  void judge();
+
+  CoreOptions options_;
   Context context_;
+  Time judged_at_;
 };
 
 }  // namespace
 
 TightSystem::TightSystem(const Config& config, const Start& start, const LocalField& field)
-    : context_(make_context({config, start, field})) {}
+    : options_(tuned<CoreOptions>(config.tuning, "core")),
+      context_(make_context({config, start, field}, options_)),
+      judged_at_(start.imu.time) {}
+
+void Context::fuse_pending() {
+  filter.propagate();
+  filter.observe_together([this] { broadcast(sources, &Source::fuse, filter); });
+  filter.inject_error();
+}
+
+void TightSystem::judge() {
+  judged_at_ = context_.now();
+  context_.fuse_pending();
+  const Eigen::Vector3d before_e = context_.filter.state().T_e_b.t;
+  context_.monitor.judge(context_.filter, context_.watch.faults);
+  context_.output.note_correction(context_.filter.state().T_e_b.t - before_e);
+}
 
 void TightSystem::add(const ImuSample& sample) {
   context_.output.fade(to_seconds(sample.time - context_.now()));
   broadcast(context_.sources, &Source::before_imu, sample, context_);
-  context_.bank.for_each([&](Solution& solution) { solution.add(sample); });
-  context_.history.add(context_.filter().motion());
+  // What has gathered before a gap says nothing of the state after it.
+  if (to_seconds(sample.time - context_.now()) > options_.fusion_interval_s) context_.fuse_pending();
+  context_.filter.advance(sample);
+  if (to_seconds(sample.time - judged_at_) >= options_.fusion_interval_s) judge();
+  context_.history.add(context_.filter.motion());
   broadcast(context_.sources, &Source::after_imu, context_);
-  if (context_.watch.add(sample, context_.filter().motion())) context_.find<PhaseOfFlight>()->tick(context_);
-  context_.output.hold_back_corrections(context_.filter().R_e_n());
+  if (context_.watch.add(sample, context_.filter.motion())) context_.find<PhaseOfFlight>()->tick(context_);
+  context_.output.hold_back_corrections(context_.filter.R_e_n());
 }
 
 Outcome TightSystem::aid(const AidingSample& sample) {
   const Outcome outcome = std::visit([this](const auto& any) { return route(any, context_); }, sample);
   if (const auto* frame = std::get_if<ImageSample>(&sample))
     broadcast(context_.sources, &Source::on_frame, *frame, context_);
-  context_.output.hold_back_corrections(context_.filter().R_e_n());
+  context_.output.hold_back_corrections(context_.filter.R_e_n());
   return outcome;
 }
 
 Estimate TightSystem::estimate() const {
-  const Motion& motion = context_.filter().motion();
+  const Motion& motion = context_.filter.motion();
   const Eigen::Vector3d& held_back_n = context_.output.held_back_n();
   Estimate estimate{.time = motion.time,
                     .position = LocalEarth(motion.position).moved(-held_back_n),
@@ -109,8 +138,9 @@ Estimate TightSystem::estimate() const {
                     .R_n_b = motion.R_n_b,
                     .air = context_.air.at(motion.time),
                     .phase = context_.watch.flight.phase()};
-  Eigen::Matrix<double, 9, 9> covariance_n = context_.filter().motion_covariance_n();
+  Eigen::Matrix<double, 9, 9> covariance_n = context_.filter.motion_covariance_n();
   Eigen::Matrix3d position_covariance_n = covariance_n.topLeftCorner<3, 3>() + held_back_n * held_back_n.transpose();
+  position_covariance_n.diagonal().head<2>().array() += context_.monitor.added_variance_m2();
   broadcast(context_.sources, &Source::describe, context_, estimate, position_covariance_n);
   covariance_n.topLeftCorner<3, 3>() = position_covariance_n;
   estimate.covariance_n = covariance_n;
@@ -125,7 +155,7 @@ bool TightSystem::is_lost() const {
 
 std::shared_ptr<const Map> TightSystem::trail() const {
   const TrailLayer* layer = context_.find<TrailLayer>();
-  return layer != nullptr ? layer->mosaic(context_.filter()) : nullptr;
+  return layer != nullptr ? layer->mosaic(context_.filter) : nullptr;
 }
 
 TrackView TightSystem::tracks() const {
@@ -136,7 +166,7 @@ TrackView TightSystem::tracks() const {
 void TightSystem::report(Health& health) const { broadcast(context_.sources, &Source::report, context_, health); }
 
 void TightSystem::calibrate(Config& config, CalibrationSigmas& sigmas) const {
-  broadcast(context_.sources, &Source::calibrate, context_.filter(), config, sigmas);
+  broadcast(context_.sources, &Source::calibrate, context_.filter, config, sigmas);
 }
 
 void TightSystem::warn(FaultLog& faults) const {
@@ -148,7 +178,7 @@ std::optional<Handover> TightSystem::hand_over(double gap_s) const {
   constexpr double kUsualAccelerationMps2 = 1.5;
   const double acceleration_mps2 =
       kUsualAccelerationMps2 +
-      context_.history.carry(context_.filter().motion(), context_.now()).acceleration_n.head<2>().norm() / 2;
+      context_.history.carry(context_.filter.motion(), context_.now()).acceleration_n.head<2>().norm() / 2;
   const Estimate last = estimate();
   // The aircraft has flown on, or has turned. The longer the gap, the less of its step is straight ahead.
   const double speed_mps = last.velocity_n.head<2>().norm() + (is_on_the_ground(last.phase) ? 0 : kSlowestFlightMps);

@@ -16,12 +16,20 @@ using AidingSample = std::variant<MagSample, BaroSample, AirspeedSample, GnssSam
 /// What became of a sample.
 enum class Outcome : std::uint8_t { kUsed, kRejected, kWaiting };
 
+/// Which halves of an IMU sample are no measurement.
+struct ImuLoss {
+  bool gyro = false;
+  bool accelerometer = false;
+};
+
 /// One navigation system, once started. It gets only plausible samples, each sensor's in order of time.
 class Estimator {
  public:
   virtual ~Estimator() = default;
 
   virtual void add(const ImuSample& sample) = 0;
+  /// False if the system cannot do without them, and so takes the sample for a gap.
+  [[nodiscard]] virtual bool add_without(const ImuSample& /*sample*/, ImuLoss /*loss*/) { return false; }
   /// One that the system has no use for is kWaiting.
   virtual Outcome aid(const AidingSample& sample) = 0;
 

@@ -31,11 +31,13 @@ bool can_explain(Fault cause, Fault symptom) {
   const bool upsets_all = blamed == Suspect::kImu || cause == Fault::kDiverged;
   switch (symptom) {
     case Fault::kGnssDrift:
+    case Fault::kGnssSlide:
     case Fault::kGnssOverruled:
+    case Fault::kMountSlip:
       return upsets_all;
     case Fault::kBaroDisagrees:
     case Fault::kCompassDisagrees:
-      return upsets_all || cause == Fault::kGnssDrift || (blamed == text_of(symptom).suspect && cause < symptom);
+      return upsets_all || cause == Fault::kGnssSlide || (blamed == text_of(symptom).suspect && cause < symptom);
     case Fault::kWindChange:
       return upsets_all || blamed == Suspect::kAirspeed;
     case Fault::kInconsistent:

@@ -16,21 +16,29 @@ enum class Fault : std::uint8_t {
   kImuClipping,        // the limit, in g
   kGyroClipping,       // the limit, in degrees a second
   kImuVibration,       // m/s^2
+  kImuStuck,           // seconds
+  kGyroGlitch,         // degrees
+  kAccelGlitch,        // m/s
   kGyroDrift,          // degrees a second
   kAccelDrift,         // m/s^2
   kGnssFlagged,        // none
   kGnssJump,           // metres
   kGnssUnreachable,    // metres
   kGnssDrift,          // metres
+  kGnssSlide,          // m/s
+  kGnssLate,           // milliseconds
+  kGnssStuck,          // seconds
   kGnssOffGround,      // metres
   kGnssFalseStart,     // metres
   kStartPosition,      // metres
   kGnssOverruled,      // metres
   kDate,               // the year
   kPitotUnfelt,        // m/s
-  kPitotStuck,         // m/s
+  kPitotScale,         // percent
+  kPitotStuck,         // seconds
   kBaroStep,           // metres
   kBaroDisagrees,      // metres
+  kBaroStuck,          // seconds
   kCompassStuck,       // none
   kCompassJump,        // microtesla
   kCompassDisagrees,   // microtesla
@@ -41,6 +49,9 @@ enum class Fault : std::uint8_t {
   kCameraLate,         // milliseconds
   kCameraEarly,        // milliseconds
   kCameraDisagrees,    // none
+  kMountSlip,          // degrees
+  kFocalChange,        // percent
+  kMovingGround,       // m/s
   kWindChange,         // m/s
   kMapElsewhere,       // none
   kNotOnMap,           // none

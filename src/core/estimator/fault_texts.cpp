@@ -23,6 +23,18 @@ FaultText text_of(Fault fault) {
       return {Suspect::kImu,
               "The IMU began to vibrate by {x} m/s^2 {t}, which can alias into a false acceleration, so it was trusted "
               "less. Balance the propeller, or soften the IMU's mount."};
+    case Fault::kImuStuck:
+      return {Suspect::kImu,
+              "The IMU's gyro or accelerometer had given one value for {x} s {t}, so the other sensors stood in for "
+              "it. Check its bus and its driver."};
+    case Fault::kGyroGlitch:
+      return {Suspect::kImu,
+              "The IMU's gyro was {x} degrees out in how the aircraft turned {t}, and that was corrected. Check that "
+              "the IMU is fixed firmly, and that its clock is steady."};
+    case Fault::kAccelGlitch:
+      return {Suspect::kImu,
+              "The IMU's accelerometer was {x} m/s out in a change of speed {t}, and that was corrected. Check its "
+              "range and its mount."};
     case Fault::kGyroDrift:
       return {Suspect::kImu,
               "The IMU's gyro had drifted by {x} deg/s {t}, as it does when it warms or cools, so it was trusted less. "
@@ -48,6 +60,18 @@ FaultText text_of(Fault fault) {
           Suspect::kGnss,
           "GNSS disagreed with the other sensors and was dropped, first {t}, when its fixes moved as the aircraft did "
           "not and were {x} m off. It may have been jammed, spoofed or faulty; keep the autopilot from following it."};
+    case Fault::kGnssSlide:
+      return {Suspect::kGnss,
+              "GNSS disagreed with the other sensors and was dropped, first {t}, when its fixes slid away at {x} m/s. "
+              "It may have been spoofed or faulty; keep the autopilot from following it."};
+    case Fault::kGnssLate:
+      return {Suspect::kGnss,
+              "GNSS fixes had changed their delay by {x} ms {t}, and that was compensated. Check the load on the "
+              "receiver's link."};
+    case Fault::kGnssStuck:
+      return {Suspect::kGnss,
+              "GNSS had given the very same fix for {x} s {t} while the aircraft moved, so those fixes were left out. "
+              "Check the receiver and its driver."};
     case Fault::kGnssOffGround:
       return {Suspect::kGnss,
               "GNSS disagreed {t} by {x} m with where the map or the trail showed the ground, and was left out. "
@@ -73,18 +97,27 @@ FaultText text_of(Fault fault) {
       return {Suspect::kAirspeed,
               "The airspeed was {x} m/s from what the aircraft's motion showed {t}, so it was dropped until it agreed "
               "again. Check the pitot tube for ice, water, a cover or a loose hose."};
+    case Fault::kPitotScale:
+      return {Suspect::kAirspeed,
+              "The airspeed's reading had changed by {x} % {t} while the aircraft's speed had not, and that was "
+              "compensated. Check the pitot tube for ice, water or a loose hose."};
     case Fault::kPitotStuck:
       return {Suspect::kAirspeed,
-              "The airspeed stuck at {x} m/s {t}, so it was dropped until it moved again. Check the pitot tube and its "
+              "The airspeed stuck for {x} s {t}, so it was dropped until it moved again. Check the pitot tube and its "
               "sensor's wiring."};
     case Fault::kBaroStep:
       return {Suspect::kBaro,
               "The barometer jumped by {x} m, first {t}, and the jump was taken out. Shield it from airflow and light, "
               "and check its wiring."};
     case Fault::kBaroDisagrees:
-      return {Suspect::kBaro,
-              "The barometer was {x} m from the estimated height {t}, so it was set anew. Check its static port for "
-              "water or a blockage."};
+      return {
+          Suspect::kBaro,
+          "The barometer was {x} m from the estimated height {t}, and that was taken out. Check its static port for "
+          "water or a blockage."};
+    case Fault::kBaroStuck:
+      return {
+          Suspect::kBaro,
+          "The barometer had given one value for {x} s {t}, so it was dropped until it moved again. Check its wiring."};
     case Fault::kCompassStuck:
       return {Suspect::kMag,
               "The compass is faulty: it no longer turned with the gyro {t}, so heading comes from motion. Check its "
@@ -126,10 +159,22 @@ FaultText text_of(Fault fault) {
               "The camera and the gyro disagree on how the aircraft moves, as first seen {t}, so vision was little "
               "used. Check that the mount turns camera axes into body axes and is not transposed, and that the "
               "camera's stamps are on the IMU's clock."};
+    case Fault::kMountSlip:
+      return {
+          Suspect::kCamera,
+          "The camera had turned by {x} degrees on the aircraft {t}, and that was compensated. Fix its mount firmly."};
+    case Fault::kFocalChange:
+      return {
+          Suspect::kCamera,
+          "The camera's focal length had changed by {x} % {t}, and that was compensated. Fix its focus and its zoom."};
+    case Fault::kMovingGround:
+      return {Suspect::kCamera,
+              "The ground in view was moving at {x} m/s {t}, as waves, cloud and shadows do, so the camera no longer "
+              "gave the speed. Keep such stretches short."};
     case Fault::kWindChange:
       return {Suspect::kWind,
-              "The wind had changed by {x} m/s {t}, while the camera saw no ground, and the radius grew by what that "
-              "may have cost. Keep such stretches short."};
+              "The wind had changed by {x} m/s {t}, and the radius grew by what that may have cost. With neither GNSS "
+              "nor ground in view, such a change is felt late."};
     case Fault::kMapElsewhere:
       return {Suspect::kMap,
               "The map matched far from where GNSS put it {t}, and was not believed. Check its georeference."};

@@ -6,9 +6,6 @@ namespace godwit {
 
 bool CompassCheck::admit(const MagSample& sample, const Eigen::Vector3d& field_n_nt, const Motion& now,
                          const MotionHistory& history, FaultLog& faults) {
-  repeats_.add(sample.time, sample.field_b_nt.dot(Eigen::Vector3d(1, 2, kPi)));
-  const double repeated_s = repeats_.stuck_s(sample.time);
-  if (repeated_s > options_.longest_repeat_s) is_stuck_ = has_ever_worked_ = true;
   if (sample.time - now.time > options_.spacing) {
     if (mark_) mark_->sample.time -= options_.longest_turn;  // the gyro has missed this turn
   } else if (!mark_ || sample.time - looked_at_ >= options_.spacing) {
@@ -24,7 +21,7 @@ bool CompassCheck::admit(const MagSample& sample, const Eigen::Vector3d& field_n
     if (is_judged) mark_ = {sample, R_d_b, now.R_n_b.transpose() * field_n_nt};
   }
   if (is_stuck_) faults.note(Fault::kCompassStuck, now.time);
-  return !is_stuck_ && repeated_s == 0;
+  return !is_stuck_;
 }
 
 }  // namespace godwit

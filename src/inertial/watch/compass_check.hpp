@@ -4,7 +4,6 @@
 
 #include "core/estimator/fault_log.hpp"
 #include "inertial/motion_history.hpp"
-#include "inertial/watch/repeats.hpp"
 
 namespace godwit {
 
@@ -16,7 +15,6 @@ struct CompassCheckOptions {
   Time longest_turn = std::chrono::seconds(5);
   /// No scale error leaves a working compass with so small a share of that change.
   double stuck_share = 0.2;
-  double longest_repeat_s = 2;
 };
 
 /// Finds a compass that no longer turns with the aircraft.
@@ -41,7 +39,6 @@ class CompassCheck {
   };
 
   CompassCheckOptions options_;
-  Repeats repeats_;
   std::optional<Mark> mark_;
   Time looked_at_{};
   bool is_stuck_ = false;

@@ -50,6 +50,7 @@ void FlightPhase::decide(const Motion& motion, const PhaseEvidence& evidence, Fa
       is_on_the_ground(phase_) ? from_the_ground(motion, evidence) : from_the_air(motion, evidence, faults);
   if (next != phase_) entered_at_ = not_a_wing_at_ = now_;
   phase_ = next;
+  was_measured_ = !is_on_the_ground(phase_) && (was_measured_ || evidence.is_velocity_measured);
   if (phase_ == Phase::kWingBorne) has_left_the_ground_ = true;
   if (!is_at_rest(phase_)) return;
   if (was_pushed_) resting_force_b_.reset();
@@ -167,7 +168,7 @@ Phase FlightPhase::from_the_air(const Motion& motion, const PhaseEvidence& evide
   }
   if (now_ - entered_at_ < options_.longest_launch) return phase_;
   // A speed that nothing has confirmed was the filter's own error.
-  return ground_level_m_ && !has_left_the_ground_ && !evidence.is_velocity_measured ? Phase::kCarried : Phase::kHover;
+  return ground_level_m_ && !has_left_the_ground_ && !was_measured_ ? Phase::kCarried : Phase::kHover;
 }
 
 }  // namespace godwit

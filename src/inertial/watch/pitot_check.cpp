@@ -15,7 +15,6 @@ void PitotCheck::add(const AirspeedSample& sample, double true_airspeed_mps) {
   const double dt_s = to_seconds(time - time_.value_or(time));
   reading_mps_ += (true_airspeed_mps - reading_mps_) * (time_ ? dt_s / (dt_s + options_.smoothing_s) : 1);
   time_ = time;
-  repeats_.add(time, sample.airspeed_mps);
 }
 
 std::optional<double> PitotCheck::reading_mps(Time now) const {
@@ -47,12 +46,11 @@ void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
   const std::optional<double> reading = reading_mps(now);
   unsettled_s_ -= felt.dt_s;
   if (!reading || unsettled_s_ > 0) return judged_mps_.reset();
-  const bool is_stuck = repeats_.stuck_s(now) > to_seconds(options_.lasting);
   if (is_faulty_) {
     const double miss_mps = std::abs(*reading - felt.airspeed_mps);
-    const bool could_be_true = !is_stuck && *reading > slowest_mps() && *reading < options_.fastest_share * cruise_mps_;
+    const bool could_be_true = *reading > slowest_mps() && *reading < options_.fastest_share * cruise_mps_;
     if (could_be_true) doubt_mps_ = miss_mps / 2;
-    if (is_stuck || miss_mps > limit_mps() / 2) disagreed_at_ = now;
+    if (miss_mps > limit_mps() / 2) disagreed_at_ = now;
     is_faulty_ = now - disagreed_at_ < options_.lasting;
     if (!is_faulty_) doubted_since_.reset();
     return judged_mps_.reset();
@@ -63,13 +61,13 @@ void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
                             hard_mps_ / (options_.hard_memory_s + felt.dt_s));
   const double sure_mps = std::abs(unfelt_mps_) - hard_mps_;
   doubt_mps_ = std::max(sure_mps - limit_mps() / 2, 0.0);
-  if (!is_stuck && sure_mps < std::max(limit_mps(), std::abs(*reading - cruise_mps_) / 2)) {
+  if (sure_mps < std::max(limit_mps(), std::abs(*reading - cruise_mps_) / 2)) {
     return doubted_since_.reset();
   }
   doubt_mps_ = std::min(doubt_mps_, limit_mps() / 2);
   doubted_since_ = doubted_since_.value_or(now);
-  if (!is_stuck && now - *doubted_since_ < options_.lasting) return;
-  is_stuck ? faults.note(Fault::kPitotStuck, now, *reading) : faults.note(Fault::kPitotUnfelt, now, unfelt_mps_);
+  if (now - *doubted_since_ < options_.lasting) return;
+  faults.note(Fault::kPitotUnfelt, now, unfelt_mps_);
   is_faulty_ = true;
   disagreed_at_ = now;
 }

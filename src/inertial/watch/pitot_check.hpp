@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "core/estimator/fault_log.hpp"
-#include "inertial/watch/repeats.hpp"
 
 namespace godwit {
 
@@ -74,7 +73,6 @@ class PitotCheck {
   [[nodiscard]] double limit_mps() const;
 
   PitotCheckOptions options_;
-  Repeats repeats_;
   std::optional<Time> time_;
   double reading_mps_ = 0;
   std::optional<double> judged_mps_;

@@ -16,14 +16,14 @@ struct GateOptions {
   double hopeless = 0;  ///< The sigma at which the sensor is taken as faulty.
   /// The innovations are judged over this many times `lasts_s`, so that one disturbance does not decide.
   double memories = 3;
-  /// In variances. Five sigmas past the roughest conditions is a glitch, and is left out.
-  double spike_chi2 = 25;
+  /// No sample raises the noise as more than this many variances would, so that a step does not pass for noise.
+  double noise_chi2 = 6;
   /// With no update for so long, the sensor is silent. The slowest give one sample a second.
   Time timeout = std::chrono::seconds(2);
 };
 
 /// Gathers a fast sensor's innovations into a few observations a second, and trusts it as far as they allow.
-/// The source stops when its errors become hopeless, and starts again when they have halved.
+/// The source counts as faulty once its errors are hopeless, and until they have halved.
 template <int Rows>
 class AveragingGate {
  public:
@@ -65,6 +65,8 @@ class AveragingGate {
   int count_ = 0;
   std::optional<Time> last_fused_;
   double excess_ = 0;
+  double lasting_ = 0;  // the part of it that is taken for noise
+  int openings_ = 0;
   bool is_stopped_ = false;
   bool is_set_aside_ = false;
 };
@@ -85,18 +87,21 @@ void AveragingGate<Rows>::fuse(Msckf& filter) {
   count_ = 0;
 
   const double excess = (innovation.squaredNorm() - filter.covariance_of(H).trace()) / Rows - white;
-  const bool is_spike = excess > options_.spike_chi2 * (excess_ + square(options_.worst));
   const double share = dt_s / (dt_s + options_.memories * options_.lasts_s);
+  // A failure that was found has explained the rest.
+  if (openings_ != filter.openings()) excess_ = std::min(excess_, lasting_);
+  openings_ = filter.openings();
   excess_ = std::clamp(excess_ + share * (excess - excess_), 0.0, square(2 * options_.hopeless));
   is_stopped_ = excess_ > square(options_.hopeless) / (is_stopped_ ? 4 : 1);
-  if (is_stopped_ || is_spike || is_set_aside_) return;
+  if (is_set_aside_) return;
   // The filter may be the one that is off, so there is a limit to how little a working sensor counts.
-  const double lasting = std::clamp(excess_, square(options_.sigma), square(options_.worst));
-  const double variance = white + lasting * 2 * options_.lasts_s / dt_s;
+  lasting_ = std::clamp(lasting_ + share * (std::min(excess, options_.noise_chi2 * (lasting_ + white)) - lasting_),
+                        square(options_.sigma), square(options_.worst));
+  const double variance = white + lasting_ * 2 * options_.lasts_s / dt_s;
   for (int row = 0; row < Rows; ++row) filter.observe(H.row(row), innovation[row], variance, {source_, row});
 }
 
-// It is slow to compile, so solution.cpp does that once.
+// It is slow to compile, so averaging_gate.cpp does that once.
 extern template void AveragingGate<1>::fuse(Msckf&);
 
 }  // namespace godwit::tight

@@ -38,7 +38,8 @@ std::array<StateModel, kSize> with_imu_biases(Prior prior, const ImuCalibration&
 
 }  // namespace
 
-Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, const MsckfOptions& options)
+Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, const MsckfOptions& options,
+             int supposed_steps)
     : options_(options),
       models_(with_imu_biases(prior, imu, start.alignment)),
       x_(first_state(start, prior)),
@@ -48,6 +49,8 @@ Msckf::Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, 
       error_(Eigen::VectorXd::Zero(P_.rows())),
       uncarried_(error_),
       gains_(P_.rows(), 8),
+      signatures_(supposed_steps, index_of(prior.clones)),
+      seen_(supposed_steps, 9),
       columns_(P_.rows(), 9) {
   for (int i = 0; i < kSize; ++i) P_(i, i) = square(models_[i].sigma);
   const double tilt = square(start.alignment.attitude_sigma_rad);
@@ -83,9 +86,26 @@ void Msckf::propagate() {
   columns_.topRows<9>() = (corner + corner.transpose()) / 2;
   P_.leftCols<9>() = columns_;
   P_.topRows<9>() = columns_.transpose();
+  seen_.setZero();
+  add_product(1, signatures_.errors.leftCols<kMoving>(), F.transpose(), seen_);
+  signatures_.errors.leftCols<9>() = seen_;
+  integrate_rates();
   add_process_noise();
   x_.T_e_b.R = renormalised(x_.T_e_b.R);
   strapdown_.restart();
+}
+
+void Msckf::integrate_rates() {
+  const double T = strapdown_.span_s();
+  for (int i = kGyroBias; i < kSize; ++i) {
+    const int rate = models_[i].rate;
+    if (rate < 0) continue;
+    signatures_.errors.col(i) += T * signatures_.errors.col(rate);
+    if (P_(rate, rate) == 0) continue;
+    x_.additive[i] += T * x_.additive[rate];
+    P_.col(i) += T * P_.col(rate);
+    P_.row(i) += T * P_.row(rate);
+  }
 }
 
 void Msckf::add_process_noise() {
@@ -104,12 +124,14 @@ void Msckf::add_process_noise() {
   const double turn_rad = strapdown_.turn_b().norm();
   for (int i = kGyroBias; i < kSize; ++i) {
     const StateModel& model = models_[i];
-    added[i] = square(model.random_walk) * T + square(model.turn_walk) * turn_rad;
+    added[i] =
+        square(model.random_walk * (is_aided_ ? 1 : model.unaided_share)) * T + square(model.turn_walk) * turn_rad;
     if (model.correlation_s > 0) {
       const double kept = std::exp(-T / model.correlation_s);
       x_.additive[i] *= kept;
       P_.col(i) *= kept;
       P_.row(i) *= kept;
+      signatures_.errors.col(i) *= kept;
       added[i] += square(model.sigma) * (1 - kept * kept);
     }
     if (is_gap) added[i] += square(model.gap_sigma);
@@ -132,27 +154,41 @@ void Msckf::add_process_noise() {
 void Msckf::observe(const Row& h, double innovation, double variance, const Label& label) {
   assert(unpropagated_s() == 0);
   auto gain = gains_.col(held_gains_);
+  auto seen = seen_.col(held_gains_);
   gain.setZero();
+  seen.setZero();
   for (int i = 0; i < kSize; ++i) {
-    if (h[i] != 0) gain += h[i] * P_.col(i);
+    if (h[i] == 0) continue;
+    gain += h[i] * P_.col(i);
+    seen += h[i] * signatures_.errors.col(i);
   }
-  for (int k = 0; k < held_gains_; ++k) gain -= h.dot(gains_.col(k).head<kSize>()) * gains_.col(k);
+  for (int k = 0; k < held_gains_; ++k) {
+    const double shared = h.dot(gains_.col(k).head<kSize>());
+    gain -= shared * gains_.col(k);
+    seen -= shared * seen_.col(k);
+  }
   innovation -= h.dot(error_.head<kSize>());
   variance += std::max(h.dot(gain.head<kSize>()), 0.0);
   show(label, innovation, variance);
+  // An outlier counts as noisier than was said. So it pulls little, and only several that agree make a failure.
+  variance = std::max(variance, square(innovation) / options_.most_chi2);
   gain /= std::sqrt(variance);
+  seen /= std::sqrt(variance);
+  signatures_.weigh(seen, innovation / std::sqrt(variance), 1);
   error_ += innovation / std::sqrt(variance) * gain;
   if (++held_gains_ == gains_.cols() || !holds_gains_) release_gains();
 }
 
 void Msckf::release_gains() {
-  if (held_gains_ > 0) add_product(-1, gains_.leftCols(held_gains_), gains_.leftCols(held_gains_).transpose(), P_);
+  if (held_gains_ == 0) return;
+  add_product(-1, gains_.leftCols(held_gains_), gains_.leftCols(held_gains_).transpose(), P_);
+  signatures_.correct(seen_.leftCols(held_gains_), gains_.leftCols(held_gains_));
   held_gains_ = 0;
 }
 
 void Msckf::show(const Label& label, double innovation, double variance) const {
-  if (audience_.listener == nullptr || !*audience_.listener || label.source.empty()) return;
-  (*audience_.listener)({motion().time, label.source, label.axis, innovation, std::sqrt(variance)});
+  if (listener_ == nullptr || !*listener_ || label.source.empty()) return;
+  (*listener_)({motion().time, label.source, label.axis, innovation, std::sqrt(variance)});
 }
 
 // The gain is not the best one, so the covariance takes Joseph's form.
@@ -170,6 +206,9 @@ void Msckf::observe_place(const Eigen::Matrix<double, 2, kSize>& H, const Eigen:
     if (!clones_[slot].t.isZero(0)) gain.middleRows<3>(index_of(slot) + 3) = gain.middleRows<3>(kPosition);
   }
   error_ += gain.lazyProduct(Eigen::Vector2d(innovation - H.lazyProduct(error_.head<kSize>())));
+  seen_.leftCols<2>().setZero();
+  add_product(1, signatures_.errors.leftCols<kSize>(), H.transpose(), seen_.leftCols<2>());
+  signatures_.correct(seen_.leftCols<2>(), gain);
   shared -= gain.lazyProduct(S / 2);
   add_product(-1, gain, shared.transpose(), P_);
   add_product(-1, shared, gain.transpose(), P_);
@@ -182,9 +221,15 @@ void Msckf::update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::M
   P_.triangularView<Eigen::StrictlyUpper>() = P_.transpose();
 }
 
+void Msckf::open(const Eigen::Ref<const Eigen::MatrixXd>& spread) {
+  add_product(1, spread, spread.transpose(), P_);
+  ++openings_;
+}
+
 void Msckf::inject_error() {
   if (error_.isZero(0)) return;
   carry_present();
+  corrected_ += error_.head<kSize>();
   x_ = plus(x_, error_.head<kSize>());
   for (int slot = 0; slot < static_cast<int>(clones_.size()); ++slot) {
     clones_[slot].R = so3_exp(error_.segment<3>(index_of(slot))) * clones_[slot].R;
@@ -206,6 +251,9 @@ void Msckf::clone(int slot, const CameraPose& camera) {
   columns.middleRows<6>(index) = (own + own.transpose()) / 2;
   P_.middleCols<6>(index) = columns;
   P_.middleRows<6>(index) = columns.transpose();
+  signatures_.errors.middleCols<6>(index).setZero();
+  add_product(1, signatures_.errors.leftCols<kSize>(), camera.jacobian.transpose(),
+              signatures_.errors.middleCols<6>(index));
 }
 
 void Msckf::inflate(int index, const Eigen::Vector3d& variance) {
@@ -249,10 +297,12 @@ void Msckf::reinitialise(int index, double variance) {
   P_.col(index).setZero();
   P_.row(index).setZero();
   P_(index, index) = variance;
+  signatures_.errors.col(index).setZero();
 }
 
 void Msckf::replace(const State& x) {
   x_ = x;
+  signatures_.score.setZero();
   strapdown_.locate(x_);
 }
 

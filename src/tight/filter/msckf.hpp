@@ -6,6 +6,7 @@
 #include "godwit/insight.hpp"
 #include "inertial/start.hpp"
 #include "tight/filter/prior.hpp"
+#include "tight/filter/signatures.hpp"
 
 namespace godwit::tight {
 
@@ -16,6 +17,8 @@ struct MsckfOptions {
   double most_imu_noise_factor = 100;
   /// Of the stated scale errors, the share that no constant gain explains. It counts as noise in a manoeuvre.
   double wandering_gain_share = 0.5;
+  /// In squared sigmas: no one measurement counts for more.
+  double most_chi2 = 12;
 };
 
 /// A camera pose, and the derivative of its attitude and position in Earth axes.
@@ -41,7 +44,8 @@ class Msckf {
  public:
   using Row = Eigen::Matrix<double, 1, kSize>;
 
-  Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, const MsckfOptions& options = {});
+  Msckf(const ImuCalibration& imu, const Start& start, const Prior& prior, const MsckfOptions& options = {},
+        int supposed_steps = 0);
 
   void advance(ImuSample sample);
   /// Brings the covariance up to the last sample. Call it before anything below.
@@ -58,12 +62,21 @@ class Msckf {
   /// A measurement of north and east that may move only the position, and all its clones with it.
   void observe_place(const Eigen::Matrix<double, 2, kSize>& H, const Eigen::Vector2d& innovation,
                      const Eigen::Matrix2d& noise);
-  /// An update worked out elsewhere: the covariance loses gain * gain'.
+  /// An update worked out elsewhere: the covariance loses gain * gain'. The caller corrects the signatures.
   void update(const Eigen::VectorXd& error, const Eigen::Ref<const Eigen::MatrixXd>& gain);
   void inject_error();
+  /// For a step that has been found: the covariance gains spread * spread'.
+  void open(const Eigen::Ref<const Eigen::MatrixXd>& spread);
+  void correct(const Eigen::VectorXd& error) { error_ += error; }
+  [[nodiscard]] Signatures& signatures() { return signatures_; }
+  /// The sum of all its corrections.
+  [[nodiscard]] const Vector& corrected() const { return corrected_; }
+  /// How often it has been opened.
+  [[nodiscard]] int openings() const { return openings_; }
+  void set_aided(bool is_velocity_measured) { is_aided_ = is_velocity_measured; }
 
-  /// The listener must outlive the filter. A copy of the filter has none.
-  void show_innovations_to(const InnovationListener& listener) { audience_.listener = &listener; }
+  /// The listener must outlive the filter.
+  void show_innovations_to(const InnovationListener& listener) { listener_ = &listener; }
   void show(const Label& label, double innovation, double variance) const;
 
   /// H P H'
@@ -90,6 +103,11 @@ class Msckf {
   void detach(int index, int count);
   /// Gives one state a new variance, and cuts its ties to the others.
   void reinitialise(int index, double variance);
+  /// The same, and sets it to zero.
+  void forget(int index, double variance) {
+    replace(index, 0);
+    reinitialise(index, variance);
+  }
   /// At the start: some states have this covariance.
   void set_covariance(int index, const Eigen::Ref<const Eigen::MatrixXd>& covariance) {
     P_.block(index, index, covariance.rows(), covariance.cols()) = covariance;
@@ -133,15 +151,7 @@ class Msckf {
   [[nodiscard]] double unpropagated_s() const { return strapdown_.span_s(); }
 
  private:
-  /// It stays with one filter, whatever is copied from that or into it.
-  struct Audience {
-    Audience() = default;
-    Audience(const Audience& /*other*/) {}
-    Audience& operator=(const Audience& /*other*/) { return *this; }  // NOLINT(bugprone-unhandled-self-assignment)
-
-    const InnovationListener* listener = nullptr;
-  };
-
+  void integrate_rates();
   void add_process_noise();
   // null_space.cpp
   void carry_turn(int vector, int attitude, const Eigen::Matrix3d& G);
@@ -153,7 +163,7 @@ class Msckf {
   void release_gains();
 
   MsckfOptions options_;
-  Audience audience_;
+  const InnovationListener* listener_ = nullptr;
   std::array<StateModel, kSize> models_;
   State x_;
   Strapdown strapdown_;
@@ -164,6 +174,11 @@ class Msckf {
   Eigen::VectorXd error_;
   Eigen::VectorXd uncarried_;  // the sum of the corrections that carry_clones() has yet to see
   Eigen::MatrixXd gains_;      // whose squares the covariance has yet to lose
+  Signatures signatures_;
+  Eigen::MatrixXd seen_;  // of each supposed step, by the measurements that gave those gains
+  Vector corrected_ = Vector::Zero();
+  int openings_ = 0;
+  bool is_aided_ = true;
   int held_gains_ = 0;
   bool holds_gains_ = false;
   Eigen::Matrix<double, Eigen::Dynamic, 9> columns_;  // scratch space

@@ -41,8 +41,7 @@ class NoiseLearner {
   /// Begins the probes anew.
   static void renew(Msckf& filter, int index, int count, double variance) {
     for (int i = index; i < index + count; ++i) {
-      filter.replace(i, 0);
-      filter.reinitialise(i, variance);
+      filter.forget(i, variance);
     }
   }
 

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
-#include "tight/filter/state.hpp"
+#include "tight/filter/failure_mode.hpp"
 
 namespace godwit::tight {
 
@@ -15,6 +16,8 @@ struct StateModel {
   double correlation_s = 0;  // above zero it is a Gauss-Markov process, which decays to zero and keeps its sigma
   double gap_sigma = 0;      // added after a gap in the IMU
   bool is_north = false;     // of a level vector, whose east comes next: it turns when the heading is corrected
+  int rate = -1;             // the state whose integral this one is
+  double unaided_share = 1;  // of the random walk, while nothing measures the velocity
   int probes = -1;           // an axis of the attitude or velocity, if this state sums the IMU's noise in that
 };
 
@@ -23,6 +26,7 @@ struct Prior {
   std::array<StateModel, kSize> states;
   Eigen::Matrix3d R_b_c = Eigen::Matrix3d::Identity();
   int clones = 0;
+  std::vector<FailureMode> failures;
 
   /// The same model for each of `count` states.
   void declare(int index, int count, const StateModel& model) { std::fill_n(&states[index], count, model); }

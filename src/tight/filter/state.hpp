@@ -26,8 +26,8 @@ inline constexpr int kMount = state_index<CameraMount, 0, 3>();
 
 /// The gains less one. They follow the biases, as they too move the inertial states. The gyro's are symmetric, so that
 /// its axes are the body's, and the accelerometer's are column by column.
-inline constexpr int kGyroGain = state_index<ImuGains, 0, 6>();
-inline constexpr int kAccelGain = state_index<ImuGains, 6, 9>();
+inline constexpr int kGyroGain = state_index<Imu, 0, 6>();
+inline constexpr int kAccelGain = state_index<Imu, 6, 9>();
 static_assert(kGyroGain == Strapdown::kStates);
 
 using Vector = Eigen::Matrix<double, kSize, 1>;

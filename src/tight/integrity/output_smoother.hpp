@@ -14,7 +14,7 @@ class OutputSmoother {
  public:
   explicit OutputSmoother(const OutputSmootherOptions& options = {}) : options_(options) {}
 
-  /// By how much a source has moved the main solution's position.
+  /// By how much a source has moved the filter's position.
   void note_correction(const Eigen::Vector3d& correction_e) { noted_e_ += correction_e; }
   /// Call after each sample.
   void hold_back_corrections(const Eigen::Matrix3d& R_e_n) {

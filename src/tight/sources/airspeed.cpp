@@ -59,16 +59,18 @@ void Airspeed::declare(Prior& prior) const {
   prior.states[kScale] = {.sigma = std::max(airspeed_.scale_sigma, options_.least_scale_sigma)};
   prior.states[kSideslipOffset] = {.sigma = options_.sideslip_offset_sigma_rad};
   prior.states[kCruise] = {.random_walk = options_.cruise_walk};
+  prior.failures.push_back({Fault::kPitotScale, kScale, 1, options_.tube, 100});
+  prior.failures.push_back({Fault::kInconsistent, kSideslipOffset, 1, options_.slip});
 }
 
-void Airspeed::start(Solution& solution) const {
-  solution.keep<Airspeed>({AveragingGate<1>(kName, options_.speed_gate),
-                           AveragingGate<1>("sideslip", options_.sideslip_gate),
-                           AveragingGate<1>("cruise", options_.cruise_gate)});
+void Airspeed::fuse(Msckf& filter) {
+  speed_.fuse(filter);
+  sideslip_.fuse(filter);
+  cruise_.fuse(filter);
 }
 
 Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
-  const double altitude_m = context.filter().motion().position.alt_m;
+  const double altitude_m = context.filter.motion().position.alt_m;
   context.air.add(sample, altitude_m);
   const double speed_mps = context.air.true_airspeed_mps_of(sample, altitude_m);
   const double dt_s = std::clamp(to_seconds(sample.time - std::exchange(last_sample_, sample.time)), 1e-3, 1.0);
@@ -80,26 +82,23 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
   const double slow_mps = std::max(options_.slow_mps, options_.slow_share * flight.pitot().cruise_mps()) - speed_mps;
   const double slip_variance = square(options_.slow_slip * std::max(slow_mps, 0.0)) * 2 / dt_s;
   const double swing_variance = sample.time < swung_at_ ? square(options_.crosswind_mps) * 2 / dt_s : 0;
-  follow_air(context.filter(), speed_mps, dt_s);
-  context.bank.for_each([&](Solution& solution) {
-    const Motion then = solution.motion_at(context.history, sample.time);
-    const Prediction<3, kSize> air = predict(solution.moment(then), usual_air_n_);
-    Record& record = solution.record<Airspeed>();
-    record.speed.add(GateValue(speed_mps), row_of(air, 0), square(airspeed_.noise_mps) + slip_variance / 4);
-    // Without a vane the sideslip is taken as zero.
-    record.sideslip.add(GateValue(speed_mps * std::sin(sample.beta_rad.value_or(0))), row_of(air, 1),
-                        square(speed_mps * airspeed_.flow_angle_noise_rad) + slip_variance + swing_variance);
-  });
-  return context.bank.main().record<Airspeed>().speed.outcome();
+  follow_air(context.filter, speed_mps, dt_s);
+  const Motion then = context.motion_at(sample.time);
+  const Prediction<3, kSize> air = predict(context.moment(then), usual_air_n_);
+  speed_.add(GateValue(speed_mps), row_of(air, 0), square(airspeed_.noise_mps) + slip_variance / 4);
+  // Without a vane the sideslip is taken as zero.
+  sideslip_.add(GateValue(speed_mps * std::sin(sample.beta_rad.value_or(0))), row_of(air, 1),
+                square(speed_mps * airspeed_.flow_angle_noise_rad) + slip_variance + swing_variance);
+  return speed_.outcome();
 }
 
 void Airspeed::on_tick(const Tick& tick, Context& context) {
   const FlightPhase& flight = context.watch.flight;
   const PitotCheck& pitot = flight.pitot();
-  if (tick.is_velocity_measured || tick.phase != Phase::kWingBorne) {
-    doubt_.end();
-  } else {
-    doubt_.grow(pitot.doubt_mps(), tick.dt_s, context.bank);
+  if (tick.phase == Phase::kWingBorne && pitot.doubt_mps() > 0) context.monitor.suspect(Fault::kPitotScale);
+  if (speed_.is_live(context.now())) {
+    sound_s_ = std::min(sound_s_, options_.sound_scale_memory_s) + tick.dt_s;
+    sound_scale_ += (context.filter.state().additive[kScale] - sound_scale_) * tick.dt_s / sound_s_;
   }
   if (tick.earlier_phase == Phase::kLaunch) swung_at_ = context.now() + options_.swinging;
   const bool has_no_tube = tick.phase == Phase::kWingBorne && (pitot.is_faulty() || !pitot.reading_mps(context.now()));
@@ -111,27 +110,27 @@ void Airspeed::on_tick(const Tick& tick, Context& context) {
   const bool has_just_lost_it = is_wanted && !goes_by_cruise_;
   goes_by_cruise_ = is_wanted;
   if (!is_wanted) return;
-  follow_air(context.filter(), std::nullopt, tick.dt_s);
-  context.bank.for_each([&](Solution& solution) {
-    if (has_just_lost_it) drop_tube(pitot, tick.is_velocity_measured, solution);
-    const Prediction<3, kSize> air = predict(solution.moment(solution.filter().motion()), usual_air_n_);
-    solution.record<Airspeed>().sideslip.add(GateValue(0), row_of(air, 1), 1);
-    solution.record<Airspeed>().cruise.add(GateValue(0), row_of(air, 2), 1);
-  });
+  follow_air(context.filter, std::nullopt, tick.dt_s);
+  if (has_just_lost_it) drop_tube(pitot, tick.is_velocity_measured, context);
+  const Prediction<3, kSize> air = predict(context.moment(context.filter.motion()), usual_air_n_);
+  sideslip_.add(GateValue(0), row_of(air, 1), 1);
+  cruise_.add(GateValue(0), row_of(air, 2), 1);
 }
 
-void Airspeed::drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Solution& solution) const {
-  solution.fuse_pending();
-  Msckf& filter = solution.filter();
+void Airspeed::drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Context& context) {
+  context.fuse_pending();
+  Msckf& filter = context.filter;
   const Eigen::Vector3d air_n = filter.motion().velocity_n - Wind::steady_n(filter.state());
   const bool is_known = pitot.cruise_mps() > 0;
-  const double cruise_mps = is_known ? pitot.cruise_mps() / (1 + filter.state().additive[kScale]) : air_n.norm();
+  const double cruise_mps = is_known ? pitot.cruise_mps() / (1 + sound_scale_) : air_n.norm();
   filter.replace(kCruise, cruise_mps);
   filter.reinitialise(kCruise, square(is_known ? options_.known_cruise_sigma_mps : options_.unknown_cruise_sigma_mps));
-  solution.record<Airspeed>().speed.forget();
-  solution.record<Airspeed>().cruise.forget();
+  speed_.forget();
+  cruise_.forget();
   if (!pitot.is_faulty()) return;
   // Before it was found out, the tube has pulled the wind or the velocity, and its own scale.
+  filter.reinitialise(kScale, square(filter.sigma(kScale)) + square(options_.least_scale_sigma));
+  filter.replace(kScale, sound_scale_);
   const double pulled_m2ps2 = square(air_n.norm() - cruise_mps) + 1;
   const Eigen::Vector3d along_n = air_n.normalized();
   Vector wind = Vector::Zero();
@@ -143,17 +142,14 @@ void Airspeed::drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Sol
 }
 
 void Airspeed::on_heading_reset(Msckf& filter) const {
-  filter.replace(kScale, 0);
-  filter.reinitialise(kScale, square(airspeed_.scale_sigma));
-  filter.replace(kSideslipOffset, 0);
-  filter.reinitialise(kSideslipOffset, square(options_.sideslip_offset_sigma_rad));
+  filter.forget(kScale, square(airspeed_.scale_sigma));
+  filter.forget(kSideslipOffset, square(options_.sideslip_offset_sigma_rad));
   filter.reinitialise(kCruise, square(options_.unknown_cruise_sigma_mps));
 }
 
 void Airspeed::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& /*position_covariance_n*/) const {
-  const Record& record = context.bank.main().record<Airspeed>();
-  if (record.speed.is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kAir);
-  if (record.sideslip.is_live(context.now())) estimate.wind_n = Wind::steady_n(context.filter().state());
+  if (speed_.is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kAir);
+  if (sideslip_.is_live(context.now())) estimate.wind_n = Wind::steady_n(context.filter.state());
 }
 
 void Airspeed::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const {
@@ -163,15 +159,14 @@ void Airspeed::calibrate(const Msckf& filter, Config& config, CalibrationSigmas&
 }
 
 bool Airspeed::is_at_odds(const Context& context) const {
-  const Record& record = context.bank.main().record<Airspeed>();
-  return record.speed.excess_sigma(context.now()) > 3 * options_.speed_gate.worst ||
-         record.sideslip.excess_sigma(context.now()) > 3 * options_.sideslip_gate.worst;
+  return speed_.excess_sigma(context.now()) > 3 * options_.speed_gate.worst ||
+         sideslip_.excess_sigma(context.now()) > 3 * options_.sideslip_gate.worst;
 }
 
 void Airspeed::hand_over(const Context& context, double /*gap_s*/, Handover& handover) const {
   const FlightPhase& flight = context.watch.flight;
   if (flight.phase() != Phase::kWingBorne) return;
-  const Vector& value = context.filter().state().additive;
+  const Vector& value = context.filter.state().additive;
   handover.cruise_mps = flight.pitot().cruise_mps();
   if (!context.wants_restart) {
     handover.cruise_mps = goes_by_cruise_ ? value[kCruise] : handover.cruise_mps / (1 + value[kScale]);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "tight/filter/averaging_gate.hpp"
-#include "tight/integrity/place_doubt.hpp"
 #include "tight/sources/wind.hpp"
 
 namespace godwit::tight {
@@ -36,6 +35,11 @@ struct AirspeedOptions {
   /// Of that cruise, when a tube has measured it and when none has.
   double known_cruise_sigma_mps = 1.5;
   double unknown_cruise_sigma_mps = 10;
+  /// Ice, water or a loose hose changes the scale, as a share. A wing may begin to slip, in radians.
+  FailureOptions tube{.least_sigma = 0.04, .most_sigma = 0.4, .per_hour = 0.5, .notable = 0.15};
+  FailureOptions slip{.least_sigma = 0.05, .most_sigma = 0.5, .per_hour = 0.5};
+  /// A tube fails faster than this, so the scale's mean over it is still a sound one's.
+  double sound_scale_memory_s = 100;
 };
 
 /// The pitot tube, and the assumptions that a wing flies into the wind and, with no tube, at a steady speed.
@@ -47,27 +51,20 @@ class Airspeed final : public Source {
   static constexpr int kSideslipOffset = state_index<Airspeed, 1>();
   static constexpr int kCruise = state_index<Airspeed, 2>();
 
-  struct Record {
-    AveragingGate<1> speed;
-    AveragingGate<1> sideslip;
-    AveragingGate<1> cruise;
-
-    void fuse(Msckf& filter) {
-      speed.fuse(filter);
-      sideslip.fuse(filter);
-      cruise.fuse(filter);
-    }
-  };
-
   explicit Airspeed(const Setup& setup, const AirspeedOptions& options = {})
-      : options_(options), airspeed_(setup.config.airspeed), last_sample_(setup.start.imu.time) {}
+      : options_(options),
+        airspeed_(setup.config.airspeed),
+        speed_(kName, options.speed_gate),
+        sideslip_("sideslip", options.sideslip_gate),
+        cruise_("cruise", options.cruise_gate),
+        last_sample_(setup.start.imu.time) {}
 
   /// The tube's reading, the sideways part of the velocity through the air, and the airspeed less the cruise.
   /// The Jacobian is that of a flight with no sideslip, at the usual velocity through the air.
   [[nodiscard]] static Prediction<3, kSize> predict(const Moment& at, const Eigen::Vector3d& usual_air_n);
 
   void declare(Prior& prior) const override;
-  void start(Solution& solution) const override;
+  void fuse(Msckf& filter) override;
   Outcome add(const AirspeedSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context) override;
   void on_heading_reset(Msckf& filter) const override;
@@ -79,11 +76,15 @@ class Airspeed final : public Source {
 
  private:
   void follow_air(const Msckf& filter, std::optional<double> reading_mps, double dt_s);
-  void drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Solution& solution) const;
+  void drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Context& context);
 
   AirspeedOptions options_;
   AirspeedCalibration airspeed_;
-  PlaceDoubt doubt_;
+  AveragingGate<1> speed_;
+  AveragingGate<1> sideslip_;
+  AveragingGate<1> cruise_;
+  double sound_scale_ = 0;
+  double sound_s_ = 0;
   Eigen::Vector3d usual_air_n_ = Eigen::Vector3d::Zero();
   bool goes_by_cruise_ = false;
   Time last_sample_;

@@ -9,6 +9,7 @@ namespace godwit::tight {
 
 Compass::Compass(const Setup& setup, const CompassOptions& options)
     : options_(options),
+      gate_(kName, options.gate),
       mag_(setup.config.mag),
       alignment_(setup.start.alignment),
       field_(setup.field),
@@ -31,10 +32,11 @@ Prediction<3, kSize> Compass::predict(const Moment& at, const Eigen::Vector3d& m
   const Eigen::Vector3d field_n_nt = model_field_n_nt - at.x.block(kFieldDeviation);
   const Eigen::Vector3d field_b_nt = R_b_n * field_n_nt;
   const Eigen::Matrix3d by_field_n = gain_of(at.x) * R_b_n;
-  Prediction<3, kSize> mag{.value = by_field_n * field_n_nt + at.x.block(kBias)};
+  Prediction<3, kSize> mag{.value = by_field_n * field_n_nt + at.x.block(kBias) + at.x.block(kMotor)};
   for (int i = 0; i < 3; ++i) mag.jacobian.middleCols<3>(kSoftIron + 3 * i).diagonal().setConstant(field_b_nt[i]);
   mag.jacobian.middleCols<3>(kAttitude) = by_field_n * skew(field_n_nt) * at.R_e_n.transpose();
   mag.jacobian.middleCols<3>(kBias).setIdentity();
+  mag.jacobian.middleCols<3>(kMotor).setIdentity();
   mag.jacobian.middleCols<3>(kFieldDeviation) = -by_field_n;
   return mag;
 }
@@ -44,64 +46,56 @@ void Compass::declare(Prior& prior) const {
                 {.random_walk = mag_.bias_random_walk, .turn_walk = options_.soft_iron_walk});
   prior.declare(kFieldDeviation, alignment_.field_deviation_n_nt, {.random_walk = options_.deviation_walk});
   prior.declare(kSoftIron, 9, {.sigma = mag_.soft_iron_sigma});
+  if (mag_.bias_random_walk > 0)
+    prior.declare(kMotor, 3, {.sigma = options_.throttle_nt, .correlation_s = options_.throttle_lasts_s});
+  prior.failures.push_back({Fault::kCompassJump, kBias, 3, options_.bias, 1e-3});
+  const auto turn_gain = [](const State& x, FailureMode::Direction& direction) {
+    for (int axis = 0; axis < 3; ++axis)
+      direction.row(axis).segment<9>(kSoftIron) =
+          (skew(Eigen::Vector3d::Unit(axis)) * gain_of(x)).eval().reshaped().transpose();
+  };
+  prior.failures.push_back({Fault::kCompassDisagrees, kSoftIron, 3, options_.turn, 1e-3 * field_nt_, false, turn_gain});
 }
 
-void Compass::start(Solution& solution) const {
-  solution.keep<Compass>(Record(kName, options_.gate));
+void Compass::start(Msckf& filter) const {
   if (!learned_) return;
-  for (int i = 0; i < 3; ++i) solution.filter().replace(kFieldDeviation + i, learned_->field_deviation_n_nt[i]);
-  solution.filter().set_covariance(kBias, learned_->covariance);
+  for (int i = 0; i < 3; ++i) filter.replace(kFieldDeviation + i, learned_->field_deviation_n_nt[i]);
+  filter.set_covariance(kBias, learned_->covariance);
 }
 
 Outcome Compass::add(const MagSample& sample, Context& context) {
-  const Eigen::Vector3d& field_n_nt = field_.at(context.filter().motion().position);
+  const Eigen::Vector3d& field_n_nt = field_.at(context.filter.motion().position);
   CompassCheck& check = context.watch.compass;
-  if (!check.admit(sample, field_n_nt, context.filter().motion(), context.history, context.watch.faults)) {
+  if (!check.admit(sample, field_n_nt, context.filter.motion(), context.history, context.watch.faults)) {
     return check.is_stuck() ? Outcome::kRejected : Outcome::kUsed;
   }
   if (context.watch.flight.is_untouched() &&
-      (mismatch_nt_ > 0 || context.filter().heading_variance() < square(options_.resting_sigma_rad))) {
+      (mismatch_nt_ > 0 || context.filter.heading_variance() < square(options_.resting_sigma_rad))) {
     return Outcome::kUsed;
   }
   const bool is_left_out = is_useless(context);
-  context.bank.for_each([&](Solution& solution) {
-    solution.record<Compass>().set_aside(is_left_out);
-    const Motion then = solution.motion_at(context.history, sample.time);
-    // While the attitude is rough, so is the linear model, and the bias must not learn from that.
-    const double second_order_nt = field_n_nt.norm() * solution.filter().covariance().diagonal().head<3>().sum();
-    solution.record<Compass>().add(sample.field_b_nt, predict(solution.moment(then), field_n_nt),
-                                   square(mag_.noise_nt) + square(2 * second_order_nt));
-  });
-  return is_left_out ? Outcome::kRejected : context.bank.main().record<Compass>().outcome();
+  gate_.set_aside(is_left_out);
+  const Motion then = context.motion_at(sample.time);
+  // While the attitude is rough, so is the linear model, and the bias must not learn from that.
+  const double second_order_nt = field_n_nt.norm() * context.filter.covariance().diagonal().head<3>().sum();
+  gate_.add(sample.field_b_nt, predict(context.moment(then), field_n_nt),
+            square(mag_.noise_nt) + square(2 * second_order_nt));
+  return is_left_out ? Outcome::kRejected : gate_.outcome();
 }
 
 void Compass::on_tick(const Tick& tick, Context& context) {
   const Time now = context.now();
   const CompassCheck& check = context.watch.compass;
   if (check.is_stuck() && !check.has_ever_worked()) doubt_heading(options_.stuck_heading_sigma_rad, context);
-  const double own_nt = context.bank.main().record<Compass>().excess_sigma(now);
-  const double bias_nt = context.filter().state().block(kBias).norm() - 3 * context.filter().sigmas<3>(kBias).norm();
+  const double own_nt = gate_.excess_sigma(now);
+  const double bias_nt = context.filter.state().block(kBias).norm() - 3 * context.filter.sigmas<3>(kBias).norm();
   if (own_nt > options_.notable_nt || bias_nt > 3 * options_.notable_nt) {
-    // No error of the attitude comes so suddenly.
-    const bool is_sudden = calm_s_ > options_.relearning_s && now - calm_at_ < std::chrono::seconds(3);
-    context.watch.faults.note(is_sudden ? Fault::kCompassJump : Fault::kCompassDisagrees, now,
-                              std::max(std::numbers::sqrt3 * own_nt, bias_nt) / 1e3);
-    if (calm_s_ < options_.relearning_s) doubt_heading(options_.disturbed_heading_sigma_rad, context);
+    context.watch.faults.note(Fault::kCompassDisagrees, now, std::max(std::numbers::sqrt3 * own_nt, bias_nt) / 1e3);
+    if (calm_s_ < options_.vouching_s) doubt_heading(options_.disturbed_heading_sigma_rad, context);
   } else if (own_nt < options_.changed_nt && check.has_ever_worked()) {
     calm_s_ += tick.dt_s;
-    calm_at_ = now;
   }
   worst_nt_ = std::max(worst_nt_ * (1 - tick.dt_s / (tick.dt_s + options_.suspicion_s)), own_nt);
-  if (is_useless(context)) return;
-  context.bank.for_each([&](Solution& solution) {
-    const double excess_nt = std::max(solution.record<Compass>().excess_sigma(now), worst_nt_ / 2);
-    if (excess_nt < options_.changed_nt) return;
-    const double added = (square(excess_nt) - square(options_.changed_nt)) * tick.dt_s / options_.relearning_s;
-    for (int i = 0; i < 3; ++i) solution.filter().inflate_one(kBias + i, added);
-    for (int i = 0; i < 9; ++i) {
-      solution.filter().inflate_one(kSoftIron + i, options_.gain_share * added / square(field_nt_));
-    }
-  });
 }
 
 bool Compass::is_useless(const Context& context) const {
@@ -113,22 +107,17 @@ void Compass::doubt_heading(double sigma_rad, Context& context) {
   if (is_aligned_elsewhere_ || is_useless(context) || gnss.has_proven_heading() || sigma_rad <= heading_doubt_rad_)
     return;
   const double variance = square(sigma_rad) - square(std::exchange(heading_doubt_rad_, sigma_rad));
-  context.bank.for_each([&](Solution& solution) {
-    solution.fuse_pending();
-    solution.filter().inflate_heading(variance, gnss.last_known_e());
-  });
+  context.fuse_pending();
+  context.filter.inflate_heading(variance, gnss.last_known_e());
 }
 
 void Compass::on_heading_reset(Msckf& filter) const {
   for (int axis = 0; axis < 3; ++axis) {
-    filter.replace(kBias + axis, 0);
-    filter.reinitialise(kBias + axis, square(mag_.bias_sigma_nt));
-    filter.replace(kFieldDeviation + axis, 0);
-    filter.reinitialise(kFieldDeviation + axis, square(mag_.model_sigma_nt));
+    filter.forget(kBias + axis, square(mag_.bias_sigma_nt));
+    filter.forget(kFieldDeviation + axis, square(mag_.model_sigma_nt));
   }
   for (int i = kSoftIron; i < kSoftIron + 9; ++i) {
-    filter.replace(i, 0);
-    filter.reinitialise(i, square(mag_.soft_iron_sigma));
+    filter.forget(i, square(mag_.soft_iron_sigma));
   }
 }
 
@@ -141,7 +130,7 @@ void Compass::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& 
 
 void Compass::hand_over(const Context& context, double gap_s, Handover& handover) const {
   if (context.wants_restart || worst_nt_ > options_.changed_nt || context.watch.compass.is_stuck()) return;
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   // The successor's samples have been divided by the gain.
   LearnedCompass::Covariance J = LearnedCompass::Covariance::Identity();
   for (const int index : {kBias, kSoftIron, kSoftIron + 3, kSoftIron + 6}) {
@@ -153,8 +142,7 @@ void Compass::hand_over(const Context& context, double gap_s, Handover& handover
 }
 
 bool Compass::is_at_odds(const Context& context) const {
-  return !is_useless(context) &&
-         context.bank.main().record<Compass>().excess_sigma(context.now()) > options_.notable_nt;
+  return !is_useless(context) && gate_.excess_sigma(context.now()) > options_.notable_nt;
 }
 
 }  // namespace godwit::tight

@@ -12,15 +12,20 @@ struct CompassOptions {
   double soft_iron_walk = 60;
   /// In nT per root second. The real field departs from the model differently from place to place.
   double deviation_walk = 1.5;
-  /// The bias moves with the throttle by about this much, so it is never known better.
-  double throttle_nt = 400;
+  /// The motor's field follows the throttle, by about this much and for so long. Taken for a change of pitch, it would
+  /// drag the speed and the wind. A compass whose bias is said not to wander has none.
+  double throttle_nt = 300;
+  double throttle_lasts_s = 25;
   /// At rest it gives the first heading and no more, as the filter would only learn its own linearisation. One that
   /// came too late for the start is used down to this sigma.
   double resting_sigma_rad = 0.4;
-  /// In nT. Innovations beyond the first show that the bias or the gain has changed, and are added to their variances
-  /// over so many seconds. Beyond the second the user is told.
+  /// A magnet or a current changes the bias, in nT. A board that comes loose turns, in radians.
+  FailureOptions bias{.least_sigma = 500, .most_sigma = 15000, .per_hour = 2, .notable = 3000};
+  FailureOptions turn{.least_sigma = 0.03, .most_sigma = 0.5, .per_hour = 0.3, .notable = 0.1};
+  /// In nT. Innovations beyond the first show that the bias or the gain has changed, and it has vouched for the heading
+  /// once they have stayed under it for so long. Beyond the second the user is told.
   double changed_nt = 1000;
-  double relearning_s = 4;
+  double vouching_s = 4;
   double notable_nt = 3000;
   /// What has changed it once may do so again, for about this long.
   double suspicion_s = 60;
@@ -40,7 +45,7 @@ class Compass final : public Source {
   static constexpr int kBias = state_index<Compass, 0, 3>();
   static constexpr int kFieldDeviation = state_index<Compass, 3, 3>();  // the model less the real field
   static constexpr int kSoftIron = state_index<Compass, 6, 9>();        // its gain less one, column by column
-  using Record = AveragingGate<3>;
+  static constexpr int kMotor = state_index<Compass, 15, 3>();
 
   explicit Compass(const Setup& setup, const CompassOptions& options = {});
 
@@ -50,7 +55,8 @@ class Compass final : public Source {
   [[nodiscard]] static Prediction<3, kSize> predict(const Moment& at, const Eigen::Vector3d& model_field_n_nt);
 
   void declare(Prior& prior) const override;
-  void start(Solution& solution) const override;
+  void start(Msckf& filter) const override;
+  void fuse(Msckf& filter) override { gate_.fuse(filter); }
   Outcome add(const MagSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context) override;
   void on_heading_reset(Msckf& filter) const override;
@@ -64,6 +70,7 @@ class Compass final : public Source {
   void doubt_heading(double sigma_rad, Context& context);
 
   CompassOptions options_;
+  AveragingGate<3> gate_;
   MagCalibration mag_;
   Alignment alignment_;
   std::optional<LearnedCompass> learned_;
@@ -75,7 +82,6 @@ class Compass final : public Source {
   double heading_doubt_rad_ = 0;
   double worst_nt_ = 0;
   double calm_s_ = 0;  // since it first turned with the gyro
-  Time calm_at_{};
 };
 
 }  // namespace godwit::tight

@@ -24,14 +24,12 @@ class ImuNoiseProbes final : public CameraSource {
   static constexpr int kGyro = state_index<ImuNoiseProbes, 0, 3>();
   static constexpr int kAccel = state_index<ImuNoiseProbes, 3, 3>();
 
-  struct Record {
-    NoiseLearner gyro;
-    NoiseLearner accel;
-    Eigen::Array2d sums_before = Eigen::Array2d::Zero();
-  };
-
   explicit ImuNoiseProbes(const Setup& setup, const ImuNoiseProbesOptions& options = {})
-      : CameraSource(setup), options_(options), begun_(setup.start.imu.time) {}
+      : CameraSource(setup),
+        options_(options),
+        gyro_(options.learner),
+        accel_(options.learner),
+        begun_(setup.start.imu.time) {}
 
   void declare(Prior& prior) const override {
     for (int axis = 0; axis < 3; ++axis) {
@@ -40,27 +38,18 @@ class ImuNoiseProbes final : public CameraSource {
     }
   }
 
-  void start(Solution& solution) const override {
-    solution.keep<ImuNoiseProbes>({NoiseLearner(options_.learner), NoiseLearner(options_.learner)});
-  }
-
   void on_clone(const Context& /*context*/) override { ++keyframes_; }
 
   void after_imu(Context& context) override {
     if (keyframes_ < options_.fewest_keyframes || context.now() - begun_ < options_.shortest_span) return;
     keyframes_ = 0;
     begun_ = context.now();
-    context.bank.for_each([this](Solution& solution) {
-      solution.fuse_pending();
-      Msckf& filter = solution.filter();
-      Record& record = solution.record<ImuNoiseProbes>();
-      const Eigen::Array2d variances =
-          filter.imu_noise_sums() - std::exchange(record.sums_before, filter.imu_noise_sums());
-      filter.scale_imu_noise(
-          {record.gyro.learn(filter, kGyro, 3, variances[0]), record.accel.learn(filter, kAccel, 3, variances[1])},
-          options_.least_factor);
-      NoiseLearner::renew(filter, kGyro, 6, 0);
-    });
+    context.fuse_pending();
+    Msckf& filter = context.filter;
+    const Eigen::Array2d variances = filter.imu_noise_sums() - std::exchange(sums_before_, filter.imu_noise_sums());
+    filter.scale_imu_noise({gyro_.learn(filter, kGyro, 3, variances[0]), accel_.learn(filter, kAccel, 3, variances[1])},
+                           options_.least_factor);
+    NoiseLearner::renew(filter, kGyro, 6, 0);
   }
 
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& /*sigmas*/) const override {
@@ -72,6 +61,9 @@ class ImuNoiseProbes final : public CameraSource {
 
  private:
   ImuNoiseProbesOptions options_;
+  NoiseLearner gyro_;
+  NoiseLearner accel_;
+  Eigen::Array2d sums_before_ = Eigen::Array2d::Zero();
   Time begun_;
   int keyframes_ = 0;
 };

@@ -13,7 +13,7 @@ class PhaseOfFlight final : public Source {
 
   void tick(Context& context) {
     const Time now = context.now();
-    const Msckf& filter = context.filter();
+    const Msckf& filter = context.filter;
     const Tracks* tracks = context.find<Tracks>();
     FlightPhase& flight = context.watch.flight;
     Tick tick{

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tight/integrity/place_doubt.hpp"
 #include "tight/source.hpp"
 
 namespace godwit::tight {
@@ -43,7 +42,7 @@ class Watchdog final : public Source {
     doubted_s_ = std::min(doubted_s_, 2 * options_.doubting_s);
     lost_s_ = at_odds >= options_.diverged_sensors ? lost_s_ + tick.dt_s : std::max(lost_s_ - tick.dt_s, 0.0);
 
-    const Msckf& filter = context.filter();
+    const Msckf& filter = context.filter;
     const double position_variance = filter.covariance().diagonal().segment<3>(kPosition).sum();
     const bool is_sane = filter.state().velocity_e.norm() < options_.impossible_speed_mps &&
                          filter.state().accel_bias_b.norm() < options_.impossible_accel_bias_mps2 &&
@@ -56,7 +55,6 @@ class Watchdog final : public Source {
       context.watch.faults.note(Fault::kInconsistent, context.now(), at_odds);
       loosen(tick, context);
     } else if (doubted_s_ == 0) {
-      doubt_.end();
       sound_position_ = filter.motion().position;
       sound_sigma_m_ = std::sqrt(position_variance);
       sound_time_ = context.now();
@@ -74,16 +72,13 @@ class Watchdog final : public Source {
   }
 
  private:
-  void loosen(const Tick& tick, Context& context) {
-    doubt_.grow(options_.doubt_mps, tick.dt_s, context.bank);
-    context.bank.for_each([&](Solution& solution) {
-      solution.filter().inflate(kAttitude, Eigen::Vector3d::Constant(options_.attitude_rad2 * tick.dt_s));
-      solution.filter().inflate(kVelocity, Eigen::Vector3d::Constant(options_.velocity_m2ps2 * tick.dt_s));
-    });
+  void loosen(const Tick& tick, Context& context) const {
+    context.filter.inflate_place(2 * square(options_.doubt_mps) * to_seconds(context.now() - sound_time_) * tick.dt_s);
+    context.filter.inflate(kAttitude, Eigen::Vector3d::Constant(options_.attitude_rad2 * tick.dt_s));
+    context.filter.inflate(kVelocity, Eigen::Vector3d::Constant(options_.velocity_m2ps2 * tick.dt_s));
   }
 
   WatchdogOptions options_;
-  PlaceDoubt doubt_;
   double doubted_s_ = 0;
   double lost_s_ = 0;
   bool has_diverged_ = false;

@@ -7,11 +7,17 @@
 namespace godwit::tight {
 
 void Wind::declare(Prior& prior) const {
-  prior.declare(kSteady, 2, {.sigma = options_.sigma_mps, .random_walk = options_.random_walk});
+  prior.declare(
+      kSteady, 2,
+      {.sigma = options_.sigma_mps, .random_walk = options_.random_walk, .unaided_share = options_.unaided_share});
   prior.declare(
       kGust, 2,
       {.sigma = options_.gust_sigma_mps, .correlation_s = options_.gust_lasts_s, .gap_sigma = options_.worst_gust_mps});
   prior.states[kSteady].is_north = prior.states[kGust].is_north = true;
+  prior.declare(kTrend, 2, {.correlation_s = options_.trend_lasts_s});
+  for (int axis = 0; axis < 2; ++axis) prior.states[kSteady + axis].rate = kTrend + axis;
+  prior.failures.push_back({Fault::kWindChange, kSteady, 2, options_.step});
+  prior.failures.push_back({Fault::kWindChange, kTrend, 2, options_.trend});
   if (!handover_ || !handover_->wind_sigma_mps) return;
   for (int axis = 0; axis < 2; ++axis) {
     prior.states[kSteady + axis].value = handover_->wind_n[axis];
@@ -19,62 +25,38 @@ void Wind::declare(Prior& prior) const {
   }
 }
 
-void Wind::start(Solution& solution) const {
-  solution.keep<Wind>({{DriftTest(options_.drift), DriftTest(options_.drift)}});
-}
-
 void Wind::on_tick(const Tick& tick, Context& context) {
   if (is_on_the_ground(tick.earlier_phase) && !is_on_the_ground(tick.phase)) {
-    highest_m_ = context.filter().motion().position.alt_m;
+    highest_m_ = context.filter.motion().position.alt_m;
     shear_top_m_ = highest_m_ + options_.shear_height_m;
-    unseen_shear_m2ps2_ = 0;
-    context.bank.for_each([&](Solution& solution) { on_heading_reset(solution.filter()); });
+    on_heading_reset(context.filter);
   }
   follow_shear(tick, context);
-  untested_s_ += tick.dt_s;
-  if (tick.is_velocity_measured) was_opened_blind_ = false;
-  if (untested_s_ > 1) test_drift(!tick.is_velocity_measured, context);
+  note_unseen_change(tick, context);
 }
 
-void Wind::test_drift(bool is_blind, Context& context) {
-  const double dt_s = std::exchange(untested_s_, 0);
-  // A new wind neither shakes the IMU nor sets another sensor at odds.
-  const bool suspects_imu = context.watch.faults.has_blamed(Suspect::kImu, context.now() - std::chrono::seconds(10)) ||
-                            context.watch.imu.risen_mps2() > 0 || context.sources_at_odds() > 0;
-  const bool may_open = !was_opened_blind_ && !(is_blind && suspects_imu);
-  context.bank.for_each([&](Solution& solution) {
-    Msckf& filter = solution.filter();
-    double lacking = 0;
-    for (int axis = 0; axis < 2; ++axis) {
-      DriftTest& test = solution.record<Wind>().drift[axis];
-      const int index = kSteady + axis;
-      lacking += test.lacking_variance(filter.state().additive[index], square(filter.sigma(index)),
-                                       options_.random_walk, dt_s);
-    }
-    if (lacking == 0) return;
-    for (int axis = 0; axis < 2; ++axis) {
-      if (may_open) filter.inflate_one(kSteady + axis, lacking);
-      if (is_blind) filter.inflate_one(kAccelBias + axis, square(options_.blind_offset_mps2));
-    }
-    was_opened_blind_ = is_blind;
-  });
-}
-
-// The IMU alone would put its own errors in a climb down to the wind. So with no velocity measured, shear only widens
-// the radius.
-void Wind::follow_shear(const Tick& tick, Context& context) {
-  const double reached_m = std::clamp(context.filter().motion().position.alt_m, highest_m_, shear_top_m_);
-  const double risen_m = reached_m - std::exchange(highest_m_, reached_m);
-  unseen_shear_m2ps2_ += square(options_.shear_sigma_mps) * risen_m / options_.shear_height_m;
-  if (!tick.is_velocity_measured) {
-    if (tick.phase == Phase::kWingBorne) doubt_.grow(std::sqrt(unseen_shear_m2ps2_), tick.dt_s, context.bank);
-    return;
+void Wind::note_unseen_change(const Tick& tick, Context& context) {
+  const Eigen::Vector3d wind_n = steady_n(context.filter.state());
+  unsettled_s_ =
+      std::clamp(unsettled_s_ + (tick.is_velocity_measured ? -tick.dt_s : 2 * tick.dt_s), 0.0, options_.settling_s);
+  if (tick.phase != Phase::kWingBorne) {
+    measured_n_.reset();
+  } else if (unsettled_s_ == 0) {
+    measured_n_ =
+        context.filter.sigmas<2>(kSteady).norm() < options_.notable_mps ? std::optional(wind_n) : std::nullopt;
+  } else if (measured_n_ && (wind_n - *measured_n_).norm() > options_.notable_mps) {
+    context.watch.faults.note(Fault::kWindChange, context.now(), (wind_n - *measured_n_).norm());
   }
-  doubt_.end();
-  const double variance = std::exchange(unseen_shear_m2ps2_, 0);
-  context.bank.for_each([&](Solution& solution) {
-    for (int axis = 0; axis < 2; ++axis) solution.filter().inflate_one(kSteady + axis, variance);
-  });
+}
+
+// The IMU alone would put its own errors in a climb down to the wind, so with no velocity measured it is the monitor's.
+void Wind::follow_shear(const Tick& tick, Context& context) {
+  const double reached_m = std::clamp(context.filter.motion().position.alt_m, highest_m_, shear_top_m_);
+  const double risen_m = reached_m - std::exchange(highest_m_, reached_m);
+  if (!(risen_m > 0)) return;
+  if (!tick.is_velocity_measured) return context.monitor.suspect(Fault::kWindChange);
+  for (int axis = 0; axis < 2; ++axis)
+    context.filter.inflate_one(kSteady + axis, square(options_.shear_sigma_mps) * risen_m / options_.shear_height_m);
 }
 
 void Wind::reopen(double sigma_mps, double since_s, Msckf& filter) {
@@ -88,16 +70,15 @@ void Wind::reopen(double sigma_mps, double since_s, Msckf& filter) {
 
 void Wind::hand_over(const Context& context, double gap_s, Handover& handover) const {
   if (context.wants_restart) return;
-  handover.wind_n = steady_n(context.filter().state());
-  handover.wind_sigma_mps = std::sqrt(context.filter().sigmas<2>(kSteady).squaredNorm() +
+  handover.wind_n = steady_n(context.filter.state());
+  handover.wind_sigma_mps = std::sqrt(context.filter.sigmas<2>(kSteady).squaredNorm() +
                                       square(options_.gust_sigma_mps) + square(options_.random_walk) * gap_s);
 }
 
 void Wind::on_heading_reset(Msckf& filter) const {
   for (int axis = 0; axis < 2; ++axis) {
     filter.replace(kGust + axis, 0);
-    filter.replace(kSteady + axis, 0);
-    filter.reinitialise(kSteady + axis, square(options_.sigma_mps));
+    filter.forget(kSteady + axis, square(options_.sigma_mps));
   }
 }
 

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <array>
-
-#include "tight/filter/drift_test.hpp"
-#include "tight/integrity/place_doubt.hpp"
 #include "tight/source.hpp"
 
 namespace godwit::tight {
@@ -21,10 +17,15 @@ struct WindOptions {
   /// The wind grows with height, by this sigma over the first so many metres above the take-off.
   double shear_sigma_mps = 1.5;
   double shear_height_m = 100;
-  DriftTestOptions drift{.most_error = 3, .keeps_drifting = false};
-  /// With no velocity measured, an offset of the accelerometer passes for a wind that keeps on changing. So each alarm
-  /// opens that as well, by this sigma, and only the first opens the wind.
-  double blind_offset_mps2 = 0.15;
+  /// With no velocity measured, the IMU's own errors would pass for that walk, so the filter keeps only this share.
+  double unaided_share = 0.3;
+  /// The rest is left to the monitor. A change may come at once, in m/s, or build up over about a minute, in m/s^2.
+  FailureOptions step{.least_sigma = 1, .most_sigma = 4, .per_hour = 2};
+  FailureOptions trend{.least_sigma = 0.015, .most_sigma = 0.1, .per_hour = 4};
+  double trend_lasts_s = 60;
+  /// The user is told of such a change while no velocity was measured, as found up to so long after.
+  double notable_mps = 3;
+  double settling_s = 15;
 };
 
 /// The air's own motion, north and east. It takes no samples: airspeed observes it.
@@ -34,10 +35,7 @@ class Wind final : public Source {
   static constexpr std::string_view kName = "wind";
   static constexpr int kSteady = state_index<Wind, 0, 2>();
   static constexpr int kGust = state_index<Wind, 2, 2>();
-
-  struct Record {
-    std::array<DriftTest, 2> drift;
-  };
+  static constexpr int kTrend = state_index<Wind, 4, 2>();
 
   explicit Wind(const Setup& setup, const WindOptions& options = {})
       : options_(options), handover_(setup.start.handover) {}
@@ -50,23 +48,20 @@ class Wind final : public Source {
   static void reopen(double sigma_mps, double since_s, Msckf& filter);
 
   void declare(Prior& prior) const override;
-  void start(Solution& solution) const override;
   void on_tick(const Tick& tick, Context& context) override;
   void on_heading_reset(Msckf& filter) const override;
   void hand_over(const Context& context, double gap_s, Handover& handover) const override;
 
  private:
-  void test_drift(bool is_blind, Context& context);
+  void note_unseen_change(const Tick& tick, Context& context);
   void follow_shear(const Tick& tick, Context& context);
 
   WindOptions options_;
   std::optional<Handover> handover_;
-  double untested_s_ = 0;
   double highest_m_ = 0;
   double shear_top_m_ = 0;
-  double unseen_shear_m2ps2_ = 0;
-  bool was_opened_blind_ = false;
-  PlaceDoubt doubt_;
+  std::optional<Eigen::Vector3d> measured_n_;  // the wind, while the velocity was last measured
+  double unsettled_s_ = 0;
 };
 
 }  // namespace godwit::tight

@@ -30,21 +30,8 @@ class Zupt final : public Source {
   using Options = ZuptOptions;
   static constexpr std::string_view kName = "zupt";
 
-  struct Record {
-    Time last_time;
-    double density = 0;  // in (m/s)^2 s; zero for no update
-
-    void fuse(Msckf& filter) {
-      const double dt_s = to_seconds(filter.motion().time - std::exchange(last_time, filter.motion().time));
-      if (dt_s <= 0 || density == 0) return;
-      const Prediction<3, kSize> velocity_b = predict(filter.state());
-      for (int axis = 0; axis < 3; ++axis) {
-        filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density / dt_s, {kName, axis});
-      }
-    }
-  };
-
-  explicit Zupt(const Setup& /*setup*/, const ZuptOptions& options = {}) : options_(options) {}
+  explicit Zupt(const Setup& setup, const ZuptOptions& options = {})
+      : options_(options), fused_at_(setup.start.imu.time) {}
 
   /// The velocity in the body's own axes, which says nothing of the heading.
   [[nodiscard]] static Prediction<3, kSize> predict(const State& x) {
@@ -55,7 +42,14 @@ class Zupt final : public Source {
     return velocity_b;
   }
 
-  void start(Solution& solution) const override { solution.keep<Zupt>({solution.filter().motion().time}); }
+  void fuse(Msckf& filter) override {
+    const double dt_s = to_seconds(filter.motion().time - std::exchange(fused_at_, filter.motion().time));
+    if (dt_s <= 0 || density_ == 0) return;
+    const Prediction<3, kSize> velocity_b = predict(filter.state());
+    for (int axis = 0; axis < 3; ++axis) {
+      filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density_ / dt_s, {kName, axis});
+    }
+  }
 
   void on_keyframe(const Context& context) override { keyframe_at_ = context.now(); }
 
@@ -67,14 +61,12 @@ class Zupt final : public Source {
     const bool is_resting = is_at_rest(tick.phase) && flight.still_s() > 1;
     rested_s_ = is_resting ? rested_s_ + tick.dt_s : 0;
     const double seen = tick.phase == Phase::kHover ? density_by_vision(context) : 0;
-    context.bank.for_each([&](Solution& solution) {
-      // Whatever speed is left is an error that the covariance may not know of.
-      const Msckf& filter = solution.filter();
-      const bool is_off = filter.state().velocity_e.norm() > 2 * filter.sigmas<3>(kVelocity).norm();
-      if (has_landed || (has_stopped && is_off)) stop(flight.ground_speed_sigma_mps(), solution);
-      if (rested_s_ > 1) read_gyro_bias(flight.stillness(), solution);
-      solution.record<Zupt>().density = seen > 0 ? seen : density(tick, flight, solution.filter());
-    });
+    // Whatever speed is left is an error that the covariance may not know of.
+    const Msckf& filter = context.filter;
+    const bool is_off = filter.state().velocity_e.norm() > 2 * filter.sigmas<3>(kVelocity).norm();
+    if (has_landed || (has_stopped && is_off)) stop(flight.ground_speed_sigma_mps(), context);
+    if (rested_s_ > 1) read_gyro_bias(flight.stillness(), context);
+    density_ = seen > 0 ? seen : density(tick, flight, context.filter);
     if (rested_s_ > 1) rested_s_ = 0;
     if (has_landed) broadcast(context.sources, &Source::on_jump);
   }
@@ -103,9 +95,9 @@ class Zupt final : public Source {
 
   /// The speed that is left is mostly the wind's error. It would also move the position, by a guess at how long that
   /// has lasted, while the aircraft lies still.
-  static void stop(double sigma_mps, Solution& solution) {
-    solution.fuse_pending();
-    Msckf& filter = solution.filter();
+  static void stop(double sigma_mps, Context& context) {
+    context.fuse_pending();
+    Msckf& filter = context.filter;
     State x = filter.state();
     x.velocity_e.setZero();
     filter.replace(x);
@@ -113,9 +105,9 @@ class Zupt final : public Source {
     filter.detach(kPosition, 3);
   }
 
-  void read_gyro_bias(const Stillness& stillness, Solution& solution) const {
-    solution.fuse_pending();
-    Msckf& filter = solution.filter();
+  void read_gyro_bias(const Stillness& stillness, Context& context) const {
+    context.fuse_pending();
+    Msckf& filter = context.filter;
     const State& x = filter.state();
     const Eigen::Vector3d rate_b =
         stillness.mean_rate_b() - x.gyro_bias_b - kEarthRateRadps * x.T_e_b.R.row(2).transpose();
@@ -127,6 +119,8 @@ class Zupt final : public Source {
   }
 
   ZuptOptions options_;
+  Time fused_at_;
+  double density_ = 0;  // in (m/s)^2 s; zero for no update
   double rested_s_ = 0;
   std::optional<Time> keyframe_at_;
 };

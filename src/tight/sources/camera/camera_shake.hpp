@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "tight/filter/noise_learner.hpp"
 #include "tight/sources/camera/camera_clock.hpp"
 
@@ -26,51 +28,41 @@ class CameraShake final : public CameraSource {
   static constexpr int kFlex = state_index<CameraShake, 0, 3>();
   static constexpr int kJitter = state_index<CameraShake, 3>();
 
-  class Record {
-   public:
-    explicit Record(const CameraShakeOptions& options)
-        : options_(options),
-          flex_rad_(options.flex_rad),
-          jitter_s_(options.jitter_s),
-          flex_(options.learner),
-          jitter_(options.learner) {}
-
-    /// Call for each pose that is about to be cloned.
-    void add_to(CameraPose& pose, Msckf& filter) {
-      const Eigen::Matrix<double, 6, 1> by_delay = pose.jacobian.col(CameraClock::kDelay);
-      if (clones_++ % options_.clones_per_probe != 0) {
-        pose.own_covariance.diagonal().head<3>().array() += square(flex_rad_);
-        pose.own_covariance += square(jitter_s_) * by_delay * by_delay.transpose();
-        return;
-      }
-      if (clones_ > 1) {
-        flex_rad_ = std::clamp(flex_rad_ * std::sqrt(flex_.learn(filter, kFlex, 3, square(flex_rad_))),
-                               options_.least_flex_rad, options_.most_flex_rad);
-        jitter_s_ = std::clamp(jitter_s_ * std::sqrt(jitter_.learn(filter, kJitter, 1, square(jitter_s_))),
-                               options_.least_jitter_s, options_.most_jitter_s);
-      }
-      NoiseLearner::renew(filter, kFlex, 3, square(flex_rad_));
-      NoiseLearner::renew(filter, kJitter, 1, square(jitter_s_));
-      pose.jacobian.block<3, 3>(0, kFlex).setIdentity();
-      pose.jacobian.col(kJitter) = by_delay;
-    }
-
-   private:
-    CameraShakeOptions options_;
-    double flex_rad_;
-    double jitter_s_;
-    NoiseLearner flex_;
-    NoiseLearner jitter_;
-    int clones_ = 0;
-  };
-
   explicit CameraShake(const Setup& setup, const CameraShakeOptions& options = {})
-      : CameraSource(setup), options_(options) {}
+      : CameraSource(setup),
+        options_(options),
+        flex_rad_(options.flex_rad),
+        jitter_s_(options.jitter_s),
+        flex_(options.learner),
+        jitter_(options.learner) {}
 
-  void start(Solution& solution) const override { solution.keep<CameraShake>(Record(options_)); }
+  /// Call for each pose that is about to be cloned.
+  void add_to(CameraPose& pose, Msckf& filter) {
+    const Eigen::Matrix<double, 6, 1> by_delay = pose.jacobian.col(CameraClock::kDelay);
+    if (clones_++ % options_.clones_per_probe != 0) {
+      pose.own_covariance.diagonal().head<3>().array() += square(flex_rad_);
+      pose.own_covariance += square(jitter_s_) * by_delay * by_delay.transpose();
+      return;
+    }
+    if (clones_ > 1) {
+      flex_rad_ = std::clamp(flex_rad_ * std::sqrt(flex_.learn(filter, kFlex, 3, square(flex_rad_))),
+                             options_.least_flex_rad, options_.most_flex_rad);
+      jitter_s_ = std::clamp(jitter_s_ * std::sqrt(jitter_.learn(filter, kJitter, 1, square(jitter_s_))),
+                             options_.least_jitter_s, options_.most_jitter_s);
+    }
+    NoiseLearner::renew(filter, kFlex, 3, square(flex_rad_));
+    NoiseLearner::renew(filter, kJitter, 1, square(jitter_s_));
+    pose.jacobian.block<3, 3>(0, kFlex).setIdentity();
+    pose.jacobian.col(kJitter) = by_delay;
+  }
 
  private:
   CameraShakeOptions options_;
+  double flex_rad_;
+  double jitter_s_;
+  NoiseLearner flex_;
+  NoiseLearner jitter_;
+  int clones_ = 0;
 };
 
 }  // namespace godwit::tight

@@ -12,6 +12,12 @@ struct GnssOptions {
   HeadingFinderOptions heading;
   /// Times the horizontal one. No satellite is below, so the altitude's offset is larger.
   double vertical_offset_factor = 1.5;
+  /// In metres: a change of satellites. In seconds: a link that clogs. In m/s: fixes that creep away.
+  FailureOptions step{.least_sigma = 2, .most_sigma = 20, .per_hour = 1};
+  FailureOptions delay{.least_sigma = 0.2, .most_sigma = 1.2, .per_hour = 0.3, .notable = 0.25};
+  FailureOptions slide{.least_sigma = 0.3, .most_sigma = 8, .per_hour = 0.1, .notable = 0.25};
+  /// Fixes that slid may have done so for this long before it showed.
+  Time unnoticed = std::chrono::seconds(90);
 };
 
 /// Satellite fixes. They also find the heading.
@@ -20,14 +26,10 @@ class Gnss final : public Source {
   using Options = GnssOptions;
   static constexpr std::string_view kName = "gnss";
 
-  struct Record {
-    Eigen::Matrix<double, 6, 1> mean_innovation = Eigen::Matrix<double, 6, 1>::Zero();
-  };
-
   explicit Gnss(const Setup& setup, const GnssOptions& options = {});
 
   void declare(Prior& prior) const override;
-  void start(Solution& solution) const override;
+  void start(Msckf& filter) const override;
   Outcome add(GnssSample sample, Context& context);
   void before_imu(const ImuSample& sample, Context& context) override;
   void on_tick(const Tick& tick, Context& context) override;
@@ -53,6 +55,9 @@ class Gnss final : public Source {
   [[nodiscard]] const Eigen::Vector3d& last_known_e() const { return last_known_e_; }
 
  private:
+  /// Frees the filter from fixes that have slid since then.
+  void drop_slide(Time since, Context& context);
+
   GnssOptions options_;
   GnssCalibration gnss_;
   bool starts_from_a_fix_;

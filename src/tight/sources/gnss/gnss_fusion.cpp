@@ -3,7 +3,6 @@
 #include <Eigen/LU>
 
 #include "inertial/fix_innovation.hpp"
-#include "tight/sources/gnss/gnss.hpp"
 
 namespace godwit::tight {
 namespace {
@@ -32,6 +31,8 @@ Prediction<6, kSize> GnssFusion::predict(const Moment& at) {
   const Eigen::Vector3d force_n = at.then.acceleration_n - Eigen::Vector3d(0, 0, 9.8);
   Prediction<6, kSize> fix;
   fix.value << at.x.block(kOffset), at.then.velocity_n;
+  fix.value.segment<2>(3) += at.x.additive.segment<2>(kSlide);
+  fix.jacobian.block<2, 2>(3, kSlide).setIdentity();
   fix.jacobian.block<3, 3>(0, kPosition) = R_n_e;
   fix.jacobian.block<3, 3>(0, kVelocity) = -at.age_s * R_n_e;
   fix.jacobian.block<3, 3>(0, kOffset).setIdentity();
@@ -41,16 +42,16 @@ Prediction<6, kSize> GnssFusion::predict(const Moment& at) {
   return fix;
 }
 
-GnssInnovation GnssFusion::innovation_of(const GnssSample& fix, const MotionHistory& history,
-                                         const Solution& solution) const {
-  const Msckf& filter = solution.filter();
-  const Motion then = solution.motion_at(history, fix.time - from_seconds(filter.state().additive[kDelay]));
+GnssInnovation GnssFusion::innovation_of(const GnssSample& fix, const Context& context) const {
+  const Msckf& filter = context.filter;
+  const Motion then = context.motion_at(fix.time - from_seconds(filter.state().additive[kDelay]));
   const FixInnovation gap = fix_innovation(fix, then, gnss_);
-  const Prediction<6, kSize> prediction = predict(solution.moment(then));
+  const Prediction<6, kSize> prediction = predict(context.moment(then));
   GnssInnovation innovation{.H = prediction.jacobian,
                             .predicted = filter.covariance_of(prediction.jacobian),
                             .acceleration_mps2 = then.acceleration_n.norm()};
   innovation.value << gap.position_n - prediction.value.head<3>(), gap.velocity_n;
+  innovation.value.segment<2>(3) -= filter.state().additive.segment<2>(kSlide);
   innovation.variance << gap.position_variance, gap.velocity_variance.cwiseMin(kAbsentVariance);
   if (gnss_.delay_sigma_s > 0) {
     innovation.variance.head<3>() += (options_.timing_jitter_s * then.velocity_n).cwiseAbs2();
@@ -59,35 +60,26 @@ GnssInnovation GnssFusion::innovation_of(const GnssSample& fix, const MotionHist
   return innovation;
 }
 
-void GnssFusion::fuse(const GnssInnovation& innovation, double interval_s, bool has_vision, Solution& solution) const {
-  adapt_to(innovation, interval_s, has_vision, solution);
+void GnssFusion::fuse(const GnssInnovation& innovation, double interval_s, bool has_vision, Msckf& filter) {
+  if (!has_vision && innovation.variance[3] < kAbsentVariance) adapt_to(innovation, interval_s, filter);
   const double repeats =
       interval_s > 0 ? std::clamp(options_.position_error_lasts_s / interval_s, 1.0, options_.most_repeats) : 1;
   const double position_factor = repeats * std::max(1.0, innovation.position_chi2() / options_.usual_chi2);
   const double velocity_factor = std::max(1.0, innovation.velocity_chi2() / options_.usual_chi2);
   for (int row = 0; row < 6; ++row) {
     if (innovation.variance[row] >= kAbsentVariance) continue;
-    solution.filter().observe(innovation.H.row(row), innovation.value[row],
-                              innovation.variance[row] * (row < 3 ? position_factor : velocity_factor),
-                              {Gnss::kName, row});
+    filter.observe(innovation.H.row(row), innovation.value[row],
+                   innovation.variance[row] * (row < 3 ? position_factor : velocity_factor), {Gnss::kName, row});
   }
-  solution.filter().inject_error();
+  filter.inject_error();
 }
 
-// Innovations that keep their sign show errors that the models lack. Without vision they are the IMU's, and the filter
-// loosens until it follows the receiver. With vision they are the receiver's.
-void GnssFusion::adapt_to(const GnssInnovation& innovation, double interval_s, bool has_vision,
-                          Solution& solution) const {
-  Msckf& filter = solution.filter();
-  Eigen::Matrix<double, 6, 1>& mean = solution.record<Gnss>().mean_innovation;
+// With no tracks to tell the IMU's noise, innovations that keep their sign do.
+void GnssFusion::adapt_to(const GnssInnovation& innovation, double interval_s, Msckf& filter) {
   const double share = interval_s / (interval_s + options_.innovation_memory_s);
-  mean += share * (innovation.value - mean);
-  const Eigen::Matrix<double, 6, 1> expected = innovation.predicted.diagonal() + share * innovation.variance;
-  // What lies beyond two sigmas.
-  const Eigen::Vector3d excess_m2 = (mean.cwiseAbs2() - 4 * expected).head<3>().cwiseMax(0) * share / 4;
-  filter.inflate(has_vision ? kOffset : kPosition, excess_m2);
-  if (has_vision || innovation.variance[3] >= kAbsentVariance) return;
-  const double ratio = mean.segment<2>(3).squaredNorm() / expected.segment<2>(3).sum();
+  mean_innovation_ne_ += share * (innovation.value.segment<2>(3) - mean_innovation_ne_);
+  const double expected = (innovation.predicted.diagonal() + share * innovation.variance).segment<2>(3).sum();
+  const double ratio = mean_innovation_ne_.squaredNorm() / expected;
   filter.scale_imu_noise(Eigen::Array2d::Ones() + (std::min(ratio, options_.most_noise_ratio) - 1) * interval_s /
                                                       (interval_s + options_.adapting_s),
                          1);

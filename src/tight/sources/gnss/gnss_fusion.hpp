@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tight/filter/solution.hpp"
+#include "tight/source.hpp"
 
 namespace godwit::tight {
 
@@ -27,7 +27,7 @@ struct GnssFusionOptions {
   double most_reset_tilt_rad2 = 0.05;
 };
 
-/// A fix set against a solution: position, then velocity. Rows that the fix lacks have a huge variance.
+/// A fix set against the filter: position, then velocity. Rows that the fix lacks have a huge variance.
 struct GnssInnovation {
   Eigen::Matrix<double, 6, 1> value;
   Eigen::Matrix<double, 6, 1> variance;  // the fix's own
@@ -40,11 +40,12 @@ struct GnssInnovation {
   [[nodiscard]] double velocity_chi2(double slack_mps = 0, double share = 1) const;
 };
 
-/// What a fix should read, and what it does to a solution. Whether to believe it is for GnssMonitor.
+/// What a fix should read, and what it does to the filter. Whether to believe it is for GnssMonitor.
 class GnssFusion {
  public:
   static constexpr int kOffset = state_index<Gnss, 0, 3>();  // north, east and down
   static constexpr int kDelay = state_index<Gnss, 3>();
+  static constexpr int kSlide = state_index<Gnss, 4, 2>();  // of false fixes, north and east
 
   explicit GnssFusion(const GnssCalibration& gnss, const GnssFusionOptions& options = {})
       : options_(options), gnss_(gnss) {}
@@ -52,19 +53,19 @@ class GnssFusion {
   /// The fix's position from that of `then`, and then its velocity, both north, east and down.
   [[nodiscard]] static Prediction<6, kSize> predict(const Moment& at);
 
-  /// Needs Solution::fuse_pending().
-  [[nodiscard]] GnssInnovation innovation_of(const GnssSample& fix, const MotionHistory& history,
-                                             const Solution& solution) const;
+  /// Needs Context::fuse_pending().
+  [[nodiscard]] GnssInnovation innovation_of(const GnssSample& fix, const Context& context) const;
   /// `interval_s` is the time between fixes, and zero for the first of a run.
-  void fuse(const GnssInnovation& innovation, double interval_s, bool has_vision, Solution& solution) const;
+  void fuse(const GnssInnovation& innovation, double interval_s, bool has_vision, Msckf& filter);
   /// Moves to a fix that the covariance cannot explain, keeping the wind and the calibrations.
   void reset_to(const GnssInnovation& innovation, Msckf& filter) const;
 
  private:
-  void adapt_to(const GnssInnovation& innovation, double interval_s, bool has_vision, Solution& solution) const;
+  void adapt_to(const GnssInnovation& innovation, double interval_s, Msckf& filter);
 
   GnssFusionOptions options_;
   GnssCalibration gnss_;
+  Eigen::Vector2d mean_innovation_ne_ = Eigen::Vector2d::Zero();  // of the velocity
 };
 
 }  // namespace godwit::tight

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "tight/integrity/radius.hpp"
-#include "tight/sources/tracks/tracks.hpp"
 
 namespace godwit::tight {
 
@@ -33,24 +32,21 @@ GnssMonitor::GnssMonitor(const Config& config, const Start& start, const GnssMon
   arrivals_.mark(*start.fix_time);
 }
 
-GnssMonitor::Verdict GnssMonitor::judge(const GnssSample& fix, const Scene& scene, SolutionBank& bank) {
-  bank.main().fuse_pending();
-  const GnssInnovation innovation = fusion_.innovation_of(fix, scene.history, bank.main());
+GnssMonitor::Verdict GnssMonitor::judge(const GnssSample& fix, const Scene& scene, Context& context) {
+  context.fuse_pending();
+  const GnssInnovation innovation = fusion_.innovation_of(fix, context);
   const bool is_step = has_stepped(innovation, fix.time);
   const bool follows_silence = !arrivals_.is_live(fix.time);
-  if (follows_silence) {
-    if (arrivals_.last() && to_seconds(fix.time - *arrivals_.last()) > options_.exclusion_s) {
-      standing_ = Standing::kOnProbation;
-      was_caught_ = false;
-    }
-    bank.drop_subfilters();
+  if (follows_silence && arrivals_.last() && to_seconds(fix.time - *arrivals_.last()) > options_.exclusion_s) {
+    standing_ = Standing::kOnProbation;
+    was_caught_ = false;
   }
   if (follows_silence || (is_step && standing_ != Standing::kTrusted)) begin_probation(fix.time);
   last_innovation_ = innovation;
   arrivals_.mark(fix.time);
   if (refused_ == 0) began_suddenly_ = is_step;
 
-  if (fix.is_spoofed && standing_ != Standing::kExcluded) exclude(fix.time, bank);
+  if (fix.is_spoofed && standing_ != Standing::kExcluded) exclude(fix.time);
   if (fix.is_spoofed || fix.is_jammed) {
     // A receiver sees a spoofer best as it takes over, so the flag may fall while the fixes stay false.
     if (fix.is_spoofed) reach_.condemn(innovation.value.head<2>());
@@ -63,10 +59,10 @@ GnssMonitor::Verdict GnssMonitor::judge(const GnssSample& fix, const Scene& scen
 
   Verdict verdict;
   if (standing_ == Standing::kTrusted) {
-    verdict.outcome = while_trusted(fix, innovation, scene, bank);
+    verdict.outcome = while_trusted(fix, innovation, scene, context.filter);
   } else {
-    screen(fix.time, innovation.value.head<2>(), !is_step && !follows_silence, scene, bank.main().filter());
-    verdict = while_untrusted(fix.time, innovation, scene, bank.main());
+    screen(fix.time, innovation.value.head<2>(), !is_step && !follows_silence, scene, context.filter);
+    verdict = while_untrusted(fix.time, innovation, scene, context.filter);
   }
   if (verdict.outcome == Outcome::kUsed) origin_.fix_used(arrivals_.interval_s(), scene.is_flying);
   return verdict;
@@ -88,6 +84,14 @@ bool GnssMonitor::has_stepped(const GnssInnovation& innovation, Time time) const
   return has_moved || has_lurched;
 }
 
+bool GnssMonitor::may_be_late(GnssInnovation innovation, double gate_chi2) const {
+  const Eigen::Matrix<double, 6, 1> by_delay = innovation.H.col(GnssFusion::kDelay);
+  const double delay_s = by_delay.head<3>().dot(innovation.value.head<3>()) / (by_delay.head<3>().squaredNorm() + 1);
+  innovation.value -= delay_s * by_delay;
+  return std::abs(delay_s) < options_.longest_delay_s && innovation.position_chi2(options_.slack_m) < gate_chi2 &&
+         innovation.velocity_chi2(options_.slack_mps + std::abs(delay_s) * options_.calm_mps2 / 8) < gate_chi2;
+}
+
 double GnssMonitor::smoothed_velocity_chi2(GnssInnovation innovation, Eigen::Vector3d& mean_n) const {
   const double share = arrivals_.interval_s() / (arrivals_.interval_s() + options_.smoothing_s);
   mean_n += share * (innovation.value.tail<3>() - mean_n);
@@ -96,69 +100,46 @@ double GnssMonitor::smoothed_velocity_chi2(GnssInnovation innovation, Eigen::Vec
 }
 
 Outcome GnssMonitor::while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const Scene& scene,
-                                   SolutionBank& bank) {
-  const VisionSupport vision = scene.vision;
-  const bool has_vision = vision != VisionSupport::kNone;
-  if (!has_vision) bank.drop_subfilters();
-  if (update_separation_s(fix, scene.history, bank) > options_.separation_s) {
-    blame(fix.time, innovation, scene);
-    exclude(fix.time, bank);
-    return Outcome::kRejected;
-  }
-  const double gate = options_.gate_chi2 * (has_vision || began_suddenly_ ? 1 : options_.blind_gate_factor);
-  if (innovation.position_chi2(options_.slack_m) < gate && innovation.velocity_chi2(options_.slack_mps) < gate) {
-    if (vision == VisionSupport::kFull) bank.renew_subfilters(fix.time);
-    fusion_.fuse(innovation, arrivals_.interval_s(), has_vision, bank.main());
+                                   Msckf& filter) {
+  // Fixes that part from the filter smoothly are fused, so that the monitor can tell whose fault that is.
+  if (!began_suddenly_ || may_be_late(innovation, options_.gate_chi2) ||
+      (innovation.position_chi2(options_.slack_m) < options_.gate_chi2 &&
+       innovation.velocity_chi2(options_.slack_mps) < options_.gate_chi2)) {
+    fusion_.fuse(innovation, arrivals_.interval_s(), scene.has_vision, filter);
     used_.mark(fix.time);
     refused_ = 0;
     disputed_m_ = 0;
     return Outcome::kUsed;
   }
   const double apart_m = innovation.value.head<2>().norm();
-  if (began_suddenly_ && origin_.admits_rival(apart_m, scene.is_flying)) disputed_m_ = apart_m;
+  if (origin_.admits_rival(apart_m, scene.is_flying)) disputed_m_ = apart_m;
   if (++refused_ >= options_.refusals_to_stop && !used_.is_live(fix.time)) {
-    if (bank.subfilter() != nullptr || began_suddenly_) {
-      blame(fix.time, innovation, scene);
-      exclude(fix.time, bank);
-    } else {
-      begin_probation(fix.time);
-    }
+    blame(fix.time, innovation, scene);
+    exclude(fix.time);
   }
   return Outcome::kRejected;
 }
 
-double GnssMonitor::update_separation_s(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank) {
-  Solution* subfilter = bank.subfilter();
-  if (subfilter == nullptr) {
-    subfilter_mean_n_.setZero();
-    return separated_s_ = 0;
-  }
-  subfilter->fuse_pending();
-  GnssInnovation innovation = fusion_.innovation_of(fix, history, *subfilter);
-  innovation.predicted *= subfilter->record<Tracks>().excess();
-  const bool is_spike = innovation.velocity_chi2(options_.slack_mps) > options_.spike_factor * options_.gate_chi2;
-  const bool is_off = is_spike || smoothed_velocity_chi2(innovation, subfilter_mean_n_) > options_.gate_chi2 ||
-                      innovation.position_chi2(options_.slack_m) > options_.gate_chi2;
-  separated_s_ = is_off ? separated_s_ + std::min(arrivals_.interval_s(), options_.most_separation_per_fix_s) : 0;
-  return separated_s_;
-}
-
 void GnssMonitor::blame(Time time, const GnssInnovation& innovation, const Scene& scene) {
   const Eigen::Vector2d offset_ne = innovation.value.head<2>();
-  was_caught_ = began_suddenly_ && refused_ > 0 && innovation.position_chi2(options_.slack_m) > options_.gate_chi2;
+  was_caught_ = innovation.position_chi2(options_.slack_m) > options_.gate_chi2;
   scene.faults.note(was_caught_ ? Fault::kGnssJump : Fault::kGnssDrift, time, innovation.value.head<3>().norm());
   is_rival_ = was_caught_ && origin_.admits_rival(offset_ne.norm(), scene.is_flying);
   if (was_caught_ && !is_rival_) reach_.condemn(offset_ne);
 }
 
-void GnssMonitor::condemn(Time now, SolutionBank& bank) {
-  exclude(now, bank);
-  was_caught_ = true;
+void GnssMonitor::exclude_sliding(Time now, bool is_certain) {
+  exclude(now);
+  ++resets_;
+  was_caught_ = is_certain;
 }
 
 void GnssMonitor::pardon(Time now, FaultLog& faults) {
   if (was_caught_ || standing_ == Standing::kTrusted) return;
-  if (standing_ == Standing::kExcluded && now - excluded_at_ < options_.imu_alibi) faults.withdraw(Fault::kGnssDrift);
+  if (standing_ == Standing::kExcluded && now - excluded_at_ < options_.imu_alibi) {
+    faults.withdraw(Fault::kGnssDrift);
+    faults.withdraw(Fault::kGnssSlide);
+  }
   standing_ = Standing::kOnProbation;
 }
 
@@ -178,9 +159,7 @@ double GnssMonitor::rival_m(Time now) const {
   return std::max(origin_.rival_m(), is_rival_ || arrivals_.is_live(now) ? disputed_m_ : 0);
 }
 
-void GnssMonitor::exclude(Time time, SolutionBank& bank) {
-  if (bank.subfilter() != nullptr) ++resets_;
-  bank.roll_back();
+void GnssMonitor::exclude(Time time) {
   ++exclusions_;
   excluded_at_ = time;
   standing_ = Standing::kExcluded;
@@ -218,17 +197,19 @@ bool GnssMonitor::may_overrule(const GnssInnovation& innovation, bool moves_alik
 }
 
 GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovation& innovation, const Scene& scene,
-                                                  Solution& main) {
+                                                  Msckf& filter) {
   if (!was_caught_ && scene.faults.has_blamed(Suspect::kImu, excluded_at_ - options_.imu_alibi)) {
     standing_ = Standing::kOnProbation;
   }
-  const bool has_vision = scene.vision != VisionSupport::kNone;
+  const bool has_vision = scene.has_vision;
   const double velocity_chi2 = smoothed_velocity_chi2(innovation, probation_mean_n_);
   agrees_ = !is_known_false_ && innovation.position_chi2(options_.slack_m) < options_.agreement_chi2 &&
             velocity_chi2 < options_.agreement_chi2;
+  if (standing_ != Standing::kExcluded && !is_known_false_ && !is_rival_ &&
+      may_be_late(innovation, options_.agreement_chi2))
+    agrees_ = true;
   if (!agrees_) agreed_since_ = time;
-  if (velocity_chi2 < options_.gate_chi2 || scene.vision != VisionSupport::kFull || !scene.has_heading)
-    moved_alike_at_ = time;
+  if (velocity_chi2 < options_.gate_chi2 || !has_vision || !scene.has_heading) moved_alike_at_ = time;
   if (standing_ != Standing::kExcluded && !is_rival_ && to_seconds(time - moved_alike_at_) > options_.longest_slide_s) {
     if (!is_known_false_) scene.faults.note(Fault::kGnssDrift, time, innovation.value.head<2>().norm());
     standing_ = Standing::kExcluded;
@@ -236,7 +217,7 @@ GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovatio
     ++exclusions_;
   }
   if (is_known_false_ ||
-      (!is_rival_ && !may_overrule(innovation, velocity_chi2 < options_.gate_chi2, has_vision, main.filter()))) {
+      (!is_rival_ && !may_overrule(innovation, velocity_chi2 < options_.gate_chi2, has_vision, filter))) {
     smooth_since_ = time;
     steady_offset_ne_ = innovation.value.head<2>();
   }
@@ -265,12 +246,12 @@ GnssMonitor::Verdict GnssMonitor::while_untrusted(Time time, const GnssInnovatio
   if (!has_served && !is_overruled) return {is_excluded || !agrees_ ? Outcome::kRejected : Outcome::kWaiting};
 
   if (has_served) {
-    fusion_.fuse(innovation, 0, has_vision, main);
+    fusion_.fuse(innovation, 0, has_vision, filter);
   } else {
-    if (apart_m > options_.reach.least_m + own_radius_m(main.filter())) {
+    if (apart_m > options_.reach.least_m + own_radius_m(filter)) {
       scene.faults.note(origin_.is_typed() ? Fault::kStartPosition : Fault::kGnssOverruled, time, apart_m);
     }
-    fusion_.reset_to(innovation, main.filter());
+    fusion_.reset_to(innovation, filter);
   }
   ++resets_;
   standing_ = Standing::kTrusted;

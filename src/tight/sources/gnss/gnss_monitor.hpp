@@ -2,7 +2,6 @@
 
 #include "core/estimator/estimator.hpp"
 #include "core/sensors/pace.hpp"
-#include "tight/integrity/solution_bank.hpp"
 #include "tight/sources/gnss/gnss_fusion.hpp"
 #include "tight/sources/gnss/origin.hpp"
 #include "tight/sources/gnss/reach.hpp"
@@ -15,17 +14,15 @@ struct GnssMonitorOptions {
 
   /// Twice the interval of the slowest usual receiver. Later than that, fixes have stopped.
   double timeout_s = 2;
-  /// Subfilters outlast a silence by this much more, so that a fix or two that is lost does not end them.
-  Time subfilter_grace = std::chrono::seconds(2);
+  /// A search for the heading outlasts a silence by this much more.
+  Time grace = std::chrono::seconds(2);
 
   /// Squared sigmas over three axes, which a good fix passes less than once in a hundred thousand.
   double gate_chi2 = 30;
-  /// Times the gate. Only vision makes the estimate firm enough to refuse a fix that is merely unlikely.
-  double blind_gate_factor = 4;
-  /// Times the gate. A spike this large must not linger in a mean.
-  double spike_factor = 10;
   /// Squared sigmas. Returning fixes must do better than the gate, or they would come and go.
   double agreement_chi2 = 16;
+  /// Fixes that lie no further along the track than so many seconds of flight may only be late, and the monitor tells.
+  double longest_delay_s = 2.2;
   /// Receivers are worse than they say now and then, and that is no reason to drop them.
   double slack_m = 2;
   double slack_mps = 0.05;
@@ -40,10 +37,6 @@ struct GnssMonitorOptions {
   double step_floor_m2ps2 = 4;
   /// In a harder manoeuvre, the IMU may be the one at fault.
   double calm_mps2 = 4;
-
-  /// A subfilter must disagree for this long, in which no one fix counts for more than the next: three fixes at least.
-  double separation_s = 2;
-  double most_separation_per_fix_s = 0.7;
 
   /// Probation is this share of the time away, within these bounds: a receiver that has just found its satellites
   /// wanders for a few seconds.
@@ -64,20 +57,12 @@ struct GnssMonitorOptions {
   Time imu_alibi = std::chrono::seconds(20);
 };
 
-/// What image tracks hold, as a fix comes.
-enum class VisionSupport : std::uint8_t {
-  kNone,
-  kDisputed,  ///< They hold a solution, but the main one refuses them. False fixes may have pulled it.
-  kFull,
-};
-
 /// Decides whether GNSS is to be believed, and fuses the fixes that are.
 class GnssMonitor {
  public:
-  /// What a fix is judged by, beside the solutions.
+  /// What a fix is judged by, beside the filter.
   struct Scene {
-    const MotionHistory& history;
-    VisionSupport vision;
+    bool has_vision;
     bool is_flying;
     bool has_heading;
     FaultLog& faults;
@@ -92,12 +77,12 @@ class GnssMonitor {
   GnssMonitor(const Config& config, const Start& start, const GnssMonitorOptions& options = {},
               const GnssFusionOptions& fusion = {});
 
-  Verdict judge(const GnssSample& fix, const Scene& scene, SolutionBank& bank);
+  Verdict judge(const GnssSample& fix, const Scene& scene, Context& context);
   /// The estimate was at fault, and has been mended.
   void pardon(Time now, FaultLog& faults);
   void hand_over(Handover& handover) const;
-  /// Imagery has shown the fixes false.
-  void condemn(Time now, SolutionBank& bank);
+  /// Leaves out fixes that have pulled the filter. `is_certain` if no fault of the filter could make them look so.
+  void exclude_sliding(Time now, bool is_certain);
   [[nodiscard]] Reach& reach() { return reach_; }
   [[nodiscard]] const Reach& reach() const { return reach_; }
   [[nodiscard]] std::uint32_t exclusions() const { return exclusions_; }
@@ -106,7 +91,7 @@ class GnssMonitor {
 
   [[nodiscard]] bool is_live(Time now) const { return standing_ == Standing::kTrusted && used_.is_live(now); }
   /// True when fixes have stopped coming, good or bad.
-  [[nodiscard]] bool is_gone(Time now) const { return !arrivals_.is_live(now - options_.subfilter_grace); }
+  [[nodiscard]] bool is_gone(Time now) const { return !arrivals_.is_live(now - options_.grace); }
   /// How often the estimate was moved by taking GNSS back or by undoing it.
   [[nodiscard]] std::uint32_t resets() const { return resets_; }
   [[nodiscard]] bool is_known_false() const { return is_known_false_; }
@@ -127,18 +112,16 @@ class GnssMonitor {
   };
 
   [[nodiscard]] bool has_stepped(const GnssInnovation& innovation, Time time) const;
+  [[nodiscard]] bool may_be_late(GnssInnovation innovation, double gate_chi2) const;
   /// Updates a running mean of the velocity's innovation, and tests it.
   [[nodiscard]] double smoothed_velocity_chi2(GnssInnovation innovation, Eigen::Vector3d& mean_n) const;
-  Outcome while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const Scene& scene,
-                        SolutionBank& bank);
-  Verdict while_untrusted(Time time, const GnssInnovation& innovation, const Scene& scene, Solution& main);
+  Outcome while_trusted(const GnssSample& fix, const GnssInnovation& innovation, const Scene& scene, Msckf& filter);
+  Verdict while_untrusted(Time time, const GnssInnovation& innovation, const Scene& scene, Msckf& filter);
   /// Decides whether a fix is a rival to the origin, or is known to be false.
   void screen(Time time, const Eigen::Vector2d& offset_ne, bool is_smooth, const Scene& scene, const Msckf& filter);
   [[nodiscard]] bool may_overrule(const GnssInnovation& innovation, bool moves_alike, bool has_vision,
                                   const Msckf& filter) const;
-  /// Sets the fix against the older subfilter, and gives for how long they have disagreed.
-  [[nodiscard]] double update_separation_s(const GnssSample& fix, const MotionHistory& history, SolutionBank& bank);
-  void exclude(Time time, SolutionBank& bank);
+  void exclude(Time time);
   void blame(Time time, const GnssInnovation& innovation, const Scene& scene);
   void begin_probation(Time time);
 
@@ -152,8 +135,6 @@ class GnssMonitor {
   std::optional<GnssInnovation> last_innovation_;
   bool began_suddenly_ = false;  // the present run of refused fixes
   int refused_ = 0;
-  Eigen::Vector3d subfilter_mean_n_ = Eigen::Vector3d::Zero();  // of the velocity's innovation
-  double separated_s_ = 0;
   Time smooth_since_{};
   Eigen::Vector2d steady_offset_ne_ = Eigen::Vector2d::Zero();
   Time agreed_since_{};

@@ -28,13 +28,13 @@ std::optional<FoundHeading> HeadingFinder::search(const GnssSample& fix, const M
 }
 
 bool HeadingFinder::add(const GnssSample& fix, bool may_go_by_course, Context& context) {
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   is_proven_ = is_proven_ && filter.heading_variance() < square(options_.open_sigma_rad);
   const std::optional<FoundHeading> found = is_proven_ ? std::nullopt : search(fix, filter);
   fixed_at_ = fix.time;
   if (is_proven_) return false;
 
-  context.bank.main().fuse_pending();
+  context.fuse_pending();
   State x = filter.state();
   if (!found) {
     const std::optional<double> error_rad =
@@ -61,14 +61,13 @@ bool HeadingFinder::add(const GnssSample& fix, bool may_go_by_course, Context& c
 
 void HeadingFinder::keep_open(Context& context) const {
   if (is_proven_ || is_given_ || context.watch.compass.is_working() || context.watch.flight.has_flown()) return;
-  Msckf& filter = context.bank.main().filter();
+  Msckf& filter = context.filter;
   const double lacking = square(options_.unknown_sigma_rad) - filter.heading_variance();
   if (lacking > 0) filter.inflate_heading(lacking, filter.state().T_e_b.t);
 }
 
 void HeadingFinder::reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const {
-  context.bank.drop_subfilters();
-  Msckf& filter = context.bank.main().filter();
+  Msckf& filter = context.filter;
   const double moved_m2ps2 = (x.velocity_e - filter.state().velocity_e).squaredNorm();
   State next = x;
   next.accel_bias_b = first_.accel_bias_b.value;

@@ -40,11 +40,11 @@ class HeadingFinder {
   }
   /// Call before a fix is judged: an open heading makes more of an acceleration than the linear model knows.
   void loosen(Time fix_time, Msckf& filter) const;
-  /// Call after, unless it is known to be false. True if the main solution was reset.
+  /// Call after, unless it is known to be false. True if the filter was reset.
   [[nodiscard]] bool add(const GnssSample& fix, bool may_go_by_course, Context& context);
   /// Call after that. Short of flight, what a linear filter learns of a heading that may be any is its own invention.
   void keep_open(Context& context) const;
-  /// Starts the main solution anew from a state with another heading.
+  /// Starts the filter anew from a state with another heading.
   void reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const;
   void end_search() { bank_.reset(); }
 

@@ -32,7 +32,7 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
   const Map* const map = imagery(context);
   if (map == nullptr) return;
   GroundSight& sight = *context.find<GroundSight>();
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   const bool is_on_the_map = !lost_on() || chain_.count() > 0;
   // Each guess covers about a factor of two.
   const RoughHeight guessed{options_.lowest_guess_m * std::pow(1.9, schedule_.failures() % options_.guessed_heights),
@@ -71,7 +71,7 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
 
 SearchPlan GroundFixes::plan(const Target& target, const RoughHeight& height, bool is_wide,
                              const Context& context) const {
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   const std::optional<MapExtent> whole = lost_on();
   const bool has_lead = chain_.count() > 0;
   const GroundWindow expected = view_.window().around(offset_ne(filter.state()) + chain_.last().asked_ne, 0);
@@ -96,13 +96,13 @@ void GroundFixes::after_imu(Context& context) {
   const Time now = context.now();
   const bool is_lost = lost_on().has_value();
   // A search from higher up is far quicker, so one that began in the climb is given up.
-  const double height_m = context.filter().motion().position.alt_m - view_.window().centre.alt_m;
+  const double height_m = context.filter.motion().position.alt_m - view_.window().centre.alt_m;
   if (is_lost && height_m > options_.outgrown_factor * view_.height_m()) return search_.abandon();
   for (int steps = schedule_.take_steps(now, search_, is_lost); steps > 0 && search_.is_busy(); --steps) search_.step();
   if (search_.is_busy()) return;
   ++counts_.received;
   if (search_.fix()) {
-    context.bank.main().fuse_pending();
+    context.fuse_pending();
     judge(*search_.fix(), context);
   } else {
     ++counts_.skipped;
@@ -111,10 +111,9 @@ void GroundFixes::after_imu(Context& context) {
   schedule_.end(now, search_, chain_.is_open() && !context.find<Gnss>()->is_live(now), is_lost);
 }
 
-FixUpdate GroundFixes::update_of(const MapFix& fix, const Claim& claim, const Solution& solution,
-                                 const Context& context) const {
-  const Msckf& filter = solution.filter();
-  const CameraPose pose = context.find<Tracks>()->camera_pose(stamp_, context.history, solution);
+FixUpdate GroundFixes::update_of(const MapFix& fix, const Claim& claim, const Context& context) const {
+  const Msckf& filter = context.filter;
+  const CameraPose pose = context.find<Tracks>()->camera_pose(stamp_, context);
   const SightedPoint point{fix.point_c, principal_point_, camera().lens.width_px / camera().lens.fx_px};
   const Eigen::Vector3d lever_n = filter.R_e_n().transpose() * pose.T_e_c.R * fix.point_c;
   const double variance_m2 =
@@ -125,7 +124,7 @@ FixUpdate GroundFixes::update_of(const MapFix& fix, const Claim& claim, const So
 }
 
 void GroundFixes::judge(const MapFix& fix, Context& context) {
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   const Time now = context.now();
   Gnss& gnss = *context.find<Gnss>();
   ++counts_.rejected;
@@ -138,7 +137,7 @@ void GroundFixes::judge(const MapFix& fix, Context& context) {
   on_fix(fix, context);
   if (now - stamp_ > options_.oldest_fix || (is_lost && chain_.count() == 1)) return;
 
-  const FixUpdate update = update_of(fix, *claim, context.bank.main(), context);
+  const FixUpdate update = update_of(fix, *claim, context);
   const bool fits = update.chi2() < options_.gate_chi2 && !is_lost;
   if (!chain_.is_proof(fits, is_lost, fix.found.scale * view_.window().shorter_side_m())) return;
   if (!fits && !may_overrule()) return;
@@ -154,31 +153,28 @@ void GroundFixes::judge(const MapFix& fix, Context& context) {
 }
 
 void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
-  const Msckf& main = context.filter();
+  Msckf& filter = context.filter;
   const Time now = context.now();
-  const Pose before = main.state().T_e_b;
-  const Eigen::Vector2d offset_before_ne = offset_ne(main.state());
+  const Pose before = filter.state().T_e_b;
+  const Eigen::Vector2d offset_before_ne = offset_ne(filter.state());
   const bool has_gnss = context.find<Gnss>()->is_live(now);
   if (overrules) broadcast(context.sources, &Source::on_overruled);
   if (!has_gnss) mend_velocity(fix, context);
-  context.bank.for_each([&](Solution& solution) {
-    solution.fuse_pending();
-    Msckf& filter = solution.filter();
-    const std::optional<Claim> claim = claim_of(fix, filter);
-    if (!claim) return;
-    const FixUpdate first = update_of(fix, *claim, solution, context);
+  context.fuse_pending();
+  if (const std::optional<Claim> claim = claim_of(fix, filter)) {
+    const FixUpdate first = update_of(fix, *claim, context);
     // This puts the fix at half a sigma.
     if (overrules || first.chi2() > (has_gnss ? options_.gate_with_gnss_chi2 : options_.gate_chi2))
       give_way(4 * first.innovation_ne().squaredNorm(), has_gnss, filter);
-    update_of(fix, *claim, solution, context).apply(claim->is_anchored, filter);
-    if (claim->shows_north) observe_heading(fix, solution, context);
+    update_of(fix, *claim, context).apply(claim->is_anchored, filter);
+    if (claim->shows_north) observe_heading(fix, context);
     filter.inject_error();
-  });
+  }
 
-  const Eigen::Vector3d moved_e = main.state().T_e_b.t - before.t;
-  const Eigen::Vector3d moved_n = main.R_e_n().transpose() * moved_e;
-  chain_.follow(moved_n.head<2>() + offset_ne(main.state()) - offset_before_ne,
-                main.R_e_n().col(2).dot(so3_log(main.state().T_e_b.R * before.R.transpose())));
+  const Eigen::Vector3d moved_e = filter.state().T_e_b.t - before.t;
+  const Eigen::Vector3d moved_n = filter.R_e_n().transpose() * moved_e;
+  chain_.follow(moved_n.head<2>() + offset_ne(filter.state()) - offset_before_ne,
+                filter.R_e_n().col(2).dot(so3_log(filter.state().T_e_b.R * before.R.transpose())));
   chain_.note_used();
   if (!overrules && moved_n.norm() < options_.longest_slide_m) return context.output.note_correction(moved_e);
   context.output.release();
@@ -189,7 +185,7 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
 // Fixes that have parted from the estimate while they were being proven show that its velocity is wrong as well, and
 // with it the clones' scale.
 void GroundFixes::mend_velocity(const MapFix& fix, Context& context) const {
-  Msckf& filter = context.bank.main().filter();
+  Msckf& filter = context.filter;
   const double span_s = chain_.open_s();
   if (chain_.parted_ne().norm() <= 3 * link_sigma_m(fix) + 2 * speed_sigma_mps(filter) * span_s ||
       span_s < options_.shortest_parting_s)
@@ -209,11 +205,11 @@ double GroundFixes::link_sigma_m(const MapFix& fix) const {
   return std::sqrt(2 * fix.variance_m2 + square(options_.wobble_rad * view_.height_m()));
 }
 
-void GroundFixes::observe_heading(const MapFix& fix, Solution& solution, const Context& context) const {
+void GroundFixes::observe_heading(const MapFix& fix, Context& context) const {
   // A lens's errors and the ground's slope shear a view, which a fit takes partly for a turn.
   constexpr double kSigmaRad = 0.015;
-  Msckf& filter = solution.filter();
-  const CameraPose pose = context.find<Tracks>()->camera_pose(stamp_, context.history, solution);
+  Msckf& filter = context.filter;
+  const CameraPose pose = context.find<Tracks>()->camera_pose(stamp_, context);
   const Eigen::RowVector3d down_e = filter.R_e_n().col(2).transpose();
   const Msckf::Row h = down_e.lazyProduct(pose.jacobian.topRows<3>());
   const double innovation = wrap_angle(fix.found.turn_rad - down_e.dot(so3_log(pose.T_e_c.R * R_e_c_.transpose())));

@@ -93,7 +93,7 @@ class GroundFixes : public CameraSource {
   [[nodiscard]] virtual bool may_overrule() const { return true; }
   /// For a proven fix, while GNSS is believed.
   [[nodiscard]] virtual Verdict judge_against_gnss(const FixUpdate& update, bool fits, Context& context) = 0;
-  /// Makes room in one solution for a proven fix that does not fit it.
+  /// Makes room for a proven fix that does not fit it.
   virtual void give_way(double variance_m2, bool /*has_gnss*/, Msckf& filter) const {
     filter.inflate_place(variance_m2);
   }
@@ -111,13 +111,12 @@ class GroundFixes : public CameraSource {
   [[nodiscard]] SearchPlan plan(const Target& target, const RoughHeight& height, bool is_wide,
                                 const Context& context) const;
   void judge(const MapFix& fix, Context& context);
-  [[nodiscard]] FixUpdate update_of(const MapFix& fix, const Claim& claim, const Solution& solution,
-                                    const Context& context) const;
+  [[nodiscard]] FixUpdate update_of(const MapFix& fix, const Claim& claim, const Context& context) const;
   void fuse(const MapFix& fix, bool overrules, Context& context);
   void mend_velocity(const MapFix& fix, Context& context) const;
   /// Of the step from one fix to another.
   [[nodiscard]] double link_sigma_m(const MapFix& fix) const;
-  void observe_heading(const MapFix& fix, Solution& solution, const Context& context) const;
+  void observe_heading(const MapFix& fix, Context& context) const;
 
   GroundFixesOptions options_;
   SearchSchedule schedule_;

@@ -30,7 +30,7 @@ GroundSight::GroundSight(const Setup& setup, const GroundSightOptions& options)
 }
 
 void GroundSight::on_tick(const Tick& tick, Context& context) {
-  const Motion& motion = context.filter().motion();
+  const Motion& motion = context.filter.motion();
   vision_miss_ /= 1 + tick.dt_s / options_.miss_lasts_s;
   flown_m_ += tick.dt_s * motion.velocity_n.head<2>().norm();
   if (is_at_rest(tick.phase) && tick.is_velocity_measured) note_ground(motion.position.alt_m, 1);
@@ -56,7 +56,7 @@ void GroundSight::find_points(const Context& context) {
   if (std::exchange(has_sought_points_, true) || !tracks.has_tracked(frame_.time)) return;
   const Odometry& odometry = tracks.odometry();
   const Scene& scene = odometry.scene();
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   const std::optional<double> scale = scene_scale(scene, tracks.clones(), filter);
   is_scaled_ = scale.has_value();
   for (const Landmark& point : scene.points()) {
@@ -65,7 +65,7 @@ void GroundSight::find_points(const Context& context) {
   }
   if (points_c_.size() < kGroundView.fewest_points) return points_c_.clear();
 
-  const Pose T_e_c = tracks.camera_pose(frame_.time, context.history, context.bank.main()).T_e_c;
+  const Pose T_e_c = tracks.camera_pose(frame_.time, context).T_e_c;
   const Eigen::Vector3d down_c = T_e_c.R.transpose() * filter.R_e_n().col(2);
   double height_m = 0;
   for (const Eigen::Vector3d& point : points_c_) height_m += down_c.dot(point) / static_cast<double>(points_c_.size());
@@ -85,7 +85,7 @@ std::optional<RoughHeight> GroundSight::measured_height(const Context& context) 
 
 std::optional<RoughHeight> GroundSight::height(const Context& context, const Map* map) {
   find_points(context);
-  const Geodetic& place = context.filter().motion().position;
+  const Geodetic& place = context.filter.motion().position;
   std::optional<double> alt_m = ground_alt_m_;
   double sigma_m = ground_sigma_m();
   const std::optional<double> elevation_m = map != nullptr && !has_points() ? map->elevation_m(place) : std::nullopt;
@@ -101,9 +101,8 @@ Viewpoint GroundSight::viewpoint(const Context& context, double height_m) {
   for (Eigen::Vector3d& point : points_c_) point *= height_m / points_height_m_;
   points_height_m_ = height_m;
   const Tracks& tracks = *context.find<Tracks>();
-  const Solution& main = context.bank.main();
-  const Motion then = main.motion_at(context.history, tracks.exposure_time(frame_.time, main.filter().state()));
-  const Pose T_b_c{main.filter().state().R_b_c, camera().position_b};
+  const Motion then = context.motion_at(tracks.exposure_time(frame_.time, context.filter.state()));
+  const Pose T_b_c{context.filter.state().R_b_c, camera().position_b};
   return {tracks.odometry().camera(), frame_guess(context.history, then, T_b_c).motion, earth_pose(then) * T_b_c,
           height_m, points_c_};
 }
@@ -131,7 +130,7 @@ void GroundSight::note_ground(double alt_m, double sigma_m) {
 
 void GroundSight::note_fix(double alt_m, double height_sigma, std::optional<double> seen_alt_m,
                            std::optional<double> elevation_m, const Context& context) {
-  const double height_m = std::max(context.filter().motion().position.alt_m - alt_m, 1.0);
+  const double height_m = std::max(context.filter.motion().position.alt_m - alt_m, 1.0);
   note_ground(alt_m, std::max(options_.fix_height_sigma, height_sigma) * height_m);
   if (seen_alt_m) vision_miss_ = std::abs(*seen_alt_m - alt_m) / height_m;
   if (elevation_m) datum_m_ = alt_m - *elevation_m;

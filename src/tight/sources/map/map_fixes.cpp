@@ -21,7 +21,7 @@ void MapFixes::declare(Prior& prior) const {
 
 std::optional<GroundFixes::Target> MapFixes::aim(const GroundWindow& /*window*/, bool /*is_wide*/,
                                                  const Context& context) {
-  const Msckf& filter = context.filter();
+  const Msckf& filter = context.filter;
   const double variance_m2 =
       filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace() + filter.covariance()(kOffset, kOffset);
   return Target{map_.get(), std::sqrt(variance_m2),
@@ -46,7 +46,7 @@ void MapFixes::on_fix(const MapFix& fix, Context& context) {
 }
 
 void MapFixes::try_place(std::optional<double> rise_m, Context& context) {
-  Msckf& filter = context.bank.main().filter();
+  Msckf& filter = context.filter;
   const FixChain::Link lead = chain().last();
   const double turn_rad = std::abs(lead.turn_rad) > options_.gross_turn_rad ? lead.turn_rad : 0;
   const Geodetic place =
@@ -67,15 +67,15 @@ void MapFixes::try_place(std::optional<double> rise_m, Context& context) {
 
 GroundFixes::Verdict MapFixes::judge_against_gnss(const FixUpdate& update, bool fits, Context& context) {
   const Time now = context.now();
-  const Eigen::Vector2d offset = offset_ne(context.filter().state());
+  const Eigen::Vector2d offset = offset_ne(context.filter.state());
   if (fitting_gnss_ >= options_.fixes_to_prove) {
     const double apart_m = (offset + update.innovation_ne() - proven_offset_ne_).norm();
     if (apart_m < false_gnss_m() / 5) proven_at_ = now;
     if (apart_m < false_gnss_m()) return Verdict::kFuse;
     context.find<Gnss>()->condemn(apart_m, proven_at_, context);
     for (int axis = 0; axis < 2; ++axis) {
-      context.bank.main().filter().replace(kOffset + axis, proven_offset_ne_[axis]);
-      context.bank.main().filter().reinitialise(kOffset + axis, square(offset_sigma_m_));
+      context.filter.replace(kOffset + axis, proven_offset_ne_[axis]);
+      context.filter.reinitialise(kOffset + axis, square(offset_sigma_m_));
     }
     return Verdict::kCondemnGnss;
   }

@@ -131,7 +131,18 @@ double TrackUpdate::solve(double variance) {
   return whitened_.head(rank_).squaredNorm() / rank_;
 }
 
-bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, TrackRecord& record) {
+void TrackUpdate::weigh_failures(double weight, Signatures& signatures) {
+  seen_.resize(signatures.errors.rows(), kRows);
+  seen_.setZero();
+  add_product(1, signatures.errors.rightCols<kRows>(), Ht_.leftCols(rank_), seen_.leftCols(rank_));
+  for (int k = 0; k < rank_; ++k) {
+    add_product(-1, seen_.leftCols(k), root_.row(k).head(k).transpose(), seen_.col(k));
+    seen_.col(k) /= root_(k, k);
+    signatures.weigh(seen_.col(k), whitened_[k], weight);
+  }
+}
+
+bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, bool are_witnesses) {
   rank_ = static_cast<int>(constraint.rows().rows());
   error_.setZero();
   Similarity similarity = first_ = fit_similarity(constraint, filter);
@@ -145,28 +156,19 @@ bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, TrackR
         options_.settled_change)
       break;
   }
-  // Ground that moves shows only as a steady pull on the velocity, which would be lost among so many rows.
-  const Eigen::Vector3d pull_e = error_.segment<3>(kVelocity);
+  constexpr double kHarmlessMps = 0.01;
+  const Eigen::Vector3d change_e = error_.segment<3>(kVelocity);
   const auto velocity_gain = gain_.middleRows<3>(kVelocity).leftCols(rank_);
-  const Eigen::Matrix3d pull_covariance = std::max(chi2, 1.0) * velocity_gain.lazyProduct(velocity_gain.transpose()) +
-                                          square(options_.least_pull_mps) * Eigen::Matrix3d::Identity();
-  record.pull_e *= options_.pull_kept;
-  record.pull_covariance *= square(options_.pull_kept);
-  const Eigen::Vector3d total_e = record.pull_e + pull_e;
-  const double pull_chi2 = total_e.dot((record.pull_covariance + pull_covariance).inverse() * total_e);
-  record.is_refused = chi2 > options_.worst_chi2 ||
-                      pull_chi2 > (record.is_refused ? options_.returning_pull_chi2 : options_.worst_pull_chi2);
-  record.pull_chi2 = std::min(pull_chi2, options_.worst_pull_chi2);
-  record.disputed_e.setZero();
-  if (record.is_refused) {
-    if (chi2 <= options_.worst_chi2) record.disputed_e = error_.segment<3>(kPosition);
+  const Eigen::Matrix3d expected = std::max(chi2, 1.0) * velocity_gain.lazyProduct(velocity_gain.transpose()) +
+                                   square(kHarmlessMps) * Eigen::Matrix3d::Identity();
+  velocity_chi2_ = change_e.dot(expected.inverse() * change_e);
+  if (chi2 > options_.worst_chi2) {
+    if (are_witnesses) weigh_failures(options_.refused_chi2 / (chi2 * rank_), filter.signatures());
     return false;
   }
-  record.accepted = std::min(record.accepted + 1, options_.pull_memory);
-  record.mean_pull_chi2 += (record.pull_chi2 - record.mean_pull_chi2) / record.accepted;
-  record.pull_e = total_e;
-  record.pull_covariance += pull_covariance;
   if (chi2 > options_.usual_chi2) solve(square(chi2 / options_.usual_chi2));
+  weigh_failures(are_witnesses ? options_.evidence_share : 0, filter.signatures());
+  filter.signatures().correct(seen_.leftCols(rank_), gain_.leftCols(rank_));
   for (int row = 0; row < rank_; ++row) filter.show({"tracks", row}, whitened_[row], 1);
   filter.update(error_, gain_.leftCols(rank_));
   filter.inject_error();

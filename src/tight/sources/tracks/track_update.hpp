@@ -10,36 +10,15 @@ struct TrackUpdateOptions {
   /// refused.
   double usual_chi2 = 1.5;
   double worst_chi2 = 20;
-  /// Squared sigmas of the sum of the last few changes that tracks have asked of the velocity. Once they are refused
-  /// they must do better, or moving ground would get in by turns.
-  double worst_pull_chi2 = 45;
-  double returning_pull_chi2 = 7;
-  /// The share of that sum which outlasts a keyframe, so that it covers about five.
-  double pull_kept = 0.8;
-  /// In keyframes, for the mean of its squared sigmas. The cause is mostly the rig's, and lasts.
-  double pull_memory = 100;
-  /// Its least sigma. A smaller pull does no harm.
-  double least_pull_mps = 0.01;
+  /// Errors that tracks share last over several updates, so each tells only this share of what it seems to of a
+  /// failure.
+  double evidence_share = 0.4;
+  /// In squared sigmas: all that a refused update tells of one.
+  double refused_chi2 = 12;
   /// The update is linearised anew until the similarity's turn and scale change by less than this, as a share. A mount
   /// that is degrees out takes three or four rounds.
   double settled_change = 1e-3;
   int most_iterations = 5;
-};
-
-/// How image tracks have lately fared with a solution.
-struct TrackRecord {
-  Eigen::Vector3d pull_e = Eigen::Vector3d::Zero();  // a fading sum of their changes to the velocity
-  Eigen::Matrix3d pull_covariance = Eigen::Matrix3d::Zero();
-  double pull_chi2 = 0;       // of that sum, no higher than the gate
-  double mean_pull_chi2 = 0;  // of the accepted ones
-  double accepted = 0;        // in that mean
-  bool is_refused = false;
-  bool is_due = false;                                   // the last that were gathered have yet to be fused
-  Eigen::Vector3d disputed_e = Eigen::Vector3d::Zero();  // how far the refused ones would have moved the position
-
-  /// By how many times the tracks' corrections outdo their stated variance. They show as a pull, whose mean on a rigid
-  /// rig over bare ground is under one.
-  [[nodiscard]] double excess() const { return std::max(mean_pull_chi2, 1.0); }
 };
 
 /// Gives a filter's clones what image tracks say of them.
@@ -50,8 +29,11 @@ class TrackUpdate {
  public:
   explicit TrackUpdate(const TrackUpdateOptions& options = {});
 
-  /// False, with the filter left alone, if the tracks disagree with it.
-  bool apply(const TrackConstraint& constraint, Msckf& filter, TrackRecord& record);
+  /// False, with the state left alone, if the tracks disagree with it. Either way they speak of failures, if they
+  /// `are_witnesses`.
+  bool apply(const TrackConstraint& constraint, Msckf& filter, bool are_witnesses = true);
+  /// The squared sigmas of the change that the last tracks asked of the velocity.
+  [[nodiscard]] double velocity_chi2() const { return velocity_chi2_; }
 
  private:
   /// Takes the scene onto the Earth.
@@ -67,6 +49,7 @@ class TrackUpdate {
   void linearise(const TrackConstraint& constraint, const Msckf& filter, const Similarity& similarity);
   /// Returns the squared innovation for each row.
   double solve(double variance);
+  void weigh_failures(double weight, Signatures& signatures);
 
   TrackUpdateOptions options_;
   Similarity first_{};  // onto the clones before the update
@@ -79,6 +62,8 @@ class TrackUpdate {
   Eigen::MatrixXd gain_;       // for whitened innovations
   Eigen::VectorXd whitened_;
   Eigen::VectorXd error_;
+  Eigen::MatrixXd seen_;  // what each supposed step would have added to the whitened innovations
+  double velocity_chi2_ = 0;
 };
 
 }  // namespace godwit::tight

@@ -5,9 +5,9 @@
 
 #include "tight/sources/camera/camera_clock.hpp"
 #include "tight/sources/camera/camera_shake.hpp"
+#include "tight/sources/camera/moving_ground.hpp"
 #include "tight/sources/camera/readout.hpp"
 #include "tight/sources/camera/track_slip.hpp"
-#include "tight/sources/gnss/gnss.hpp"
 
 namespace godwit::tight {
 
@@ -49,24 +49,23 @@ double Tracks::delay_variance_s2(Time stamp, const Msckf& filter) const {
   return filter.covariance_of(CameraClock::delay_jacobian(elapsed_s(stamp))).value();
 }
 
-CameraPose Tracks::camera_pose(Time stamp, const MotionHistory& history, const Solution& solution) const {
-  const Motion then = solution.motion_at(history, exposure_time(stamp, solution.filter().state()));
-  return predict(solution.moment(then), camera().position_b, elapsed_s(stamp));
+CameraPose Tracks::camera_pose(Time stamp, const Context& context) const {
+  const Motion then = context.motion_at(exposure_time(stamp, context.filter.state()));
+  return predict(context.moment(then), camera().position_b, elapsed_s(stamp));
 }
 
 Outcome Tracks::add(const CameraSample& sample, Context& context) {
   if (!last_stamp_) first_stamp_ = sample.time;
   fuse_when_cloned(context);
-  const State& x = context.filter().state();
-  const Motion then = context.bank.main().motion_at(context.history, exposure_time(sample.time, x));
+  const State& x = context.filter.state();
+  const Motion then = context.motion_at(exposure_time(sample.time, x));
   FrameGuess guess = frame_guess(context.history, then, {x.R_b_c, camera().position_b});
   guess.may_steady =
-      has_settled() && delay_variance_s2(sample.time, context.filter()) < square(options_.steadying_delay_sigma_s);
+      has_settled() && delay_variance_s2(sample.time, context.filter) < square(options_.steadying_delay_sigma_s);
   const Tracking tracking = odometry_.track(sample.content, guess);
   const Time now = context.now();
   const double dt_s = to_seconds(sample.time - last_stamp_.value_or(sample.time));
   last_stamp_ = sample.time;
-  if (!odometry_.is_blank()) textured_.mark(now);
 
   if (outcome_of(tracking) != Outcome::kUsed) {
     if (delay_search_) delay_search_->break_chain();
@@ -95,7 +94,7 @@ Outcome Tracks::add(const CameraSample& sample, Context& context) {
 }
 
 void Tracks::search_delay(Time stamp, Context& context) {
-  const State& x = context.filter().state();
+  const State& x = context.filter.state();
   delay_search_->add(stamp, odometry_.fit().T_m_c.R * x.R_b_c.transpose(), context.history, context.now());
   const std::optional<double> delay_s = delay_search_->delay_s();
   if (!delay_s) return;
@@ -105,7 +104,9 @@ void Tracks::search_delay(Time stamp, Context& context) {
 }
 
 void Tracks::watch_turns(const Motion& then, Context& context) {
-  turns_.add(then.time, odometry_.fit().T_m_c * Pose{context.filter().state().R_b_c.transpose()},
+  if (context.gyro_lost_at && to_seconds(context.now() - *context.gyro_lost_at) < MotionHistory::kSpanS)
+    return turns_.begin_anew();
+  turns_.add(then.time, odometry_.fit().T_m_c * Pose{context.filter.state().R_b_c.transpose()},
              then.R_n_b.row(2).transpose() / odometry_.height());
   if (turns_.is_stabilised()) {
     context.watch.faults.note(Fault::kStabilisedPicture, context.now(), 100 * turns_.rocking_share());
@@ -122,11 +123,9 @@ void Tracks::watch_turns(const Motion& then, Context& context) {
 }
 
 void Tracks::shift_delay(double miss_s, Context& context) {
-  context.bank.for_each([&](Solution& solution) {
-    solution.fuse_pending();
-    solution.filter().replace(CameraClock::kDelay, solution.filter().state().additive[CameraClock::kDelay] + miss_s);
-    solution.filter().reinitialise(CameraClock::kDelay, square(options_.found_delay_sigma_s));
-  });
+  context.fuse_pending();
+  context.filter.replace(CameraClock::kDelay, context.filter.state().additive[CameraClock::kDelay] + miss_s);
+  context.filter.reinitialise(CameraClock::kDelay, square(options_.found_delay_sigma_s));
   clones_.clear();
   turns_.begin_anew();
 }
@@ -136,46 +135,41 @@ void Tracks::before_imu(const ImuSample& sample, Context& context) {
 }
 
 void Tracks::after_imu(Context& context) {
-  turns_.add(context.filter().motion());
+  turns_.add(context.filter.motion());
   clone_when_due(context);
   fuse_when_cloned(context);
-  context.bank.for_each([&](Solution& solution) {
-    if (context.now() >= fused_at_ + options_.subfilter_spacing) fuse_due_tracks(solution);
-  });
 }
 
 void Tracks::clone_when_due(Context& context) {
   if (state_.keyframe() != KeyframeStage::kAwaitingImu) return;
-  const Time exposure = exposure_time(state_.keyframe_stamp(), context.filter().state());
+  const Time exposure = exposure_time(state_.keyframe_stamp(), context.filter.state());
   if (exposure > context.now() + options_.longest_extrapolation) return;
   if (context.now() - exposure > options_.longest_steadying) odometry_.end_steadying();
   if (odometry_.is_steadying()) return;
   if (!odometry_.has_scene()) return state_.keyframe_abandoned();
-  context.bank.for_each([&](Solution& solution) {
-    fuse_due_tracks(solution);  // they may need the clone that is about to be replaced
-    solution.fuse_pending();
-    clone(context.history, solution);
-  });
+  context.fuse_pending();
+  clone(context);
   clones_.add(odometry_.scene().newest());
   state_.keyframe_cloned();
 }
 
-void Tracks::clone(const MotionHistory& history, Solution& solution) const {
-  Msckf& filter = solution.filter();
-  Motion then = solution.motion_at(history, exposure_time(state_.keyframe_stamp(), filter.state()));
+void Tracks::clone(Context& context) const {
+  Msckf& filter = context.filter;
+  Motion then = context.motion_at(exposure_time(state_.keyframe_stamp(), filter.state()));
   if (const Keyframe& keyframe = odometry_.scene().keyframe(odometry_.scene().newest()); keyframe.frames > 1) {
     const Eigen::Matrix3d& R_b_c = filter.state().R_b_c;
     then.R_n_b *= R_b_c * keyframe.R_first_c * R_b_c.transpose();
     then.rate_b = R_b_c * keyframe.motion.rate_c;
   }
-  CameraPose pose = predict(solution.moment(then), camera().position_b, elapsed_s(state_.keyframe_stamp()));
+  CameraPose pose = predict(context.moment(then), camera().position_b, elapsed_s(state_.keyframe_stamp()));
   const Eigen::Matrix<double, 3, kSize> attitude_jacobian = pose.jacobian.topRows<3>();
   const double second_order_rad =
       options_.second_order_share * filter.covariance_of(attitude_jacobian).trace() +
       options_.angular_acceleration_radps2 * delay_variance_s2(state_.keyframe_stamp(), filter);
   pose.own_covariance.diagonal() << Eigen::Vector3d::Constant(square(second_order_rad)),
       Eigen::Vector3d::Constant(square(options_.lever_sigma_m));
-  solution.record<CameraShake>().add_to(pose, filter);
+  MovingGround::shift(context.moment(then), pose);
+  context.find<CameraShake>()->add_to(pose, filter);
   filter.clone(CloneWindow::slot_of(odometry_.scene().newest()), pose);
 }
 
@@ -189,10 +183,9 @@ void Tracks::fuse_when_cloned(Context& context) {
 }
 
 void Tracks::gather_tracks(bool is_ending, Context& context) {
-  context.bank.for_each([&](Solution& solution) { fuse_due_tracks(solution); });
   // A lens that is far from known bends the scene, and the linear model with it: the narrower, the further.
   const LensMatrix covariance =
-      context.filter().covariance().block<kLensStates, kLensStates>(kFirstLensState, kFirstLensState);
+      context.filter.covariance().block<kLensStates, kLensStates>(kFirstLensState, kFirstLensState);
   const double reach_px = corner_px(odometry_.camera().lens());
   const double narrowness =
       std::max(square(options_.usual_corner_tangent * odometry_.camera().focal_px() / reach_px), 1.0);
@@ -201,17 +194,15 @@ void Tracks::gather_tracks(bool is_ending, Context& context) {
   CameraBelief belief{odometry_.camera(), lens_,
                       square(second_order_px / odometry_.options().tracking.typical_sigma_px)};
   // Until the shutter is known to roll, wobbles would only hide the errors of the lens.
-  if (std::abs(odometry_.camera().readout_s()) > options_.rolling_sigmas * context.filter().sigma(Readout::kState))
+  if (std::abs(odometry_.camera().readout_s()) > options_.rolling_sigmas * context.filter.sigma(Readout::kState))
     belief.wobble = jello_.prior();
   if (!constraint_.gather(odometry_.scene(), belief, clones_, is_ending)) return;
-  context.bank.for_each([](Solution& solution) { solution.record<Tracks>().is_due = true; });
-  context.bank.main().fuse_pending();
-  const Eigen::Vector3d before_e = context.filter().state().T_e_b.t;
-  state_.tracks_judged(fuse_due_tracks(context.bank.main()));
-  context.output.note_correction(context.filter().state().T_e_b.t - before_e);
+  context.fuse_pending();
+  const Eigen::Vector3d before_e = context.filter.state().T_e_b.t;
+  state_.tracks_judged(update_.apply(constraint_, context.filter, has_settled()));
+  context.output.note_correction(context.filter.state().T_e_b.t - before_e);
   if (has_settled()) return;
-  const bool is_calm =
-      state_.verdict() == Outcome::kUsed && context.bank.main().record<Tracks>().pull_chi2 < options_.calm_pull_chi2;
+  const bool is_calm = state_.verdict() == Outcome::kUsed && update_.velocity_chi2() < options_.calm_chi2;
   calm_updates_ = is_calm ? calm_updates_ + 1 : 0;
 }
 
@@ -221,35 +212,22 @@ LensMatrix Tracks::edge_metric() const {
 }
 
 void Tracks::follow_lens(const Context& context) {
-  LensVector learned = lens_states(context.filter().state());
+  LensVector learned = lens_states(context.filter.state());
   learned.segment<2>(TrackSlip::kState - kFirstLensState).setZero();  // no model of a lens has it
   if ((learned - lens_).dot(edge_metric() * (learned - lens_)) < square(options_.stale_lens_px)) return;
   Config config{.camera = camera()};
   CalibrationSigmas sigmas;
-  broadcast(context.sources, &Source::calibrate, context.filter(), config, sigmas);
+  broadcast(context.sources, &Source::calibrate, context.filter, config, sigmas);
   odometry_.recalibrate(CameraModel(working_lens(config.camera->lens), config.camera->readout_s));
   lens_ = learned;
 }
 
-bool Tracks::fuse_due_tracks(Solution& solution) {
-  TrackRecord& record = solution.record<Tracks>();
-  if (!std::exchange(record.is_due, false)) return false;
-  fused_at_ = solution.filter().motion().time;
-  solution.fuse_pending();
-  return update_.apply(constraint_, solution.filter(), record);
-}
-
-void Tracks::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const {
+void Tracks::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& /*position_covariance_n*/) const {
   if (is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kVision);
-  if (context.find<Gnss>()->is_live(context.now())) return;
-  // Refused tracks may be the ones that are right.
-  const Eigen::Vector3d disputed_n =
-      context.filter().R_e_n().transpose() * context.bank.main().record<Tracks>().disputed_e;
-  position_covariance_n += disputed_n * disputed_n.transpose();
 }
 
 void Tracks::report(const Context& context, Health& health) const {
-  health.camera_delay_s = CameraClock::delay_s(context.filter().state(), elapsed_s(last_stamp_.value_or(first_stamp_)));
+  health.camera_delay_s = CameraClock::delay_s(context.filter.state(), elapsed_s(last_stamp_.value_or(first_stamp_)));
   health.tracked_points = odometry_.fit().inliers;
   health.vision_restarts = odometry_.restarts();
 }
@@ -260,18 +238,19 @@ double Tracks::lateness_s(const State& x) const {
 }
 
 void Tracks::on_tick(const Tick& /*tick*/, Context& context) {
+  is_ground_moving_ = context.monitor.is_failing(Fault::kMovingGround);
   const auto mark = [&](std::optional<Time>& since, bool holds) {
     since = holds ? std::optional(since.value_or(context.now())) : std::nullopt;
   };
   mark(unused_since_, (state_.phase() == VisionPhase::kAcquiring && acquiring_m_ > options_.longest_start_m) ||
                           state_.refused() > state_.accepted() + options_.most_surplus_refusals);
-  const double late_s = lateness_s(context.filter().state());
+  const double late_s = lateness_s(context.filter.state());
   mark(late_since_, std::abs(late_s) > options_.notable_delay_s);
 }
 
 void Tracks::warn(const Context& context, FaultLog& faults) const {
   if (unused_since_) faults.note(Fault::kCameraDisagrees, *unused_since_);
-  const double late_s = lateness_s(context.filter().state());
+  const double late_s = lateness_s(context.filter.state());
   if (late_since_) faults.note(late_s > 0 ? Fault::kCameraLate : Fault::kCameraEarly, *late_since_, 1e3 * late_s);
 }
 

@@ -32,8 +32,6 @@ struct TracksOptions {
   Time longest_steadying = std::chrono::seconds(2);
   /// Over a longer gap in the IMU, the clones from before it are no longer tied to the state.
   Time longest_imu_gap = std::chrono::seconds(1);
-  /// Each subfilter gets the tracks this much after the last, so that no frame bears all the work.
-  Time subfilter_spacing = std::chrono::milliseconds(100);
 
   /// A clone's own error of position, as the IMU is not quite where it is said to be.
   double lever_sigma_m = 0.01;
@@ -51,9 +49,9 @@ struct TracksOptions {
   double rolling_sigmas = 10;
 
   /// The first scene is bent by all that is not yet learned or masked. It has settled after so many updates in a row
-  /// whose pull on the velocity stays within what nineteen in twenty do.
+  /// whose change of the velocity stays within what nineteen in twenty do.
   int settling_updates = 8;
-  double calm_pull_chi2 = 7.8;
+  double calm_chi2 = 7.8;
 
   /// The user is told when no scene starts in so long a flight over ground, far more than any height needs;
   double longest_start_m = 600;
@@ -68,7 +66,6 @@ class Tracks final : public CameraSource {
  public:
   using Options = TracksOptions;
   static constexpr std::string_view kName = "tracks";
-  using Record = TrackRecord;
 
   explicit Tracks(const Setup& setup, const TracksOptions& options = {});
 
@@ -76,7 +73,6 @@ class Tracks final : public CameraSource {
   [[nodiscard]] static CameraPose predict(const Moment& at, const Eigen::Vector3d& camera_position_b, double elapsed_s);
 
   void declare(Prior& prior) const override { prior.clones = CloneWindow::kClones; }
-  void start(Solution& solution) const override { solution.keep<Tracks>({}); }
   Outcome add(const CameraSample& sample, Context& context);
   void before_imu(const ImuSample& sample, Context& context) override;
   void after_imu(Context& context) override;
@@ -89,15 +85,12 @@ class Tracks final : public CameraSource {
   [[nodiscard]] bool is_at_odds(const Context& context) const override;
 
   [[nodiscard]] bool is_tracking(Time now) const { return tracked_.is_live(now); }
-  /// True while frames are tracked and their tracks accepted.
+  /// True while frames are tracked and their tracks accepted, and the ground stands still.
   [[nodiscard]] bool is_live(Time now) const {
-    return is_tracking(now) && state_.verdict() == Outcome::kUsed && !turns_.is_stabilised();
+    return is_tracking(now) && state_.verdict() == Outcome::kUsed && !turns_.is_stabilised() && !is_ground_moving_;
   }
   /// False until the tracks have first agreed with the other sensors for a while.
   [[nodiscard]] bool has_settled() const { return calm_updates_ >= options_.settling_updates; }
-  /// False while frames are blank, frozen or missing.
-  [[nodiscard]] bool sees_texture(Time now) const { return textured_.is_live(now); }
-  [[nodiscard]] const Pace& tracked() const { return tracked_; }
   [[nodiscard]] bool has_tracked(Time stamp) const { return tracked_stamp_ == stamp; }
   /// True while the first frames may yet give a scene.
   [[nodiscard]] bool is_starting(Time now) const {
@@ -106,9 +99,9 @@ class Tracks final : public CameraSource {
   [[nodiscard]] bool is_stabilised() const { return turns_.is_stabilised(); }
   [[nodiscard]] Time exposure_time(Time stamp, const State& x) const;
   /// Of a frame within the history's span.
-  [[nodiscard]] CameraPose camera_pose(Time stamp, const MotionHistory& history, const Solution& solution) const;
+  [[nodiscard]] CameraPose camera_pose(Time stamp, const Context& context) const;
   /// Since the first frame.
-  [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - first_stamp_); }
+  [[nodiscard]] double elapsed_s(Time stamp) const { return to_seconds(stamp - (last_stamp_ ? first_stamp_ : stamp)); }
   [[nodiscard]] const Odometry& odometry() const { return odometry_; }
   [[nodiscard]] const CloneWindow& clones() const { return clones_; }
 
@@ -120,12 +113,10 @@ class Tracks final : public CameraSource {
   void watch_turns(const Motion& then, Context& context);
   void shift_delay(double miss_s, Context& context);
   void clone_when_due(Context& context);
-  void clone(const MotionHistory& history, Solution& solution) const;
+  void clone(Context& context) const;
   void fuse_when_cloned(Context& context);
-  /// Gathers tracks for every solution, and fuses them in the main one. `is_ending` takes the open tracks too.
+  /// Gathers the tracks that have ended, and fuses them. `is_ending` takes the open tracks too.
   void gather_tracks(bool is_ending, Context& context);
-  /// True if some were due, and were accepted.
-  bool fuse_due_tracks(Solution& solution);
   [[nodiscard]] LensMatrix edge_metric() const;
   /// Gives the odometry the lens that the filter has learned.
   void follow_lens(const Context& context);
@@ -141,9 +132,8 @@ class Tracks final : public CameraSource {
   TrackUpdate update_;
   LensVector lens_ = LensVector::Zero();  // the states with which the odometry works
   Pace tracked_;
-  Pace textured_{options_.timeout_s};
   Time first_stamp_{};
-  Time fused_at_{};
+  bool is_ground_moving_ = false;
   int calm_updates_ = 0;
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> last_stamp_;

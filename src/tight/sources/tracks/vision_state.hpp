@@ -52,7 +52,6 @@ class VisionState {
     phase_ = VisionPhase::kFusing;
   }
   void tracks_closed() { phase_ = VisionPhase::kReady; }
-  /// By the main solution.
   void tracks_judged(bool is_accepted) {
     verdict_ = is_accepted ? Outcome::kUsed : Outcome::kRejected;
     ++(is_accepted ? accepted_ : refused_);

@@ -42,7 +42,7 @@ std::optional<GroundFixes::Target> TrailFixes::aim(const GroundWindow& window, b
   const Gnss& gnss = *context.find<Gnss>();
   kept_ = &layer.trail();
   const bool has_gnss = gnss.is_live(context.now());
-  const double variance_m2 = context.filter().covariance_n(kPosition).topLeftCorner<2, 2>().trace();
+  const double variance_m2 = context.filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace();
   const LocalEarth earth(window.centre);
   const auto gap_m = [&](int slot) {
     const GroundWindow& own = kept_->trail.pieces()[slot].picture.window;
@@ -73,7 +73,7 @@ std::optional<GroundFixes::Target> TrailFixes::aim(const GroundWindow& window, b
   }
   if (!leader) return std::nullopt;
 
-  layer.resurvey(context.filter());
+  layer.resurvey(context.filter);
   run_ = kept_->entries[*leader].run;
   shown_at_ = context.now();
   shown_.pictures.clear();

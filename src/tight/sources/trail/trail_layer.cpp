@@ -65,8 +65,8 @@ void TrailLayer::on_frame(const ImageSample& sample, Context& context) {
   const std::optional<GroundWindow> footprint = GroundView::footprint(viewpoint);
   if (!footprint || height->value_m < options_.lowest_m || !kept_->trail.has_room_for(*footprint)) return;
 
-  const Msckf& filter = context.filter();
-  const CameraPose pose = tracks.camera_pose(sample.time, context.history, context.bank.main());
+  const Msckf& filter = context.filter;
+  const CameraPose pose = tracks.camera_pose(sample.time, context);
   const Eigen::Vector3d middle_e = to_ecef(footprint->centre);
   const SightedPoint middle{pose.T_e_c.to_local(middle_e), filter.state().additive.segment<2>(PrincipalPoint::kState),
                             camera().lens.width_px / camera().lens.fx_px};
