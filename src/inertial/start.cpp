@@ -45,7 +45,7 @@ void Starter::add(const GnssSample& sample) {
 
 bool Starter::has_fix() const {
   return fix_ && std::abs(to_seconds(imu_->time - fix_->time)) < options_.oldest_fix_s &&
-         (!handover_ || ground_distance_m(fix_->position, handover_->position) < handover_->fix_reach_m);
+         (!handover_ || ground_distance_m(fix_->position, handover_->position) < handover_->furthest_fix_m);
 }
 
 double Starter::flight_speed_mps() const {

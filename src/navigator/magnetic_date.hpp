@@ -10,8 +10,8 @@ namespace godwit {
 
 struct MagneticDate {
   double stated_year = 0;
-  double year = 0;      ///< For the model.
-  double doubt_nt = 0;  ///< Zero if the stated one is within the model.
+  double year = 0;            ///< For the model.
+  double added_sigma_nt = 0;  ///< Zero if the stated one is within the model.
 };
 
 /// A date far outside the model is most likely a receiver's count of weeks, which rolls over at 1024.

@@ -1,6 +1,7 @@
 #include "godwit/navigator.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -23,6 +24,9 @@ constexpr Time kLongestImuGap = std::chrono::seconds(10);
 constexpr Time kLongestCoastedGap = std::chrono::seconds(2);
 // A shorter one costs next to nothing.
 constexpr Time kNotableImuGap = std::chrono::milliseconds(450);
+// The IMU's samples may come so much later than the others', and are stood in for at this interval after that.
+constexpr Time kStandInLag = std::chrono::milliseconds(500);
+constexpr Time kStandInStep = std::chrono::milliseconds(50);
 // Another sensor may stick for longer before the user is told.
 constexpr Time kNotableSticking = std::chrono::seconds(3);
 constexpr double kSlowestHeldMps = 3;
@@ -33,7 +37,7 @@ constexpr Time kFurthestStamp = Time::max() / 2 - std::chrono::hours(1);
 
 bool is_in_range(Time time) { return time > -kFurthestStamp && time < kFurthestStamp; }
 
-/// What has been learned, so that a new start does not begin in doubt of it all again.
+/// What has been learned, so that a new start does not learn it all again.
 Config with_narrowed_priors(std::pair<Config, CalibrationSigmas> learned) {
   auto& [config, sigmas] = learned;
   const auto narrow = [](double& prior, double sigma) {
@@ -55,7 +59,7 @@ Handover handover_of(const Resumption& resumption) {
   const double sigma_m = resumption.radius95_m / 2;
   return {.position = resumption.position,
           .position_sigma_m = sigma_m,
-          .fix_reach_m = resumption.is_gnss_false ? 0 : 4 * sigma_m,
+          .furthest_fix_m = resumption.is_gnss_false ? 0 : 4 * sigma_m,
           .is_gnss_excluded = resumption.is_gnss_false,
           .is_origin_proven = true,
           .wind_n = resumption.wind_n,
@@ -77,8 +81,11 @@ class Navigator::Impl {
   }
 
   void push(const ImuSample& sample) {
-    const bool is_good = is_in_range(sample.time) && is_plausible(sample) && is_believable(sample.time);
+    const bool is_good = is_in_range(sample.time) && is_plausible(sample) && (!now_ || sample.time > *now_) &&
+                         is_believable(sample.time);
     if (!imu_.admit(is_good ? sample.time : now_.value_or(Time{}), is_good, std::nullopt)) return;
+    const Time heard_at = std::exchange(imu_heard_at_, sample.time);
+    first_unaccompanied_.fill(std::nullopt);
     const ImuLoss loss{is_stuck(gyro_screen_, sample.time, sample.rate_b, Fault::kImuStuck, kNotableImuGap),
                        is_stuck(force_screen_, sample.time, sample.specific_force_b, Fault::kImuStuck, kNotableImuGap)};
     if (loss.gyro || loss.accelerometer) {
@@ -89,7 +96,10 @@ class Navigator::Impl {
     }
     whole_imu_at_ = sample.time;
     if (!now_) first_time_ = sample.time;
-    if (now_ && sample.time - *now_ > kNotableImuGap) bridge(*now_, sample.time);
+    if (const Time from = std::min(now_.value_or(sample.time), heard_at); now_ && sample.time - from > kNotableImuGap) {
+      faults_.note(Fault::kImuGap, sample.time, to_seconds(sample.time - from));
+      retire_after_gap(sample.time - *now_);
+    }
     now_ = sample.time;
     starter_.add(sample);
     if (estimator_) estimator_->add(sample);
@@ -128,9 +138,14 @@ class Navigator::Impl {
   }
 
   [[nodiscard]] Health health() const {
-    Health health{imu_.health(now_),      mag_.health(now_),  baro_.health(now_),
-                  airspeed_.health(now_), gnss_.health(now_), camera_.health(now_)};
+    Health health;
     if (estimator_) estimator_->report(health);
+    health.imu = imu_.health(now_);
+    health.mag = mag_.health(now_);
+    health.baro = baro_.health(now_);
+    health.airspeed = airspeed_.health(now_);
+    health.gnss = gnss_.health(now_);
+    health.camera = camera_.health(now_);
     health.has_diverged = faults_.has(Fault::kDiverged);
     return health;
   }
@@ -179,15 +194,26 @@ class Navigator::Impl {
     return true;
   }
 
+  /// A sensor whose samples go on while the IMU's do not shows that time passes. Navigation then follows a little
+  /// behind.
+  void stand_in_for_imu(Time time, std::optional<Time>& first) {
+    first = first.value_or(time);
+    const Time until = std::min(imu_heard_at_ + (time - *first) - kStandInLag, whole_imu_at_ + kLongestImuGap);
+    while (estimator_ && *now_ + kStandInStep <= until && estimator_->add_without({*now_ + kStandInStep}, {true, true}))
+      *now_ += kStandInStep;
+  }
+
   Outcome aid(const AidingSample& sample) { return estimator_ ? estimator_->aid(sample) : Outcome::kWaiting; }
 
   Outcome take(const MagSample& sample) {
+    stand_in_for_imu(sample.time, first_unaccompanied_[0]);
     if (is_stuck(mag_screen_, sample.time, sample.field_b_nt, Fault::kCompassStuck)) return Outcome::kRejected;
     starter_.add(sample);
     return aid(sample);
   }
 
   Outcome take(const AirspeedSample& sample) {
+    stand_in_for_imu(sample.time, first_unaccompanied_[1]);
     // Many a driver gives zero for any wind from behind.
     if (sample.airspeed_mps != 0 &&
         is_stuck(pitot_screen_, sample.time, {sample.airspeed_mps, 0, 0}, Fault::kPitotStuck))
@@ -197,6 +223,7 @@ class Navigator::Impl {
   }
 
   Outcome take(BaroSample sample) {
+    stand_in_for_imu(sample.time, first_unaccompanied_[2]);
     if (is_stuck(baro_screen_, sample.time, {sample.pressure_pa, 0, 0}, Fault::kBaroStuck)) return Outcome::kRejected;
     baro_steps_.mend(sample, faults_);
     cold_start_.add(sample);
@@ -228,7 +255,7 @@ class Navigator::Impl {
   [[nodiscard]] Handover handover() const {
     const Estimate last = retired_->estimate();
     Handover handover = retired_->hand_over(to_seconds(*now_ - last.time))
-                            .value_or(Handover{.position = last.position, .fix_reach_m = INFINITY});
+                            .value_or(Handover{.position = last.position, .furthest_fix_m = INFINITY});
     if (faults_.has(Fault::kDiverged)) handover.compass.reset();  // the calibration that it belongs to is withheld
     return handover;
   }
@@ -248,17 +275,16 @@ class Navigator::Impl {
     const MagneticDate date = magnetic_date(config_, *now_);
     LocalField field(date.year);
     Start start = starter.start(field.at(*starter.ready_at()));
-    if (date.doubt_nt > 0) faults_.note(Fault::kDate, *now_, std::floor(date.stated_year));
-    start.alignment.field_deviation_n_nt.sigma.array() += date.doubt_nt;
+    if (date.added_sigma_nt > 0) faults_.note(Fault::kDate, *now_, std::floor(date.stated_year));
+    start.alignment.field_deviation_n_nt.sigma.array() += date.added_sigma_nt;
     retired_.reset();
     estimator_ = make_estimator(config_, start, std::move(field));
     estimator_->show_innovations_to(listener_);
   }
 
-  void bridge(Time from, Time to) {
-    faults_.note(Fault::kImuGap, to, to_seconds(to - from));
+  void retire_after_gap(Time gap) {
     const Estimator* last = estimator_ ? estimator_.get() : retired_.get();
-    if (to - from <= (last != nullptr && last->hand_over(0) ? kLongestCoastedGap : kLongestImuGap)) return;
+    if (gap <= (last != nullptr && last->hand_over(0) ? kLongestCoastedGap : kLongestImuGap)) return;
     retire_estimator(true);
     // The last samples are stale, and the next start waits for new ones.
     starter_ = starter_for(config_);
@@ -291,6 +317,8 @@ class Navigator::Impl {
   std::optional<Time> suspect_time_;
   std::uint32_t earlier_resets_ = 0;
   Time whole_imu_at_{};
+  Time imu_heard_at_{};
+  std::array<std::optional<Time>, 3> first_unaccompanied_;  // each slow sensor's first stamp since then
   StreamScreen gyro_screen_;
   StreamScreen force_screen_;
   StreamScreen mag_screen_;

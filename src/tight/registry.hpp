@@ -8,22 +8,17 @@ namespace godwit::tight {
 /// This is the order of the states, and of each call to the sources. A lens's states come last, beside the clones.
 using Registry = SourceList<               //
     Entry<class Imu, 15>,                  // the gains of the gyro and of the accelerometer
-    Entry<class PhaseOfFlight, 0>,         //
     Entry<class Compass, 18>,              // its bias, the field's deviation, soft iron, and the motor's field
     Entry<class Wind, 6>,                  // steady, gust and trend
     Entry<class Barometer, 2>,             // offset and scale
     Entry<class Airspeed, 3>,              // scale, sideslip offset, and the cruise without a tube
     Entry<class Gnss, 6>,                  // offset, delay and slide
-    Entry<class Tracks, 0>,                // its clones follow all the states
-    Entry<class GroundSight, 0>,           //
-    Entry<class MapFixes, 2>,              // the map's offset
-    Entry<class TrailFixes, 0>,            //
-    Entry<class TrailLayer, 0>,            //
+    Entry<class Tracks, 4>,                // probes of flex and jitter; its clones follow all the states
+    Entry<class Imagery, 2>,               // the map's offset
     Entry<class Zupt, 0>,                  //
     Entry<class MovingGround, 4>,          // shift and velocity
     Entry<class Watchdog, 0>,              //
     Entry<class ImuNoiseProbes, 6>,        //
-    Entry<class CameraShake, 4>,           // probes of flex and jitter
     Entry<class CameraMount, 3>,           //
     Entry<class CameraClock, 2>,           // delay and drift
     LensEntry<class TrackSlip, 2>,         //

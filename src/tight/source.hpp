@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <memory>
 
@@ -8,12 +7,13 @@
 #include "core/estimator/estimator.hpp"
 #include "inertial/air_data_filter.hpp"
 #include "inertial/watch/flight_watch.hpp"
+#include "tight/front_end.hpp"
 #include "tight/integrity/monitor.hpp"
 #include "tight/integrity/output_smoother.hpp"
+#include "tight/integrity/worst_drift.hpp"
+#include "tight/situation.hpp"
 
 namespace godwit::tight {
-
-struct Context;
 
 /// What a source is constructed from.
 struct Setup {
@@ -29,10 +29,25 @@ struct Tick {
   bool is_velocity_measured = false;  ///< By GNSS or vision.
 };
 
+struct Event {
+  enum class Kind : std::uint8_t {
+    kStarted,        ///< For what is known at the start and no prior can say.
+    kJumped,         ///< The estimate has jumped, and the clones did not follow.
+    kMoved,          ///< It has jumped, and they did.
+    kOverruled,      ///< A fix overrules an estimate that was further off than it said, by `size_m` in height.
+    kGnssOffGround,  ///< Imagery lies `size_m` from the fixes, and last showed them true at `since`.
+    kGnssFalse,      ///< GNSS has been found false, and may have been so from `since` on.
+    kHeadingReset,   ///< The heading was far out, and so is what was learned under it.
+  };
+  Kind kind = Kind::kStarted;
+  Time since = Time::min();
+  double size_m = 0;
+};
+
 /// A sensor, or a calibration, as `tight` sees it. Each part is optional. docs/architecture.md says how to add one.
 ///
 /// A source with options names their type `Options`, and itself `kName`, so that Config::tuning reaches them.
-/// A source that takes samples also has `Outcome add(const ItsSample&, Context&)`, whose result is its health record.
+/// A source that takes samples has `add(const ItsSample&, Context&)`. That of the sensor's own returns an Outcome.
 class Source {
  public:
   virtual ~Source() = default;
@@ -42,54 +57,17 @@ class Source {
 
   /// Says how its states begin and wander, and how they may fail.
   virtual void declare(Prior& /*prior*/) const {}
-  /// For what is known at the start and no prior can say.
-  virtual void start(Msckf& /*filter*/) const {}
   /// Gives the filter what it has gathered since the last call.
   virtual void fuse(Msckf& /*filter*/) {}
-
-  virtual void before_imu(const ImuSample& /*sample*/, Context& /*context*/) {}
-  virtual void after_imu(Context& /*context*/) {}
   /// Ten times a second, once the phase of flight is decided.
   virtual void on_tick(const Tick& /*tick*/, Context& /*context*/) {}
-  /// After the odometry has had a frame, whose pixels are at hand only now.
-  virtual void on_frame(const ImageSample& /*sample*/, Context& /*context*/) {}
-  /// The odometry has made a keyframe.
-  virtual void on_keyframe(const Context& /*context*/) {}
-  /// That keyframe has its clone, and the tracks that it ended are fused.
-  virtual void on_clone(const Context& /*context*/) {}
-  /// The estimate has jumped, and the clones did not follow.
-  virtual void on_jump() {}
-  /// It has jumped, and they did.
-  virtual void on_moved() {}
-  /// A fix is about to overrule an estimate that was further off than it said.
-  virtual void on_overruled() {}
-  /// GNSS has been found false, and may have been so since then.
-  virtual void on_false_gnss(Time /*since*/) {}
-  /// The heading was far out, and so is what was learned under it.
-  virtual void on_heading_reset(Msckf& /*filter*/) const {}
-
-  /// Raises the estimate's aiding, adds its resets, and adds any error that the covariance does not know of.
-  virtual void describe(const Context& /*context*/, Estimate& /*estimate*/,
-                        Eigen::Matrix3d& /*position_covariance_n*/) const {}
-  virtual void report(const Context& /*context*/, Health& /*health*/) const {}
+  virtual void on_event(const Event& /*event*/, Context& /*context*/) {}
   virtual void calibrate(const Msckf& /*filter*/, Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
-  /// For what follows from the present state. An event goes straight to `context.watch.faults`.
-  virtual void warn(const Context& /*context*/, FaultLog& /*faults*/) const {}
-  /// True while its samples are far from the estimate, and it has found no fault of its own.
-  [[nodiscard]] virtual bool is_at_odds(const Context& /*context*/) const { return false; }
   virtual void hand_over(const Context& /*context*/, double /*gap_s*/, Handover& /*handover*/) const {}
 };
 
 /// In the registry's order. Null where one is not wanted.
 using Sources = std::array<std::unique_ptr<Source>, Registry::kSources>;
-
-/// Calls one of Source's functions on each.
-template <typename Hook, typename... Arguments>
-void broadcast(const Sources& sources, Hook hook, Arguments&... arguments) {
-  for (const std::unique_ptr<Source>& source : sources) {
-    if (source) (*source.*hook)(arguments...);
-  }
-}
 
 /// Of the parts that are no source.
 struct CoreOptions {
@@ -101,19 +79,14 @@ struct CoreOptions {
   AirDataOptions air;
   OutputSmootherOptions output;
   FlightWatchOptions watch;
+  WorstDriftOptions drift;
 };
 
-/// All that the sources share.
-struct Context {
-  Sources sources;
-  Monitor monitor;
-  Msckf filter;
-  MotionHistory history;
-  AirDataFilter air;
-  OutputSmoother output;
-  FlightWatch watch;
-  bool wants_restart = false;
-  std::optional<Time> gyro_lost_at;
+/// All that the sources share. It gives none of them a way to another.
+class Context {
+ public:
+  /// The sources must outlive it.
+  Context(const Sources& sources, const Setup& setup, const Prior& prior, const CoreOptions& options);
 
   [[nodiscard]] Time now() const { return filter.motion().time; }
   [[nodiscard]] Motion motion_at(Time time) const { return history.carry(filter.motion(), time); }
@@ -122,17 +95,38 @@ struct Context {
   }
   /// Propagates the covariance and fuses what the sources have gathered. Call it before using the covariance.
   void fuse_pending();
-
-  [[nodiscard]] int sources_at_odds() const {
-    return static_cast<int>(std::ranges::count_if(
-        sources, [this](const std::unique_ptr<Source>& source) { return source && source->is_at_odds(*this); }));
-  }
-
-  /// Null if it is not wanted.
+  void announce(const Event& event);
+  /// Puts all that has been learned into a configuration.
+  void calibrate(Config& config, CalibrationSigmas& sigmas) const;
+  /// Starts the filter anew from a state with another heading.
+  void reset_heading(const State& x, const Eigen::Vector3d& attitude_variance);
   template <typename S>
-  [[nodiscard]] S* find() const {
-    return static_cast<S*>(sources[Registry::index_of<S>()].get());
+  void set_at_odds(bool is_at_odds) {
+    situation.at_odds[Registry::index_of<S>()] = is_at_odds;
   }
+
+  Monitor monitor;
+  Msckf filter;
+  MotionHistory history;
+  AirDataFilter air;
+  OutputSmoother output;
+  FlightWatch watch;
+  WorstDrift worst_drift;
+  std::unique_ptr<FrontEnd> front_end;  ///< Null with no camera.
+  Situation situation;
+  std::optional<Time> gyro_lost_at;
+  bool wants_restart = false;
+
+ private:
+  const Sources& sources_;
 };
+
+/// Calls one of Source's functions on each.
+template <typename Hook, typename... Arguments>
+void broadcast(const Sources& sources, Hook hook, Arguments&... arguments) {
+  for (const std::unique_ptr<Source>& source : sources) {
+    if (source) (*source.*hook)(arguments...);
+  }
+}
 
 }  // namespace godwit::tight

@@ -40,7 +40,7 @@ class Estimator {
   [[nodiscard]] virtual TrackView tracks() const { return {}; }
   /// The listener must outlive the estimator.
   virtual void show_innovations_to(const InnovationListener& /*listener*/) {}
-  /// Fills in what the counts of samples cannot tell.
+  /// Gives what the counts of samples cannot tell. Those are filled in afterwards.
   virtual void report(Health& /*health*/) const {}
   virtual void calibrate(Config& /*config*/, CalibrationSigmas& /*sigmas*/) const {}
   /// For a system that learns nothing of its camera by itself.

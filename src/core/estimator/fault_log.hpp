@@ -23,7 +23,7 @@ enum class Fault : std::uint8_t {
   kAccelDrift,         // m/s^2
   kGnssFlagged,        // none
   kGnssJump,           // metres
-  kGnssUnreachable,    // metres
+  kGnssImpossible,     // metres
   kGnssDrift,          // metres
   kGnssSlide,          // m/s
   kGnssLate,           // milliseconds
@@ -66,6 +66,11 @@ class FaultLog {
   void note(Fault fault, Time time, double evidence = 0);
   /// For a fault that has turned out to be something else.
   void withdraw(Fault fault) { entries_[static_cast<std::size_t>(fault)].reset(); }
+  /// For a fault that stands only while it lasts, and with its latest evidence. `since` is empty if it does not.
+  void hold(Fault fault, std::optional<Time> since, double evidence = 0) {
+    withdraw(fault);
+    if (since) note(fault, *since, evidence);
+  }
   void merge(const FaultLog& later);
 
   [[nodiscard]] bool has(Fault fault) const { return entries_[static_cast<std::size_t>(fault)].has_value(); }

@@ -51,7 +51,7 @@ FaultText text_of(Fault fault) {
       return {Suspect::kGnss,
               "GNSS disagreed with the other sensors and was dropped, first {t}, when its fixes jumped {x} m. It may "
               "have been jammed, spoofed or faulty; keep the autopilot from following it."};
-    case Fault::kGnssUnreachable:
+    case Fault::kGnssImpossible:
       return {Suspect::kGnss,
               "GNSS disagreed with the other sensors {t}: its fixes returned {x} m away, where the aircraft could not "
               "be, and were refused. It was most likely spoofed; keep the autopilot from following it."};
@@ -85,9 +85,10 @@ FaultText text_of(Fault fault) {
               "GNSS put the aircraft {x} m from where start_position has it, {t}. One of the two is false; correct "
               "start_position, or leave it out where GNSS is good."};
     case Fault::kGnssOverruled:
-      return {Suspect::kFilter,
-              "Steady fixes came {x} m from the estimate, outside its radius but within reach, and were believed {t}. "
-              "Either the radius was too small or they are spoofed; check the track on a map."};
+      return {
+          Suspect::kFilter,
+          "Steady fixes came {x} m from the estimate, outside its radius but where it could be, and were believed {t}. "
+          "Either the radius was too small or they are spoofed; check the track on a map."};
     case Fault::kDate:
       return {Suspect::kDate,
               "The date at the start, in the year {x}, is outside the magnetic model, as after a receiver's week "

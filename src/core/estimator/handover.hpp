@@ -25,12 +25,12 @@ struct Handover {
   Geodetic position;
   double position_sigma_m = 0;
   /// The next filter may start from a fix that is this near. Zero while GNSS is not believed.
-  double fix_reach_m = 0;
+  double furthest_fix_m = 0;
   bool is_gnss_excluded = false;
   std::optional<Eigen::Vector2d> false_fix_offset_ne;
   bool is_origin_proven = false;
-  double rival_m = 0;    ///< How far away another place lies where the aircraft may be.
-  bool is_lost = false;  ///< It may be anywhere on the map, and at any altitude that a barometer allows.
+  double second_place_m = 0;  ///< How far away another place lies where the aircraft may be.
+  bool is_lost = false;       ///< It may be anywhere on the map, and at any altitude that a barometer allows.
 
   Eigen::Vector3d wind_n = Eigen::Vector3d::Zero();
   std::optional<double> wind_sigma_mps;

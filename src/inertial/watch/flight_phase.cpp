@@ -41,11 +41,13 @@ bool FlightPhase::add(const ImuSample& sample, const Motion& motion) {
 }
 
 std::optional<double> FlightPhase::airspeed_mps() const {
-  return pitot_.is_doubted() ? std::nullopt : pitot_.reading_mps(now_);
+  return pitot_.is_suspect() ? std::nullopt : pitot_.reading_mps(now_);
 }
 
 void FlightPhase::decide(const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
   feel(motion, evidence, faults);
+  if (evidence.is_velocity_measured || phase_ == Phase::kWingBorne)
+    is_conveyed_ = phase_ != Phase::kWingBorne && still_s() > 1 && motion.velocity_n.norm() > options_.launch_speed_mps;
   const Phase next =
       is_on_the_ground(phase_) ? from_the_ground(motion, evidence) : from_the_air(motion, evidence, faults);
   if (next != phase_) entered_at_ = not_a_wing_at_ = now_;
@@ -95,7 +97,7 @@ void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, Faul
 
 void FlightPhase::judge_pitot(double dt_s, const Motion& motion, const PhaseEvidence& evidence, FaultLog& faults) {
   const Eigen::Vector3d air_n = (motion.velocity_n + velocity_n_) / 2 - evidence.wind_n;
-  // With the heading in doubt, or across a reset, only what the IMU feels along the nose is of use.
+  // With the heading open, or across a reset, only what the IMU feels along the nose is of use.
   const Eigen::Vector3d change_n = motion.velocity_n - velocity_n_;
   const bool is_measured =
       evidence.is_velocity_measured && !evidence.is_heading_open && (change_n - gain_n_).norm() < options_.walking_mps;
@@ -133,7 +135,8 @@ Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& ev
 bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence) const {
   const double speed_mps = motion.velocity_n.norm();
   const double error_mps = evidence.is_velocity_measured ? 0 : 3 * evidence.speed_sigma_mps;
-  if (still_s() == 0 || evidence.sees_ground_pass || airspeed_mps().value_or(0) > options_.ground_wind_mps ||
+  if (still_s() == 0 || is_conveyed_ || evidence.sees_ground_pass ||
+      airspeed_mps().value_or(0) > options_.ground_wind_mps ||
       speed_mps > std::min(options_.launch_speed_mps / 2 + error_mps, options_.worst_speed_error_mps)) {
     return false;
   }
@@ -163,7 +166,7 @@ Phase FlightPhase::from_the_air(const Motion& motion, const PhaseEvidence& evide
                              evidence.speed_sigma_mps < air_n.norm() / 2;
   if (!flies_forward || reading_mps.value_or(0) > options_.blocked_share * air_n.norm()) not_a_wing_at_ = now_;
   if (now_ - not_a_wing_at_ > options_.wing_proof) {
-    if (reading_mps) pitot_.condemn(now_, air_n.norm(), faults);
+    if (reading_mps) pitot_.mark_faulty(now_, air_n.norm(), faults);
     return Phase::kWingBorne;
   }
   if (now_ - entered_at_ < options_.longest_launch) return phase_;

@@ -100,6 +100,7 @@ class FlightPhase {
   Eigen::Vector3d acceleration_n_ = Eigen::Vector3d::Zero();
   std::optional<double> ground_level_m_;
   bool has_left_the_ground_;
+  bool is_conveyed_ = false;   // as on a deck: it was last seen to move with a still IMU, which so is no sign of rest
   bool was_measured_ = false;  // its speed, since it was last on the ground
   // Since it last stood.
   std::optional<Eigen::Vector3d> resting_force_b_;

@@ -38,8 +38,8 @@ void ImuCheck::add(const ImuSample& sample, bool is_cruising, FaultLog& faults) 
       force_range_.clipped_at(sample.specific_force_b, options_.least_force_range_mps2, options_.fewest_clipped);
   const double rate_radps =
       rate_range_.clipped_at(sample.rate_b, options_.least_rate_range_radps, options_.fewest_clipped);
-  doubt_.velocity_m2ps2 += force_range_.lost_variance(force_mps2, dt_s, options_.clipping_memory_s);
-  doubt_.attitude_rad2 += rate_range_.lost_variance(rate_radps, dt_s, options_.clipping_memory_s) / 4;
+  excess_.velocity_m2ps2 += force_range_.lost_variance(force_mps2, dt_s, options_.clipping_memory_s);
+  excess_.attitude_rad2 += rate_range_.lost_variance(rate_radps, dt_s, options_.clipping_memory_s) / 4;
   if (force_mps2 > 0) faults.note(Fault::kImuClipping, sample.time, force_mps2 / kStandardGravityMps2);
   if (rate_radps > 0) faults.note(Fault::kGyroClipping, sample.time, degrees(rate_radps));
   check_vibration(sample, dt_s, is_cruising, faults);
@@ -63,18 +63,18 @@ void ImuCheck::check_vibration(const ImuSample& sample, double dt_s, bool is_cru
   const bool is_loud = cruised_s_ > options_.usual_memory_s &&
                        level_[1] > std::max(square(factor) * usual_[1], square(options_.loud_mps2));
   if (!is_loud) {
-    doubt_.accel_bias_m2ps4 += std::exchange(aliased_m2ps4_, 0);  // the offset goes as it came
+    excess_.accel_bias_m2ps4 += std::exchange(aliased_m2ps4_, 0);  // the offset goes as it came
     loud_s_ = 0;
     usual_ += (level_ - usual_) * dt_s / (dt_s + std::min(cruised_s_, options_.usual_memory_s));
     return;
   }
-  const Eigen::Array2d excess = (level_ - usual_).max(0) * square(dt_s);
-  doubt_.attitude_rad2 += excess[0];
-  doubt_.velocity_m2ps2 += excess[1];
+  const Eigen::Array2d added = (level_ - usual_).max(0) * square(dt_s);
+  excess_.attitude_rad2 += added[0];
+  excess_.velocity_m2ps2 += added[1];
   loud_s_ += dt_s;
   if (loud_s_ < options_.loud_s / 4) return;
   const double aliased_m2ps4 = std::max(aliased_m2ps4_, square(options_.aliased_share) * std::min(level_[1], 9.0));
-  doubt_.accel_bias_m2ps4 += aliased_m2ps4 - std::exchange(aliased_m2ps4_, aliased_m2ps4);
+  excess_.accel_bias_m2ps4 += aliased_m2ps4 - std::exchange(aliased_m2ps4_, aliased_m2ps4);
   if (loud_s_ > 4 * options_.loud_s) faults.note(Fault::kImuVibration, sample.time, std::sqrt(level_[1]));
 }
 

@@ -28,7 +28,7 @@ struct ImuCheckOptions {
 };
 
 /// Errors of the IMU beyond its stated noise, as variances on each axis.
-struct ImuDoubt {
+struct ImuExcess {
   double attitude_rad2 = 0;
   double velocity_m2ps2 = 0;
   double accel_bias_m2ps4 = 0;
@@ -42,7 +42,7 @@ class ImuCheck {
   /// Until it `is_cruising`, any vibration counts as usual.
   void add(const ImuSample& sample, bool is_cruising, FaultLog& faults);
   /// What has gathered since the last call.
-  [[nodiscard]] ImuDoubt take_doubt() { return std::exchange(doubt_, {}); }
+  [[nodiscard]] ImuExcess take_excess() { return std::exchange(excess_, {}); }
   /// The sigma of the vibration that has lately been added. Zero unless it has clearly risen.
   [[nodiscard]] double risen_mps2() const;
 
@@ -65,7 +65,7 @@ class ImuCheck {
 
   ImuCheckOptions options_;
   ImuSample last_;
-  ImuDoubt doubt_;
+  ImuExcess excess_;
   Range force_range_;
   Range rate_range_;
   // The variances of one axis of the rate and of the force.

@@ -35,24 +35,24 @@ void PitotCheck::follow(double reading_mps, const FeltMotion& felt) {
   // A change of wind is unfelt too, but leaves the reading at its cruise.
   const double departure_mps = reading_mps - cruise_mps_;
   unfelt_mps_ = std::clamp(unfelt_mps_, std::min(departure_mps, 0.0), std::max(departure_mps, 0.0));
-  if (is_doubted()) return;
+  if (is_suspect()) return;
   unfelt_mps_ *= 1 - felt.dt_s / (felt.dt_s + options_.unfelt_memory_s);
   cruise_span_s_ = std::min(cruise_span_s_ + felt.dt_s, options_.cruise_memory_s + felt.dt_s);
   cruise_mps_ += (departure_mps - unfelt_mps_) * felt.dt_s / cruise_span_s_;
 }
 
 void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
-  doubt_mps_ = 0;
+  possible_error_mps_ = 0;
   const std::optional<double> reading = reading_mps(now);
   unsettled_s_ -= felt.dt_s;
   if (!reading || unsettled_s_ > 0) return judged_mps_.reset();
   if (is_faulty_) {
     const double miss_mps = std::abs(*reading - felt.airspeed_mps);
     const bool could_be_true = *reading > slowest_mps() && *reading < options_.fastest_share * cruise_mps_;
-    if (could_be_true) doubt_mps_ = miss_mps / 2;
+    if (could_be_true) possible_error_mps_ = miss_mps / 2;
     if (miss_mps > limit_mps() / 2) disagreed_at_ = now;
     is_faulty_ = now - disagreed_at_ < options_.lasting;
-    if (!is_faulty_) doubted_since_.reset();
+    if (!is_faulty_) suspect_since_.reset();
     return judged_mps_.reset();
   }
 
@@ -60,22 +60,22 @@ void PitotCheck::judge(Time now, const FeltMotion& felt, FaultLog& faults) {
   hard_mps_ += felt.dt_s * (options_.hard_share * std::max(felt.acceleration_mps2 - options_.gentle_mps2, 0.0) -
                             hard_mps_ / (options_.hard_memory_s + felt.dt_s));
   const double sure_mps = std::abs(unfelt_mps_) - hard_mps_;
-  doubt_mps_ = std::max(sure_mps - limit_mps() / 2, 0.0);
+  possible_error_mps_ = std::max(sure_mps - limit_mps() / 2, 0.0);
   if (sure_mps < std::max(limit_mps(), std::abs(*reading - cruise_mps_) / 2)) {
-    return doubted_since_.reset();
+    return suspect_since_.reset();
   }
-  doubt_mps_ = std::min(doubt_mps_, limit_mps() / 2);
-  doubted_since_ = doubted_since_.value_or(now);
-  if (now - *doubted_since_ < options_.lasting) return;
+  possible_error_mps_ = std::min(possible_error_mps_, limit_mps() / 2);
+  suspect_since_ = suspect_since_.value_or(now);
+  if (now - *suspect_since_ < options_.lasting) return;
   faults.note(Fault::kPitotUnfelt, now, unfelt_mps_);
   is_faulty_ = true;
   disagreed_at_ = now;
 }
 
-void PitotCheck::condemn(Time now, double airspeed_mps, FaultLog& faults) {
+void PitotCheck::mark_faulty(Time now, double airspeed_mps, FaultLog& faults) {
   faults.note(Fault::kPitotUnfelt, now, airspeed_mps - reading_mps_);
   is_faulty_ = true;
-  doubted_since_ = disagreed_at_ = now;
+  suspect_since_ = disagreed_at_ = now;
 }
 
 }  // namespace godwit

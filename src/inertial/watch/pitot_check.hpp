@@ -25,7 +25,7 @@ struct PitotCheckOptions {
   /// An unfelt change is a fault beyond both of these, which no gust reaches and keeps;
   double faulty_share = 0.22;
   double faulty_mps = 5;
-  /// and it casts doubt beyond half of them. A stall or a gust is over in less than this.
+  /// and is suspect beyond half of them. A stall or a gust is over in less than this.
   Time lasting = std::chrono::seconds(3);
   /// No wing flies outside these shares of its cruise for long.
   double slowest_share = 0.6;
@@ -56,17 +56,17 @@ class PitotCheck {
     unsettled_s_ = options_.settling_s;
   }
   /// For a tube that read next to nothing when the aircraft was found to fly.
-  void condemn(Time now, double airspeed_mps, FaultLog& faults);
+  void mark_faulty(Time now, double airspeed_mps, FaultLog& faults);
 
   /// Smoothed. Empty while the sensor is silent.
   [[nodiscard]] std::optional<double> reading_mps(Time now) const;
-  [[nodiscard]] bool is_doubted() const { return doubted_since_.has_value(); }
+  [[nodiscard]] bool is_suspect() const { return suspect_since_.has_value(); }
   [[nodiscard]] bool is_faulty() const { return is_faulty_; }
   /// Zero until it has flown on a good tube.
   [[nodiscard]] double cruise_mps() const { return cruise_mps_; }
   [[nodiscard]] double slowest_mps() const;
   /// By how much the speed that navigation goes by may be wrong, beyond the usual.
-  [[nodiscard]] double doubt_mps() const { return doubt_mps_; }
+  [[nodiscard]] double possible_error_mps() const { return possible_error_mps_; }
 
  private:
   void follow(double reading_mps, const FeltMotion& felt);
@@ -81,9 +81,9 @@ class PitotCheck {
   double acceleration_mps2_ = 0;
   double unfelt_mps_ = 0;
   double hard_mps_ = 0;
-  double doubt_mps_ = 0;
+  double possible_error_mps_ = 0;
   double unsettled_s_ = 0;
-  std::optional<Time> doubted_since_;
+  std::optional<Time> suspect_since_;
   Time disagreed_at_{};
   bool is_faulty_ = false;
 };

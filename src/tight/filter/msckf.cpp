@@ -170,7 +170,8 @@ void Msckf::observe(const Row& h, double innovation, double variance, const Labe
   innovation -= h.dot(error_.head<kSize>());
   variance += std::max(h.dot(gain.head<kSize>()), 0.0);
   show(label, innovation, variance);
-  // An outlier counts as noisier than was said. So it pulls little, and only several that agree make a failure.
+  // An outlier counts as noisier than was said. So it moves the state little, and only several that agree make a
+  // failure.
   variance = std::max(variance, square(innovation) / options_.most_chi2);
   gain /= std::sqrt(variance);
   seen /= std::sqrt(variance);

@@ -176,7 +176,7 @@ void Monitor::name_if_lasting(Watched& watched, double dt_s, const Msckf& filter
     faults.note(mode.fault, filter.motion().time, mode.shown_per_unit * watched.found.norm());
 }
 
-// The filter takes the mean and the covariance of the mixture, so what is still in doubt between them stays open.
+// The filter takes the mean and the covariance of the mixture, so what is still undecided between them stays open.
 void Monitor::apply(Msckf& filter) {
   Signatures& signatures = filter.signatures();
   for (Watched& watched : watched_) {

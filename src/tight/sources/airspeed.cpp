@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tight/sources/tracks/tracks.hpp"
-
 namespace godwit::tight {
 namespace {
 
@@ -76,7 +74,7 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
   const double dt_s = std::clamp(to_seconds(sample.time - std::exchange(last_sample_, sample.time)), 1e-3, 1.0);
   FlightPhase& flight = context.watch.flight;
   flight.add(sample, speed_mps);
-  if (flight.pitot().is_doubted()) return Outcome::kRejected;
+  if (flight.pitot().is_suspect()) return Outcome::kRejected;
   if (flight.phase() != Phase::kWingBorne || speed_mps < flight.pitot().slowest_mps()) return Outcome::kWaiting;
 
   const double slow_mps = std::max(options_.slow_mps, options_.slow_share * flight.pitot().cruise_mps()) - speed_mps;
@@ -95,16 +93,19 @@ Outcome Airspeed::add(const AirspeedSample& sample, Context& context) {
 void Airspeed::on_tick(const Tick& tick, Context& context) {
   const FlightPhase& flight = context.watch.flight;
   const PitotCheck& pitot = flight.pitot();
-  if (tick.phase == Phase::kWingBorne && pitot.doubt_mps() > 0) context.monitor.suspect(Fault::kPitotScale);
-  if (speed_.is_live(context.now())) {
+  if (tick.phase == Phase::kWingBorne && pitot.possible_error_mps() > 0) context.monitor.suspect(Fault::kPitotScale);
+  context.situation.has_airspeed = speed_.is_live(context.now());
+  context.situation.has_wind = sideslip_.is_live(context.now());
+  context.set_at_odds<Airspeed>(speed_.excess_sigma(context.now()) > 3 * options_.speed_gate.worst ||
+                                sideslip_.excess_sigma(context.now()) > 3 * options_.sideslip_gate.worst);
+  if (context.situation.has_airspeed) {
     sound_s_ = std::min(sound_s_, options_.sound_scale_memory_s) + tick.dt_s;
     sound_scale_ += (context.filter.state().additive[kScale] - sound_scale_) * tick.dt_s / sound_s_;
   }
   if (tick.earlier_phase == Phase::kLaunch) swung_at_ = context.now() + options_.swinging;
   const bool has_no_tube = tick.phase == Phase::kWingBorne && (pitot.is_faulty() || !pitot.reading_mps(context.now()));
   // A cruise that no tube has vouched for is a last resort, and vision does better without it.
-  const Tracks* tracks = context.find<Tracks>();
-  if (tracks != nullptr && tracks->is_tracking(context.now())) seen_at_ = context.now();
+  if (context.situation.is_tracking) seen_at_ = context.now();
   const bool is_wanted =
       has_no_tube && (pitot.cruise_mps() > 0 || !seen_at_ || context.now() - *seen_at_ > options_.blind);
   const bool has_just_lost_it = is_wanted && !goes_by_cruise_;
@@ -128,39 +129,31 @@ void Airspeed::drop_tube(const PitotCheck& pitot, bool is_velocity_measured, Con
   speed_.forget();
   cruise_.forget();
   if (!pitot.is_faulty()) return;
-  // Before it was found out, the tube has pulled the wind or the velocity, and its own scale.
+  // Before it was found out, the tube has dragged the wind or the velocity, and its own scale.
   filter.reinitialise(kScale, square(filter.sigma(kScale)) + square(options_.least_scale_sigma));
   filter.replace(kScale, sound_scale_);
-  const double pulled_m2ps2 = square(air_n.norm() - cruise_mps) + 1;
+  const double dragged_m2ps2 = square(air_n.norm() - cruise_mps) + 1;
   const Eigen::Vector3d along_n = air_n.normalized();
   Vector wind = Vector::Zero();
   wind.segment<2>(Wind::kSteady) = along_n.head<2>();
-  filter.inflate_along(wind, (is_velocity_measured ? 4 : 0.1) * pulled_m2ps2);
+  filter.inflate_along(wind, (is_velocity_measured ? 4 : 0.1) * dragged_m2ps2);
   if (is_velocity_measured) return;
-  filter.inflate(kVelocity, 4 * pulled_m2ps2 * along_n.cwiseAbs2());
+  filter.inflate(kVelocity, 4 * dragged_m2ps2 * along_n.cwiseAbs2());
   filter.inflate(kAttitude, {1e-3, 1e-3, 0});
 }
 
-void Airspeed::on_heading_reset(Msckf& filter) const {
+void Airspeed::on_event(const Event& event, Context& context) {
+  if (event.kind != Event::Kind::kHeadingReset) return;
+  Msckf& filter = context.filter;
   filter.forget(kScale, square(airspeed_.scale_sigma));
   filter.forget(kSideslipOffset, square(options_.sideslip_offset_sigma_rad));
   filter.reinitialise(kCruise, square(options_.unknown_cruise_sigma_mps));
-}
-
-void Airspeed::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& /*position_covariance_n*/) const {
-  if (speed_.is_live(context.now())) estimate.aiding = std::max(estimate.aiding, Aiding::kAir);
-  if (sideslip_.is_live(context.now())) estimate.wind_n = Wind::steady_n(context.filter.state());
 }
 
 void Airspeed::calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const {
   const double scale = 1 + filter.state().additive[kScale];
   config.airspeed.scale /= scale;
   sigmas.airspeed_scale = config.airspeed.scale * std::hypot(filter.sigma(kScale) / scale, options_.scale_bias);
-}
-
-bool Airspeed::is_at_odds(const Context& context) const {
-  return speed_.excess_sigma(context.now()) > 3 * options_.speed_gate.worst ||
-         sideslip_.excess_sigma(context.now()) > 3 * options_.sideslip_gate.worst;
 }
 
 void Airspeed::hand_over(const Context& context, double /*gap_s*/, Handover& handover) const {

@@ -67,11 +67,9 @@ class Airspeed final : public Source {
   void fuse(Msckf& filter) override;
   Outcome add(const AirspeedSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context) override;
-  void on_heading_reset(Msckf& filter) const override;
+  void on_event(const Event& event, Context& context) override;
 
-  void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override;
-  [[nodiscard]] bool is_at_odds(const Context& context) const override;
   void hand_over(const Context& context, double gap_s, Handover& handover) const override;
 
  private:

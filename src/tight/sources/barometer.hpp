@@ -60,8 +60,12 @@ class Barometer final : public Source {
     return gate_.outcome();
   }
 
-  [[nodiscard]] bool is_at_odds(const Context& context) const override {
-    return gate_.excess_sigma(context.now()) > 3 * options_.gate.worst;
+  void on_tick(const Tick& /*tick*/, Context& context) override {
+    context.set_at_odds<Barometer>(gate_.excess_sigma(context.now()) > 3 * options_.gate.worst);
+  }
+
+  void on_event(const Event& event, Context& context) override {
+    if (event.kind == Event::Kind::kOverruled) context.filter.inflate_one(kOffset, 4 * square(event.size_m));
   }
 
  private:

@@ -3,8 +3,6 @@
 #include <Eigen/LU>
 #include <algorithm>
 
-#include "tight/sources/gnss/gnss.hpp"
-
 namespace godwit::tight {
 
 Compass::Compass(const Setup& setup, const CompassOptions& options)
@@ -57,12 +55,6 @@ void Compass::declare(Prior& prior) const {
   prior.failures.push_back({Fault::kCompassDisagrees, kSoftIron, 3, options_.turn, 1e-3 * field_nt_, false, turn_gain});
 }
 
-void Compass::start(Msckf& filter) const {
-  if (!learned_) return;
-  for (int i = 0; i < 3; ++i) filter.replace(kFieldDeviation + i, learned_->field_deviation_n_nt[i]);
-  filter.set_covariance(kBias, learned_->covariance);
-}
-
 Outcome Compass::add(const MagSample& sample, Context& context) {
   const Eigen::Vector3d& field_n_nt = field_.at(context.filter.motion().position);
   CompassCheck& check = context.watch.compass;
@@ -86,32 +78,39 @@ Outcome Compass::add(const MagSample& sample, Context& context) {
 void Compass::on_tick(const Tick& tick, Context& context) {
   const Time now = context.now();
   const CompassCheck& check = context.watch.compass;
-  if (check.is_stuck() && !check.has_ever_worked()) doubt_heading(options_.stuck_heading_sigma_rad, context);
+  if (check.is_stuck() && !check.has_ever_worked()) open_heading(options_.stuck_heading_sigma_rad, context);
   const double own_nt = gate_.excess_sigma(now);
   const double bias_nt = context.filter.state().block(kBias).norm() - 3 * context.filter.sigmas<3>(kBias).norm();
   if (own_nt > options_.notable_nt || bias_nt > 3 * options_.notable_nt) {
     context.watch.faults.note(Fault::kCompassDisagrees, now, std::max(std::numbers::sqrt3 * own_nt, bias_nt) / 1e3);
-    if (calm_s_ < options_.vouching_s) doubt_heading(options_.disturbed_heading_sigma_rad, context);
+    if (calm_s_ < options_.vouching_s) open_heading(options_.disturbed_heading_sigma_rad, context);
   } else if (own_nt < options_.changed_nt && check.has_ever_worked()) {
     calm_s_ += tick.dt_s;
   }
   worst_nt_ = std::max(worst_nt_ * (1 - tick.dt_s / (tick.dt_s + options_.suspicion_s)), own_nt);
+  context.set_at_odds<Compass>(!is_useless(context) && own_nt > options_.notable_nt);
 }
 
 bool Compass::is_useless(const Context& context) const {
-  return worst_nt_ > options_.useless_nt && (has_course_ || context.find<Gnss>()->has_proven_heading());
+  return worst_nt_ > options_.useless_nt && (has_course_ || context.situation.is_heading_proven);
 }
 
-void Compass::doubt_heading(double sigma_rad, Context& context) {
-  const Gnss& gnss = *context.find<Gnss>();
-  if (is_aligned_elsewhere_ || is_useless(context) || gnss.has_proven_heading() || sigma_rad <= heading_doubt_rad_)
+void Compass::open_heading(double sigma_rad, Context& context) {
+  if (is_aligned_elsewhere_ || is_useless(context) || context.situation.is_heading_proven ||
+      sigma_rad <= opened_heading_rad_)
     return;
-  const double variance = square(sigma_rad) - square(std::exchange(heading_doubt_rad_, sigma_rad));
+  const double variance = square(sigma_rad) - square(std::exchange(opened_heading_rad_, sigma_rad));
   context.fuse_pending();
-  context.filter.inflate_heading(variance, gnss.last_known_e());
+  context.filter.inflate_heading(variance, context.worst_drift.last_known_e());
 }
 
-void Compass::on_heading_reset(Msckf& filter) const {
+void Compass::on_event(const Event& event, Context& context) {
+  Msckf& filter = context.filter;
+  if (event.kind == Event::Kind::kStarted && learned_) {
+    for (int i = 0; i < 3; ++i) filter.replace(kFieldDeviation + i, learned_->field_deviation_n_nt[i]);
+    filter.set_covariance(kBias, learned_->covariance);
+  }
+  if (event.kind != Event::Kind::kHeadingReset) return;
   for (int axis = 0; axis < 3; ++axis) {
     filter.forget(kBias + axis, square(mag_.bias_sigma_nt));
     filter.forget(kFieldDeviation + axis, square(mag_.model_sigma_nt));
@@ -139,10 +138,6 @@ void Compass::hand_over(const Context& context, double gap_s, Handover& handover
   handover.compass = {filter.state().block(kFieldDeviation),
                       J * filter.covariance().block(kBias, kBias, J.rows(), J.cols()) * J.transpose()};
   handover.compass->covariance.diagonal().head<3>().array() += square(mag_.bias_random_walk) * gap_s;
-}
-
-bool Compass::is_at_odds(const Context& context) const {
-  return !is_useless(context) && gate_.excess_sigma(context.now()) > options_.notable_nt;
 }
 
 }  // namespace godwit::tight

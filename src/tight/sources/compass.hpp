@@ -55,19 +55,17 @@ class Compass final : public Source {
   [[nodiscard]] static Prediction<3, kSize> predict(const Moment& at, const Eigen::Vector3d& model_field_n_nt);
 
   void declare(Prior& prior) const override;
-  void start(Msckf& filter) const override;
   void fuse(Msckf& filter) override { gate_.fuse(filter); }
   Outcome add(const MagSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context) override;
-  void on_heading_reset(Msckf& filter) const override;
+  void on_event(const Event& event, Context& context) override;
 
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override;
   void hand_over(const Context& context, double gap_s, Handover& handover) const override;
-  [[nodiscard]] bool is_at_odds(const Context& context) const override;
 
  private:
   [[nodiscard]] bool is_useless(const Context& context) const;
-  void doubt_heading(double sigma_rad, Context& context);
+  void open_heading(double sigma_rad, Context& context);
 
   CompassOptions options_;
   AveragingGate<3> gate_;
@@ -79,7 +77,7 @@ class Compass final : public Source {
   double mismatch_nt_;
   bool is_aligned_elsewhere_;
   bool has_course_;  // from the start, so that it can do without a bad compass
-  double heading_doubt_rad_ = 0;
+  double opened_heading_rad_ = 0;
   double worst_nt_ = 0;
   double calm_s_ = 0;  // since it first turned with the gyro
 };

@@ -56,10 +56,10 @@ class Imu final : public Source {
   }
 
   void on_tick(const Tick& tick, Context& context) override {
-    const ImuDoubt doubt = context.watch.imu.take_doubt();
-    context.filter.inflate(kAttitude, Eigen::Vector3d::Constant(doubt.attitude_rad2));
-    context.filter.inflate(kVelocity, Eigen::Vector3d::Constant(doubt.velocity_m2ps2));
-    context.filter.inflate(kAccelBias, Eigen::Vector3d::Constant(doubt.accel_bias_m2ps4));
+    const ImuExcess excess = context.watch.imu.take_excess();
+    context.filter.inflate(kAttitude, Eigen::Vector3d::Constant(excess.attitude_rad2));
+    context.filter.inflate(kVelocity, Eigen::Vector3d::Constant(excess.velocity_m2ps2));
+    context.filter.inflate(kAccelBias, Eigen::Vector3d::Constant(excess.accel_bias_m2ps4));
     if (context.watch.imu.risen_mps2() > 0) context.monitor.suspect(Fault::kAccelDrift);
     context.filter.set_aided(tick.is_velocity_measured);
   }

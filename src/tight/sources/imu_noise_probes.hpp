@@ -38,11 +38,10 @@ class ImuNoiseProbes final : public CameraSource {
     }
   }
 
-  void on_clone(const Context& /*context*/) override { ++keyframes_; }
-
-  void after_imu(Context& context) override {
-    if (keyframes_ < options_.fewest_keyframes || context.now() - begun_ < options_.shortest_span) return;
-    keyframes_ = 0;
+  void add(const ImuSample& /*sample*/, Context& context) {
+    const int keyframes = context.front_end->fused_keyframes;
+    if (keyframes - keyframes_ < options_.fewest_keyframes || context.now() - begun_ < options_.shortest_span) return;
+    keyframes_ = keyframes;
     begun_ = context.now();
     context.fuse_pending();
     Msckf& filter = context.filter;

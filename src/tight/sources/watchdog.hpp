@@ -8,12 +8,12 @@
 namespace godwit::tight {
 
 struct WatchdogOptions {
-  /// One sensor at odds with the estimate is its own fault. So many for so long put the estimate in doubt.
-  int doubting_sensors = 2;
-  double doubting_s = 6;
+  /// One sensor at odds with the estimate is its own fault. So many for so long make the estimate the suspect.
+  int suspecting_sensors = 2;
+  double suspecting_s = 6;
   /// By how much the speed may then be wrong.
-  double doubt_mps = 4;
-  /// What is added meanwhile, as variances in a second, so that the sensors can pull the estimate back.
+  double speed_error_mps = 4;
+  /// What is added meanwhile, as variances in a second, so that the sensors can bring the estimate back.
   double attitude_rad2 = 1e-4;
   double velocity_m2ps2 = 0.1;
   /// If that does not help, it has diverged.
@@ -23,7 +23,7 @@ struct WatchdogOptions {
   double impossible_speed_mps = 400;
   double impossible_accel_bias_mps2 = 6;
   double impossible_gyro_bias_radps = 0.3;
-  /// How far the aircraft may have got in each second that the estimate was in doubt.
+  /// How far the aircraft may have got in each second that the estimate was suspect.
   double lost_mps = 30;
 };
 
@@ -37,9 +37,10 @@ class Watchdog final : public Source {
       : options_(options), sound_position_(setup.start.position), sound_time_(setup.start.imu.time) {}
 
   void on_tick(const Tick& tick, Context& context) override {
-    const int at_odds = context.sources_at_odds();
-    doubted_s_ = at_odds >= options_.doubting_sensors ? doubted_s_ + tick.dt_s : std::max(doubted_s_ - tick.dt_s, 0.0);
-    doubted_s_ = std::min(doubted_s_, 2 * options_.doubting_s);
+    const int at_odds = static_cast<int>(context.situation.at_odds.count());
+    suspected_s_ =
+        at_odds >= options_.suspecting_sensors ? suspected_s_ + tick.dt_s : std::max(suspected_s_ - tick.dt_s, 0.0);
+    suspected_s_ = std::min(suspected_s_, 2 * options_.suspecting_s);
     lost_s_ = at_odds >= options_.diverged_sensors ? lost_s_ + tick.dt_s : std::max(lost_s_ - tick.dt_s, 0.0);
 
     const Msckf& filter = context.filter;
@@ -51,10 +52,10 @@ class Watchdog final : public Source {
     if (!is_sane || lost_s_ > options_.diverged_s) {
       context.watch.faults.note(Fault::kDiverged, context.now());
       context.wants_restart = has_diverged_ = true;
-    } else if (doubted_s_ > options_.doubting_s) {
+    } else if (suspected_s_ > options_.suspecting_s) {
       context.watch.faults.note(Fault::kInconsistent, context.now(), at_odds);
       loosen(tick, context);
-    } else if (doubted_s_ == 0) {
+    } else if (suspected_s_ == 0) {
       sound_position_ = filter.motion().position;
       sound_sigma_m_ = std::sqrt(position_variance);
       sound_time_ = context.now();
@@ -68,21 +69,22 @@ class Watchdog final : public Source {
     handover.wind_n.setZero();
     handover.wind_sigma_mps.reset();
     if (!handover.false_fix_offset_ne) handover.is_gnss_excluded = false;
-    handover.fix_reach_m = handover.is_gnss_excluded ? 0 : 3 * handover.position_sigma_m;
+    handover.furthest_fix_m = handover.is_gnss_excluded ? 0 : 3 * handover.position_sigma_m;
   }
 
  private:
   void loosen(const Tick& tick, Context& context) const {
-    context.filter.inflate_place(2 * square(options_.doubt_mps) * to_seconds(context.now() - sound_time_) * tick.dt_s);
+    context.filter.inflate_place(2 * square(options_.speed_error_mps) * to_seconds(context.now() - sound_time_) *
+                                 tick.dt_s);
     context.filter.inflate(kAttitude, Eigen::Vector3d::Constant(options_.attitude_rad2 * tick.dt_s));
     context.filter.inflate(kVelocity, Eigen::Vector3d::Constant(options_.velocity_m2ps2 * tick.dt_s));
   }
 
   WatchdogOptions options_;
-  double doubted_s_ = 0;
+  double suspected_s_ = 0;
   double lost_s_ = 0;
   bool has_diverged_ = false;
-  // When the estimate was last in no doubt.
+  // When the estimate was last sound.
   Geodetic sound_position_;
   double sound_sigma_m_ = 0;
   Time sound_time_;

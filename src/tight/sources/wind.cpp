@@ -29,7 +29,7 @@ void Wind::on_tick(const Tick& tick, Context& context) {
   if (is_on_the_ground(tick.earlier_phase) && !is_on_the_ground(tick.phase)) {
     highest_m_ = context.filter.motion().position.alt_m;
     shear_top_m_ = highest_m_ + options_.shear_height_m;
-    on_heading_reset(context.filter);
+    forget(context.filter);
   }
   follow_shear(tick, context);
   note_unseen_change(tick, context);
@@ -59,15 +59,6 @@ void Wind::follow_shear(const Tick& tick, Context& context) {
     context.filter.inflate_one(kSteady + axis, square(options_.shear_sigma_mps) * risen_m / options_.shear_height_m);
 }
 
-void Wind::reopen(double sigma_mps, double since_s, Msckf& filter) {
-  for (int axis = 0; axis < 2; ++axis) {
-    Vector change = Vector::Unit(kSteady + axis);
-    change.segment<3>(kVelocity) = filter.R_e_n().col(axis);
-    change.segment<3>(kPosition) = since_s * filter.R_e_n().col(axis);
-    filter.inflate_along(change, square(sigma_mps));
-  }
-}
-
 void Wind::hand_over(const Context& context, double gap_s, Handover& handover) const {
   if (context.wants_restart) return;
   handover.wind_n = steady_n(context.filter.state());
@@ -75,7 +66,7 @@ void Wind::hand_over(const Context& context, double gap_s, Handover& handover) c
                                       square(options_.gust_sigma_mps) + square(options_.random_walk) * gap_s);
 }
 
-void Wind::on_heading_reset(Msckf& filter) const {
+void Wind::forget(Msckf& filter) const {
   for (int axis = 0; axis < 2; ++axis) {
     filter.replace(kGust + axis, 0);
     filter.forget(kSteady + axis, square(options_.sigma_mps));

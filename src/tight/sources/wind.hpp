@@ -44,15 +44,15 @@ class Wind final : public Source {
     return {x.additive[kSteady], x.additive[kSteady + 1], 0};
   }
 
-  /// The wind may have changed by a sigma, and have carried the aircraft along for `since_s`.
-  static void reopen(double sigma_mps, double since_s, Msckf& filter);
-
   void declare(Prior& prior) const override;
   void on_tick(const Tick& tick, Context& context) override;
-  void on_heading_reset(Msckf& filter) const override;
+  void on_event(const Event& event, Context& context) override {
+    if (event.kind == Event::Kind::kHeadingReset) forget(context.filter);
+  }
   void hand_over(const Context& context, double gap_s, Handover& handover) const override;
 
  private:
+  void forget(Msckf& filter) const;
   void note_unseen_change(const Tick& tick, Context& context);
   void follow_shear(const Tick& tick, Context& context);
 

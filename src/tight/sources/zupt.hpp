@@ -2,16 +2,16 @@
 
 #include <utility>
 
-#include "tight/sources/tracks/tracks.hpp"
+#include "tight/source.hpp"
 
 namespace godwit::tight {
 
 struct ZuptOptions {
   /// How long a walk keeps its speed and its way.
   double walk_lasts_s = 5;
-  /// A hover holds its place, or drifts with the wind.
-  double hover_sigma_mps = 5;
-  double hover_lasts_s = 20;
+  /// Whatever is slower than a wing may hold its place, drift with the wind or go on its way for minutes.
+  double hover_sigma_mps = 7;
+  double hover_lasts_s = 60;
   /// Only keyframes reach the filter, and a hover makes none. After this long with none, it has moved less than this
   /// share of its height.
   double no_keyframe_s = 4;
@@ -19,7 +19,7 @@ struct ZuptOptions {
   /// With no source of velocity at all, the sigma passes the first of these. The second then says only that the
   /// aircraft is no rocket, which keeps pitch and bank from running away.
   double adrift_sigma_mps = 15;
-  double rocket_sigma_mps = 40;
+  double rocket_sigma_mps = 25;
   /// Of the mean rate over a second at rest, beyond what its own scatter tells.
   double resting_rate_radps = 2e-4;
 };
@@ -51,8 +51,6 @@ class Zupt final : public Source {
     }
   }
 
-  void on_keyframe(const Context& context) override { keyframe_at_ = context.now(); }
-
   void on_tick(const Tick& tick, Context& context) override {
     const FlightPhase& flight = context.watch.flight;
     const bool has_landed =
@@ -68,16 +66,15 @@ class Zupt final : public Source {
     if (rested_s_ > 1) read_gyro_bias(flight.stillness(), context);
     density_ = seen > 0 ? seen : density(tick, flight, context.filter);
     if (rested_s_ > 1) rested_s_ = 0;
-    if (has_landed) broadcast(context.sources, &Source::on_jump);
+    if (has_landed) context.announce({Event::Kind::kJumped});
   }
 
  private:
   [[nodiscard]] double density_by_vision(const Context& context) const {
-    const Tracks* tracks = context.find<Tracks>();
-    if (tracks == nullptr || !keyframe_at_ || !tracks->is_live(context.now())) return 0;
-    const double quiet_s = to_seconds(context.now() - *keyframe_at_);
+    if (!context.situation.has_vision || !context.front_end->keyframe_at) return 0;
+    const double quiet_s = to_seconds(context.now() - *context.front_end->keyframe_at);
     if (quiet_s < options_.no_keyframe_s) return 0;
-    return square(std::max(options_.keyframe_share * tracks->odometry().height() / quiet_s, 0.3));
+    return square(std::max(options_.keyframe_share * context.front_end->odometry.height() / quiet_s, 0.3));
   }
 
   [[nodiscard]] double density(const Tick& tick, const FlightPhase& flight, const Msckf& filter) const {
@@ -122,7 +119,6 @@ class Zupt final : public Source {
   Time fused_at_;
   double density_ = 0;  // in (m/s)^2 s; zero for no update
   double rested_s_ = 0;
-  std::optional<Time> keyframe_at_;
 };
 
 }  // namespace godwit::tight

@@ -15,7 +15,7 @@ TEST(Sources, GroundPointJacobiansMatchDifferences) {
   for (const double angle_rad : {0.0, 1e-8, 1.0}) {
     const State x = some_state(angle_rad);
     const auto predict = [&](const Moment& at) {
-      return predict_ground_point(at.x, Tracks::predict(at, {0.3, 0.1, 0.2}, 0), ned_axes({0.8, -1.2}),
+      return predict_ground_point(at.x, FrontEnd::predict(at, {0.3, 0.1, 0.2}, 0), ned_axes({0.8, -1.2}),
                                   {{30, -200, 900}, {0.001, 0}, 1.4}, x.T_e_b.t);
     };
     const auto value = [&](const Vector& dx) { return predicted(plus(x, dx), predict).value; };
@@ -91,7 +91,7 @@ TEST(Sources, FixAndCameraJacobiansMatchDifferences) {
   EXPECT_LT(test::largest_gap(predicted(x, GnssFusion::predict).jacobian, test::differences(kSize, 1e-3, fix)), 1e-4);
 
   const auto camera_in = [&](const State& state) {
-    return predicted(state, [&](const Moment& at) { return Tracks::predict(at, lever_b, 0); });
+    return predicted(state, [&](const Moment& at) { return FrontEnd::predict(at, lever_b, 0); });
   };
   const CameraPose camera = camera_in(x);
   const auto pose = [&](Vector dx) {
@@ -123,7 +123,9 @@ TEST(Sources, ALateFixsJacobianMatchesDifferencesInAttitudeVelocityAndPosition) 
 TEST(Sources, TheClocksDriftActsAsItsDelayDoes) {
   constexpr double kElapsedS = 50;
   State x = some_state(1);
-  const auto camera = predicted(x, [&](const Moment& at) { return Tracks::predict(at, {0.3, -0.1, 0.2}, kElapsedS); });
+  const auto camera = predicted(x, [&](const Moment& at) {
+    return FrontEnd::predict(at, {0.3, -0.1, 0.2}, kElapsedS);
+  });
   const auto delay = [&](const Vector& dx) {
     return Eigen::Matrix<double, 1, 1>(CameraClock::delay_s(plus(x, dx), kElapsedS));
   };

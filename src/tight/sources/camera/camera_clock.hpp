@@ -1,10 +1,18 @@
 #pragma once
 
 #include "tight/sources/camera/camera_source.hpp"
+#include "tight/sources/camera/delay_search.hpp"
+#include "tight/sources/camera/turn_watch.hpp"
 
 namespace godwit::tight {
 
 struct CameraClockOptions {
+  DelaySearchOptions search;
+  TurnWatchOptions turns;
+  /// The sigma of a delay that a search has found, which is one of its steps. The filter mends a smaller miss itself.
+  double found_delay_sigma_s = 0.02;
+  /// The user is told when the delay is off by enough to matter to the systems that do not learn it.
+  double notable_delay_s = 0.015;
   /// In seconds per root second. A crystal's rate follows its temperature, so the drift is no straight line.
   double delay_walk = 1e-5;
   /// In seconds a second. A frame rate of 29.97 taken for 30 is off by four times what is notable.
@@ -21,8 +29,7 @@ class CameraClock final : public CameraSource {
   static constexpr int kDelay = state_index<CameraClock, 0>();
   static constexpr int kDrift = state_index<CameraClock, 1>();
 
-  explicit CameraClock(const Setup& setup, const CameraClockOptions& options = {})
-      : CameraSource(setup), options_(options) {}
+  explicit CameraClock(const Setup& setup, const CameraClockOptions& options = {});
 
   /// `elapsed_s` counts from the first frame.
   [[nodiscard]] static double delay_s(const State& x, double elapsed_s) {
@@ -32,21 +39,9 @@ class CameraClock final : public CameraSource {
     return Msckf::Row::Unit(kDelay) + elapsed_s * Msckf::Row::Unit(kDrift);
   }
 
-  void declare(Prior& prior) const override {
-    const bool is_trusted = camera().delay_sigma_s == 0;
-    prior.states[kDelay] = {.value = camera().delay_s,
-                            .sigma = camera().delay_sigma_s,
-                            .random_walk = is_trusted ? 0 : options_.delay_walk};
-    prior.states[kDrift] = {.value = camera().clock_drift, .sigma = is_trusted ? 0 : camera().clock_drift_sigma};
-    if (is_trusted) return;
-    // A new rate from now on leaves the present delay as it is.
-    const auto keep_delay = [this](const State& /*x*/, FailureMode::Direction& direction) {
-      direction(0, kDelay) = -elapsed_s_;
-    };
-    prior.failures.push_back({Fault::kCameraClockDrift, kDrift, 1, options_.drift, 1e6, false, keep_delay});
-    prior.failures.push_back({Fault::kCameraClockJump, kDelay, 1, options_.jump, 1e3});
-  }
-
+  void declare(Prior& prior) const override;
+  void add(const ImuSample& /*sample*/, Context& context) { turns_.add(context.filter.motion()); }
+  void add(const CameraSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context) override;
 
   void calibrate(const Msckf& filter, Config& config, CalibrationSigmas& sigmas) const override {
@@ -57,7 +52,14 @@ class CameraClock final : public CameraSource {
   }
 
  private:
+  void search_delay(Time stamp, Context& context);
+  void watch_turns(Time stamp, Context& context);
+  void shift_delay(double miss_s, Context& context);
+
   CameraClockOptions options_;
+  CameraDelaySearch search_;
+  TurnWatch turns_;
+  std::optional<Time> late_since_;
   double elapsed_s_ = 0;
 };
 

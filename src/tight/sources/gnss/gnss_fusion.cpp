@@ -21,9 +21,8 @@ double GnssInnovation::position_chi2(double slack_m) const {
   return chi2_of(value.head<3>(), predicted.topLeftCorner<3, 3>(), variance.head<3>() + slack_n.cwiseAbs2());
 }
 
-double GnssInnovation::velocity_chi2(double slack_mps, double share) const {
-  return chi2_of(value.tail<3>(), predicted.bottomRightCorner<3, 3>(),
-                 share * variance.tail<3>().array() + square(slack_mps));
+double GnssInnovation::velocity_chi2(double slack_mps) const {
+  return chi2_of(value.tail<3>(), predicted.bottomRightCorner<3, 3>(), variance.tail<3>().array() + square(slack_mps));
 }
 
 Prediction<6, kSize> GnssFusion::predict(const Moment& at) {
@@ -47,15 +46,13 @@ GnssInnovation GnssFusion::innovation_of(const GnssSample& fix, const Context& c
   const Motion then = context.motion_at(fix.time - from_seconds(filter.state().additive[kDelay]));
   const FixInnovation gap = fix_innovation(fix, then, gnss_);
   const Prediction<6, kSize> prediction = predict(context.moment(then));
-  GnssInnovation innovation{.H = prediction.jacobian,
-                            .predicted = filter.covariance_of(prediction.jacobian),
-                            .acceleration_mps2 = then.acceleration_n.norm()};
+  GnssInnovation innovation{.H = prediction.jacobian, .predicted = filter.covariance_of(prediction.jacobian)};
   innovation.value << gap.position_n - prediction.value.head<3>(), gap.velocity_n;
   innovation.value.segment<2>(3) -= filter.state().additive.segment<2>(kSlide);
   innovation.variance << gap.position_variance, gap.velocity_variance.cwiseMin(kAbsentVariance);
   if (gnss_.delay_sigma_s > 0) {
     innovation.variance.head<3>() += (options_.timing_jitter_s * then.velocity_n).cwiseAbs2();
-    innovation.variance.tail<3>().array() += square(options_.timing_jitter_s * innovation.acceleration_mps2);
+    innovation.variance.tail<3>().array() += square(options_.timing_jitter_s * then.acceleration_n.norm());
   }
   return innovation;
 }
@@ -69,7 +66,7 @@ void GnssFusion::fuse(const GnssInnovation& innovation, double interval_s, bool 
   for (int row = 0; row < 6; ++row) {
     if (innovation.variance[row] >= kAbsentVariance) continue;
     filter.observe(innovation.H.row(row), innovation.value[row],
-                   innovation.variance[row] * (row < 3 ? position_factor : velocity_factor), {Gnss::kName, row});
+                   innovation.variance[row] * (row < 3 ? position_factor : velocity_factor), {"gnss", row});
   }
   filter.inject_error();
 }

@@ -11,7 +11,7 @@ struct GnssFusionOptions {
   double position_error_lasts_s = 1;
   /// As a count. No receiver gives more independent fixes in that time, whatever their stamps say.
   double most_repeats = 20;
-  /// Squared sigmas over three axes. Beyond it a fix pulls no harder.
+  /// Squared sigmas over three axes. Beyond it a fix counts for no more.
   double usual_chi2 = 9;
   /// Innovations are averaged over this, which is long enough to take out the receiver's noise.
   double innovation_memory_s = 2;
@@ -33,14 +33,13 @@ struct GnssInnovation {
   Eigen::Matrix<double, 6, 1> variance;  // the fix's own
   Eigen::Matrix<double, 6, kSize> H;
   Eigen::Matrix<double, 6, 6> predicted;  // H P H'
-  double acceleration_mps2 = 0;
 
-  /// Squared distances in sigmas. `share` of the fix's own variance is counted, and `slack` is added to each sigma.
+  /// Squared distances in sigmas. The slack is added to each sigma.
   [[nodiscard]] double position_chi2(double slack_m = 0) const;
-  [[nodiscard]] double velocity_chi2(double slack_mps = 0, double share = 1) const;
+  [[nodiscard]] double velocity_chi2(double slack_mps = 0) const;
 };
 
-/// What a fix should read, and what it does to the filter. Whether to believe it is for GnssMonitor.
+/// What a fix should read, and what it does to the filter. Whether to believe it is for FixTrust.
 class GnssFusion {
  public:
   static constexpr int kOffset = state_index<Gnss, 0, 3>();  // north, east and down

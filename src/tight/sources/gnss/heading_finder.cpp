@@ -41,7 +41,7 @@ bool HeadingFinder::add(const GnssSample& fix, bool may_go_by_course, Context& c
         may_go_by_course ? course_.lasting_error_rad(filter.motion(), context.air) : std::nullopt;
     if (!error_rad) return false;
     x.T_e_b.R = so3_exp(-*error_rad * filter.R_e_n().col(2)) * x.T_e_b.R;
-    reset(x, course_.reset_variance_rad2(), context);
+    context.reset_heading(x, course_.reset_variance_rad2());
     return true;
   }
 
@@ -55,7 +55,7 @@ bool HeadingFinder::add(const GnssSample& fix, bool may_go_by_course, Context& c
   x.velocity_e = filter.R_e_n() * Eigen::Vector3d(found->velocity_ne.x(), found->velocity_ne.y(),
                                                   fix.velocity_down_mps.value_or(filter.motion().velocity_n.z()));
   x.gyro_bias_b = found->gyro_bias_b;
-  reset(x, {2e-3, 2e-3, square(1.5 * found->sigma_rad)}, context);
+  context.reset_heading(x, {2e-3, 2e-3, square(1.5 * found->sigma_rad)});
   return true;
 }
 
@@ -64,25 +64,6 @@ void HeadingFinder::keep_open(Context& context) const {
   Msckf& filter = context.filter;
   const double lacking = square(options_.unknown_sigma_rad) - filter.heading_variance();
   if (lacking > 0) filter.inflate_heading(lacking, filter.state().T_e_b.t);
-}
-
-void HeadingFinder::reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const {
-  Msckf& filter = context.filter;
-  const double moved_m2ps2 = (x.velocity_e - filter.state().velocity_e).squaredNorm();
-  State next = x;
-  next.accel_bias_b = first_.accel_bias_b.value;
-  filter.replace(next);
-  for (int axis = 0; axis < 3; ++axis) {
-    filter.reinitialise(kAttitude + axis, 0);
-    filter.reinitialise(kVelocity + axis, 1);
-    filter.reinitialise(kGyroBias + axis, square(filter.sigma(kGyroBias + axis)) + square(2e-3));
-    filter.reinitialise(kAccelBias + axis, square(first_.accel_bias_b.sigma[axis]));
-  }
-  filter.inflate(kAttitude, attitude_variance);
-  filter.detach(kPosition, 3);
-  filter.inflate(kPosition, Eigen::Vector3d::Constant(4 + moved_m2ps2 * square(options_.manoeuvre_s)));
-  broadcast(context.sources, &Source::on_heading_reset, filter);
-  broadcast(context.sources, &Source::on_jump);
 }
 
 }  // namespace godwit::tight

@@ -31,7 +31,6 @@ class HeadingFinder {
       : options_(std::move(options)),
         course_(options_.course),
         last_(start.imu),
-        first_(start.alignment),
         is_given_(start.heading_sigma_rad < options_.open_sigma_rad) {}
 
   void add(const ImuSample& sample) {
@@ -44,8 +43,6 @@ class HeadingFinder {
   [[nodiscard]] bool add(const GnssSample& fix, bool may_go_by_course, Context& context);
   /// Call after that. Short of flight, what a linear filter learns of a heading that may be any is its own invention.
   void keep_open(Context& context) const;
-  /// Starts the filter anew from a state with another heading.
-  void reset(const State& x, const Eigen::Vector3d& attitude_variance, Context& context) const;
   void end_search() { bank_.reset(); }
 
   [[nodiscard]] bool is_searching() const { return bank_.has_value(); }
@@ -57,7 +54,6 @@ class HeadingFinder {
   HeadingFinderOptions options_;
   HeadingCheck course_;
   ImuSample last_;
-  Alignment first_;
   bool is_given_;
   std::optional<HeadingBank> bank_;
   Time begun_{};

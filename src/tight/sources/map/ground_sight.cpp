@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "odometry/frame_guess.hpp"
-#include "tight/sources/tracks/tracks.hpp"
 
 namespace godwit::tight {
 namespace {
@@ -25,7 +24,7 @@ std::optional<double> scene_scale(const Scene& scene, const CloneWindow& clones,
 }  // namespace
 
 GroundSight::GroundSight(const Setup& setup, const GroundSightOptions& options)
-    : CameraSource(setup), options_(options), pyramid_(camera().lens), still_(working_lens(camera().lens)) {
+    : options_(options), pyramid_(setup.config.camera->lens), still_(working_lens(setup.config.camera->lens)) {
   points_c_.reserve(Scene::kMostPoints);
 }
 
@@ -40,7 +39,7 @@ void GroundSight::on_frame(const ImageSample& sample, Context& context) {
   frame_ = sample;
   is_built_ = has_sought_points_ = false;
   points_c_.clear();
-  if (flown_m_ < next_still_m_ || context.find<Tracks>()->odometry().is_blank()) return;
+  if (flown_m_ < next_still_m_ || context.front_end->odometry.is_blank()) return;
   still_.add(pyramid());
   const std::optional<RoughHeight> known = height(context, nullptr);
   next_still_m_ = flown_m_ + options_.still_spacing * (known ? known->value_m : options_.usual_height_m);
@@ -52,12 +51,12 @@ const Pyramid& GroundSight::pyramid() {
 }
 
 void GroundSight::find_points(const Context& context) {
-  const Tracks& tracks = *context.find<Tracks>();
-  if (std::exchange(has_sought_points_, true) || !tracks.has_tracked(frame_.time)) return;
-  const Odometry& odometry = tracks.odometry();
+  const FrontEnd& front = *context.front_end;
+  if (std::exchange(has_sought_points_, true) || front.tracked_stamp != frame_.time) return;
+  const Odometry& odometry = front.odometry;
   const Scene& scene = odometry.scene();
   const Msckf& filter = context.filter;
-  const std::optional<double> scale = scene_scale(scene, tracks.clones(), filter);
+  const std::optional<double> scale = scene_scale(scene, front.clones, filter);
   is_scaled_ = scale.has_value();
   for (const Landmark& point : scene.points()) {
     if (point.is_dead || !point.is_triangulated() || point.seen().back().keyframe != scene.newest()) continue;
@@ -65,7 +64,7 @@ void GroundSight::find_points(const Context& context) {
   }
   if (points_c_.size() < kGroundView.fewest_points) return points_c_.clear();
 
-  const Pose T_e_c = tracks.camera_pose(frame_.time, context).T_e_c;
+  const Pose T_e_c = front.camera_pose(frame_.time, context).T_e_c;
   const Eigen::Vector3d down_c = T_e_c.R.transpose() * filter.R_e_n().col(2);
   double height_m = 0;
   for (const Eigen::Vector3d& point : points_c_) height_m += down_c.dot(point) / static_cast<double>(points_c_.size());
@@ -100,11 +99,11 @@ std::optional<RoughHeight> GroundSight::height(const Context& context, const Map
 Viewpoint GroundSight::viewpoint(const Context& context, double height_m) {
   for (Eigen::Vector3d& point : points_c_) point *= height_m / points_height_m_;
   points_height_m_ = height_m;
-  const Tracks& tracks = *context.find<Tracks>();
-  const Motion then = context.motion_at(tracks.exposure_time(frame_.time, context.filter.state()));
-  const Pose T_b_c{context.filter.state().R_b_c, camera().position_b};
-  return {tracks.odometry().camera(), frame_guess(context.history, then, T_b_c).motion, earth_pose(then) * T_b_c,
-          height_m, points_c_};
+  const FrontEnd& front = *context.front_end;
+  const Motion then = context.motion_at(front.exposure_time(frame_.time, context.filter.state()));
+  const Pose T_b_c{context.filter.state().R_b_c, front.camera.position_b};
+  return {front.odometry.camera(), frame_guess(context.history, then, T_b_c).motion, earth_pose(then) * T_b_c, height_m,
+          points_c_};
 }
 
 void GroundSight::take(const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "matching/search/ground_view.hpp"
-#include "tight/sources/camera/camera_source.hpp"
+#include "tight/source.hpp"
 
 namespace godwit::tight {
 
@@ -31,21 +31,14 @@ struct RoughHeight {
 
 /// What is known of the ground in the present frame. Vision measures it while the odometry runs. Otherwise its height
 /// is what was last measured, by vision, by a fix, or by standing on it.
-class GroundSight final : public CameraSource {
+class GroundSight {
  public:
-  using Options = GroundSightOptions;
-  static constexpr std::string_view kName = "ground_sight";
-
   explicit GroundSight(const Setup& setup, const GroundSightOptions& options = {});
 
-  [[nodiscard]] static bool is_wanted(const Config& config) {
-    return config.camera && (config.map || config.trail_mb > 0);
-  }
+  void on_frame(const ImageSample& sample, Context& context);
+  void on_tick(const Tick& tick, Context& context);
 
-  void on_frame(const ImageSample& sample, Context& context) override;
-  void on_tick(const Tick& tick, Context& context) override;
-
-  // These serve the frame of on_frame(), and only while sources are being told of it.
+  // These serve the frame of on_frame(), and only while its pixels are at hand.
   /// By vision alone. Empty unless it has tracked this frame, and clones have given it a scale.
   [[nodiscard]] std::optional<RoughHeight> measured_height(const Context& context);
   /// The surest that anything tells. `map` may be null.

@@ -3,12 +3,11 @@
 #include <cmath>
 
 #include "tight/sources/barometer.hpp"
-#include "tight/sources/gnss/gnss.hpp"
 
 namespace godwit::tight {
 
-MapFixes::MapFixes(const Setup& setup, const MapFixesOptions& options)
-    : GroundFixes(setup, options.fixes),
+MapFixes::MapFixes(const Setup& setup, GroundSight& sight, const MapFixesOptions& options)
+    : GroundFixes(sight, options.fixes),
       options_(options),
       offset_sigma_m_(setup.config.map_offset_sigma_m),
       map_(setup.config.map) {
@@ -25,7 +24,7 @@ std::optional<GroundFixes::Target> MapFixes::aim(const GroundWindow& /*window*/,
   const double variance_m2 =
       filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace() + filter.covariance()(kOffset, kOffset);
   return Target{map_.get(), std::sqrt(variance_m2),
-                std::max(context.find<Gnss>()->slack_m(), schedule().usual_slack_m())};
+                std::max(context.worst_drift.distance_m(), schedule().usual_slack_m())};
 }
 
 std::optional<GroundFixes::Claim> MapFixes::claim_of(const MapFix& /*fix*/, const Msckf& filter) const {
@@ -42,7 +41,7 @@ void MapFixes::on_fix(const MapFix& fix, Context& context) {
     try_place(elevation_m ? std::optional(*elevation_m - ground_alt_m) : std::nullopt, context);
     ground_alt_m = elevation_m.value_or(ground_alt_m);
   }
-  context.find<GroundSight>()->note_fix(ground_alt_m, 0, seen_alt_m(), elevation_m, context);
+  sight().note_fix(ground_alt_m, 0, seen_alt_m(), elevation_m, context);
 }
 
 void MapFixes::try_place(std::optional<double> rise_m, Context& context) {
@@ -57,10 +56,10 @@ void MapFixes::try_place(std::optional<double> rise_m, Context& context) {
   x.velocity_e = R_new_old * x.velocity_e;
   x.additive[Barometer::kOffset] -= (1 + x.additive[Barometer::kScale]) * rise_m.value_or(0);
   if (turn_rad != 0) {
-    context.find<Gnss>()->reset_heading(x, options_.found_heading_sigma_rad, context);
+    context.reset_heading(x, {2e-3, 2e-3, square(options_.found_heading_sigma_rad)});
   } else {
     filter.replace(x);
-    broadcast(context.sources, &Source::on_jump);
+    context.announce({Event::Kind::kJumped});
   }
   chain().follow(lead.asked_ne, turn_rad);
 }
@@ -72,12 +71,12 @@ GroundFixes::Verdict MapFixes::judge_against_gnss(const FixUpdate& update, bool 
     const double apart_m = (offset + update.innovation_ne() - proven_offset_ne_).norm();
     if (apart_m < false_gnss_m() / 5) proven_at_ = now;
     if (apart_m < false_gnss_m()) return Verdict::kFuse;
-    context.find<Gnss>()->condemn(apart_m, proven_at_, context);
+    context.announce({Event::Kind::kGnssOffGround, proven_at_, apart_m});
     for (int axis = 0; axis < 2; ++axis) {
       context.filter.replace(kOffset + axis, proven_offset_ne_[axis]);
       context.filter.reinitialise(kOffset + axis, square(offset_sigma_m_));
     }
-    return Verdict::kCondemnGnss;
+    return Verdict::kGnssIsFalse;
   }
   if (fits) {
     ++fitting_gnss_;
@@ -95,26 +94,15 @@ void MapFixes::give_way(double variance_m2, bool has_gnss, Msckf& filter) const 
   has_gnss ? filter.inflate(kOffset, {variance_m2, variance_m2, 0}) : filter.inflate_place(variance_m2);
 }
 
-void MapFixes::describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const {
-  GroundFixes::describe(context, estimate, position_covariance_n);
-  if (!lost_on_) return;
-  const Eigen::Vector2d to_corner_ne =
-      LocalEarth(lost_on_->middle).step_to(estimate.position).head<2>().cwiseAbs() + lost_on_->reach_ne;
-  // A circle's radius is 2.45 sigmas.
-  position_covariance_n.diagonal().head<2>().array() += to_corner_ne.squaredNorm() / 5;
-}
-
-void MapFixes::report(const Context& context, Health& health) const {
-  health.map = this->health(context.now());
-  if (has_refused_offset_ && !is_live(context.now())) health.map.state = SensorState::kFaulty;
-}
-
-void MapFixes::warn(const Context& context, FaultLog& faults) const {
-  if (is_lost() && schedule().failures() >= options_.searches_before_warning) {
-    faults.note(Fault::kNotOnMap, context.now());
-  } else if (!has_refused_offset_ && health(context.now()).used == 0) {
-    faults.note(Fault::kMapUnused, context.now());
-  }
+void MapFixes::publish(Context& context) const {
+  const Time now = context.now();
+  SensorHealth& told = context.situation.health.map = health(now);
+  if (has_refused_offset_ && !is_live(now)) told.state = SensorState::kFaulty;
+  context.situation.lost_on = lost_on_;
+  const bool has_given_up = is_lost() && schedule().failures() >= options_.searches_before_warning;
+  const bool is_unused = !has_given_up && !has_refused_offset_ && told.used == 0;
+  context.watch.faults.hold(Fault::kNotOnMap, has_given_up ? std::optional(now) : std::nullopt);
+  context.watch.faults.hold(Fault::kMapUnused, is_unused ? std::optional(now) : std::nullopt);
 }
 
 }  // namespace godwit::tight

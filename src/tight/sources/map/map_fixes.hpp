@@ -25,24 +25,16 @@ struct MapFixesOptions {
 /// Fixes from the user's map, on which a cold start also finds its place.
 class MapFixes final : public GroundFixes {
  public:
-  using Options = MapFixesOptions;
-  static constexpr std::string_view kName = "map_fixes";
-  static constexpr int kOffset = state_index<MapFixes, 0, 2>();  // where the map shows a place, less where it is
+  static constexpr int kOffset = state_index<Imagery, 0, 2>();  // where the map shows a place, less where it is
 
-  explicit MapFixes(const Setup& setup, const MapFixesOptions& options = {});
+  MapFixes(const Setup& setup, GroundSight& sight, const MapFixesOptions& options = {});
 
-  [[nodiscard]] static bool is_wanted(const Config& config) { return config.map && config.camera; }
-
-  void declare(Prior& prior) const override;
-  void describe(const Context& context, Estimate& estimate, Eigen::Matrix3d& position_covariance_n) const override;
-  void report(const Context& context, Health& health) const override;
-  void warn(const Context& context, FaultLog& faults) const override;
-
-  /// True until a cold start has found its place.
-  [[nodiscard]] bool is_lost() const { return lost_on_.has_value(); }
+  void declare(Prior& prior) const;
+  /// Tells the other sources and the user how it stands.
+  void publish(Context& context) const;
 
  private:
-  [[nodiscard]] const Map* imagery(const Context& /*context*/) const override { return map_.get(); }
+  [[nodiscard]] const Map* imagery() const override { return map_.get(); }
   [[nodiscard]] Eigen::Vector2d offset_ne(const State& x) const override { return x.additive.segment<2>(kOffset); }
   [[nodiscard]] std::optional<Target> aim(const GroundWindow& window, bool is_wide, const Context& context) override;
   [[nodiscard]] std::optional<MapExtent> lost_on() const override { return lost_on_; }
@@ -53,6 +45,7 @@ class MapFixes final : public GroundFixes {
   void give_way(double variance_m2, bool has_gnss, Msckf& filter) const override;
   void on_used(Context& /*context*/) override { lost_on_.reset(); }
 
+  [[nodiscard]] bool is_lost() const { return lost_on_.has_value(); }
   /// Moves a filter that is lost to where the chain points.
   void try_place(std::optional<double> rise_m, Context& context);
 

@@ -4,7 +4,7 @@
 
 #include "core/geometry/pose_prior.hpp"
 #include "odometry/mapping/point_block.hpp"
-#include "tight/sources/tracks/clone_window.hpp"
+#include "tight/filter/clone_window.hpp"
 #include "tight/sources/tracks/lens_states.hpp"
 #include "tight/sources/tracks/wobble.hpp"
 

@@ -2,20 +2,12 @@
 
 #include <cmath>
 
-#include "tight/sources/gnss/gnss.hpp"
-#include "tight/sources/map/map_fixes.hpp"
-
 namespace godwit::tight {
 
-bool is_anchored(const Context& context) {
-  const auto holds = [&](const GroundFixes* fixes) { return fixes != nullptr && fixes->is_anchored(context.now()); };
-  return context.find<Gnss>()->is_live(context.now()) || holds(context.find<MapFixes>()) ||
-         holds(context.find<TrailFixes>());
-}
-
-TrailFixes::TrailFixes(const Setup& setup, const TrailFixesOptions& options)
-    : GroundFixes(setup, options.fixes),
+TrailFixes::TrailFixes(const Setup& setup, GroundSight& sight, TrailLayer& layer, const TrailFixesOptions& options)
+    : GroundFixes(sight, options.fixes),
       options_(options),
+      layer_(layer),
       accel_random_walk_(options.warming_factor * setup.config.imu.accel_random_walk) {
   constexpr int kUsualMostShown = 128;
   shown_.pictures.reserve(kUsualMostShown);
@@ -23,25 +15,18 @@ TrailFixes::TrailFixes(const Setup& setup, const TrailFixesOptions& options)
   shown_.blender.reserve(MapEdges::kPixelsPerStep);
 }
 
-const Map* TrailFixes::imagery(const Context& context) const {
-  const MapFixes* map = context.find<MapFixes>();
-  return map != nullptr && (map->is_lost() || map->is_anchored(context.now())) ? nullptr : &shown_;
-}
-
-bool TrailFixes::serves(int slot, const GroundWindow& window, const Context& context) const {
+bool TrailFixes::serves(int slot, const GroundWindow& window) const {
   const Trail::Piece& piece = kept_->trail.pieces()[slot];
   const GroundWindow& own = piece.picture.window;
   return piece.is_kept &&
-         context.find<GroundSight>()->flown_m() - kept_->entries[slot].flown_m >
+         sight().flown_m() - kept_->entries[slot].flown_m >
              options_.left_behind * std::max(own.diagonal_m(), window.diagonal_m()) &&
          std::max(own.pixel_m, window.pixel_m) < options_.height_factor * std::min(own.pixel_m, window.pixel_m);
 }
 
 std::optional<GroundFixes::Target> TrailFixes::aim(const GroundWindow& window, bool is_wide, const Context& context) {
-  TrailLayer& layer = *context.find<TrailLayer>();
-  const Gnss& gnss = *context.find<Gnss>();
-  kept_ = &layer.trail();
-  const bool has_gnss = gnss.is_live(context.now());
+  kept_ = &layer_.trail();
+  const bool has_gnss = context.situation.has_gnss;
   const double variance_m2 = context.filter.covariance_n(kPosition).topLeftCorner<2, 2>().trace();
   const LocalEarth earth(window.centre);
   const auto gap_m = [&](int slot) {
@@ -58,14 +43,14 @@ std::optional<GroundFixes::Target> TrailFixes::aim(const GroundWindow& window, b
     const double inherited_m2 = entry.survey.inherited_m2().trace();
     const bool has_use =
         has_gnss ? entry.run == SurveyedTrail::kAnchored : inherited_m2 < options_.worst_variance_factor * variance_m2;
-    if (!has_use || !serves(slot, window, context) || (chain().is_open() && entry.run != lead_run_) ||
+    if (!has_use || !serves(slot, window) || (chain().is_open() && entry.run != lead_run_) ||
         (leader && entry.variance_m2 >= kept_->entries[*leader].variance_m2)) {
       continue;
     }
-    const bool is_of_this_outage = kept_->trail.pieces()[slot].time > layer.anchored_at();
+    const bool is_of_this_outage = kept_->trail.pieces()[slot].time > layer_.anchored_at();
     const double sigma_m =
         std::sqrt(is_of_this_outage ? std::abs(variance_m2 - inherited_m2) : variance_m2 + entry.variance_m2);
-    const double slack_m = std::max(gnss.slack_m() - (is_of_this_outage ? entry.slack_m : 0), 0.0);
+    const double slack_m = std::max(context.worst_drift.distance_m() - (is_of_this_outage ? entry.slack_m : 0), 0.0);
     if (gap_m(slot) > (is_wide && !chain().is_open() ? schedule().reach_m(sigma_m, slack_m) : 0)) continue;
     leader = slot;
     target.sigma_m = sigma_m;
@@ -73,7 +58,7 @@ std::optional<GroundFixes::Target> TrailFixes::aim(const GroundWindow& window, b
   }
   if (!leader) return std::nullopt;
 
-  layer.resurvey(context.filter);
+  layer_.resurvey(context.filter);
   run_ = kept_->entries[*leader].run;
   shown_at_ = context.now();
   shown_.pictures.clear();
@@ -81,7 +66,7 @@ std::optional<GroundFixes::Target> TrailFixes::aim(const GroundWindow& window, b
   shown_.finest_m = kept_->trail.pieces()[*leader].picture.window.pixel_m;
   const double reach_m = window.diagonal_m() + 1.5 * schedule().reach_m(target.sigma_m, target.slack_m);
   for (int slot = 0; slot < std::ssize(kept_->trail.pieces()); ++slot) {
-    if (kept_->entries[slot].run != run_ || !serves(slot, window, context) || gap_m(slot) > reach_m) continue;
+    if (kept_->entries[slot].run != run_ || !serves(slot, window) || gap_m(slot) > reach_m) continue;
     shown_.pictures.push_back(kept_->trail.pieces()[slot].picture);
     shown_.slots.push_back(slot);
   }
@@ -114,7 +99,8 @@ std::optional<GroundFixes::Claim> TrailFixes::claim_of(const MapFix& fix, const 
   // A match gives the step from the piece's camera to this one, at the scale of the piece's height.
   const Eigen::Vector2d step_ne =
       LocalEarth(piece.picture.window.centre).step_to(fix.found.nadir).head<2>() - entry.to_nadir_ne;
-  claim.reference.own_m2 += options_.fixes.shared_views * square(entry.height_sigma) * step_ne * step_ne.transpose();
+  claim.reference.own_m2 +=
+      options_.fixes.fusion.shared_views * square(entry.height_sigma) * step_ne * step_ne.transpose();
   return claim;
 }
 
@@ -122,8 +108,8 @@ void TrailFixes::on_fix(const MapFix& fix, Context& context) {
   lead_run_ = run_;
   const std::optional<int> slot = slot_at(fix.on_map_e);
   if (!slot) return;
-  context.find<GroundSight>()->note_fix(view().window().centre.alt_m + (1 - fix.found.scale) * view().height_m(),
-                                        kept_->entries[*slot].height_sigma, seen_alt_m(), std::nullopt, context);
+  sight().note_fix(view().window().centre.alt_m + (1 - fix.found.scale) * view().height_m(),
+                   kept_->entries[*slot].height_sigma, seen_alt_m(), std::nullopt, context);
   agreed_at_ = std::max(agreed_at_, kept_->trail.pieces()[*slot].time);
 }
 
@@ -132,8 +118,8 @@ GroundFixes::Verdict TrailFixes::judge_against_gnss(const FixUpdate& update, boo
   if (fits) agreed_at_ = context.now();
   if (update.chi2() < options_.false_gnss_chi2 || apart_m < false_gnss_m() || run_ != SurveyedTrail::kAnchored)
     return Verdict::kWait;
-  context.find<Gnss>()->condemn(apart_m, agreed_at_ + Time(1), context);
-  return Verdict::kCondemnGnss;
+  context.announce({Event::Kind::kGnssOffGround, agreed_at_ + Time(1), apart_m});
+  return Verdict::kGnssIsFalse;
 }
 
 }  // namespace godwit::tight

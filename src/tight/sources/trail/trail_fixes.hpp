@@ -30,14 +30,7 @@ struct TrailFixesOptions {
 /// Fixes from the flight's own trail. While GNSS is believed they only check it.
 class TrailFixes final : public GroundFixes {
  public:
-  using Options = TrailFixesOptions;
-  static constexpr std::string_view kName = "trail_fixes";
-
-  explicit TrailFixes(const Setup& setup, const TrailFixesOptions& options = {});
-
-  [[nodiscard]] static bool is_wanted(const Config& config) { return TrailLayer::is_wanted(config); }
-
-  void report(const Context& context, Health& health) const override { health.trail = this->health(context.now()); }
+  TrailFixes(const Setup& setup, GroundSight& sight, TrailLayer& layer, const TrailFixesOptions& options = {});
 
  private:
   /// The pieces of one run that a try is made against.
@@ -53,17 +46,19 @@ class TrailFixes final : public GroundFixes {
     mutable PictureBlender blender;  // only this source draws it
   };
 
-  [[nodiscard]] const Map* imagery(const Context& context) const override;
+  [[nodiscard]] const Map* imagery() const override { return &shown_; }
   [[nodiscard]] std::optional<Target> aim(const GroundWindow& window, bool is_wide, const Context& context) override;
   [[nodiscard]] std::optional<Claim> claim_of(const MapFix& fix, const Msckf& filter) const override;
+  void on_used(Context& context) override { layer_.note_fix(context.now()); }
   [[nodiscard]] Verdict judge_against_gnss(const FixUpdate& update, bool fits, Context& context) override;
   void on_fix(const MapFix& fix, Context& context) override;
 
-  [[nodiscard]] bool serves(int slot, const GroundWindow& window, const Context& context) const;
+  [[nodiscard]] bool serves(int slot, const GroundWindow& window) const;
   /// Which of the shown pieces counts most at a place. Empty if that one is gone.
   [[nodiscard]] std::optional<int> slot_at(const Eigen::Vector3d& place_e) const;
 
   TrailFixesOptions options_;
+  TrailLayer& layer_;
   double accel_random_walk_;
   const SurveyedTrail* kept_ = nullptr;
   Shown shown_;
@@ -72,8 +67,5 @@ class TrailFixes final : public GroundFixes {
   std::uint32_t lead_run_ = SurveyedTrail::kAnchored;  // that of the last fix
   Time agreed_at_ = Time::min();                       // when GNSS was last seen to be true
 };
-
-/// True while the position owes nothing to dead reckoning.
-[[nodiscard]] bool is_anchored(const Context& context);
 
 }  // namespace godwit::tight

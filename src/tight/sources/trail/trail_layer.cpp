@@ -3,11 +3,6 @@
 #include <utility>
 
 #include "tight/sources/camera/principal_point.hpp"
-#include "tight/sources/gnss/gnss.hpp"
-#include "tight/sources/map/ground_sight.hpp"
-#include "tight/sources/map/map_fixes.hpp"
-#include "tight/sources/tracks/tracks.hpp"
-#include "tight/sources/trail/trail_fixes.hpp"
 
 namespace godwit::tight {
 namespace {
@@ -27,13 +22,13 @@ float weight_of(double variance_m2) { return static_cast<float>(1 / square(1 + v
 }  // namespace
 
 TrailLayer::TrailLayer(const Setup& setup, const TrailLayerOptions& options)
-    : CameraSource(setup),
-      options_(options),
+    : options_(options),
+      camera_(*setup.config.camera),
       kept_(setup.start.handover ? setup.start.handover->trail : nullptr),
       anchored_at_(setup.start.imu.time) {
   if (!kept_) {
     kept_ = std::make_shared<SurveyedTrail>(static_cast<std::size_t>(1e6 * setup.config.trail_mb),
-                                            piece_bytes_for(camera().lens));
+                                            piece_bytes_for(camera_.lens));
   }
   for (int slot = 0; slot < std::ssize(kept_->trail.pieces()); ++slot) {
     SurveyedTrail::Entry& entry = kept_->entries[slot];
@@ -42,22 +37,25 @@ TrailLayer::TrailLayer(const Setup& setup, const TrailLayerOptions& options)
   }
 }
 
-void TrailLayer::on_tick(const Tick& tick, Context& context) {
+void TrailLayer::on_tick(const Tick& tick, const Context& context) {
   untracked_s_ = tick.is_velocity_measured ? 0 : untracked_s_ + tick.dt_s;
   is_run_broken_ = is_run_broken_ || untracked_s_ > options_.longest_gap_s;
-  if (is_anchored(context)) anchored_at_ = context.now();
-  fixed_at_ = std::max(fixed_at_, context.find<TrailFixes>()->used_at().value_or(fixed_at_));
+  if (context.situation.is_anchored()) anchored_at_ = context.now();
 }
 
-void TrailLayer::on_frame(const ImageSample& sample, Context& context) {
-  GroundSight& sight = *context.find<GroundSight>();
-  const Tracks& tracks = *context.find<Tracks>();
-  const Gnss& gnss = *context.find<Gnss>();
-  const MapFixes* map = context.find<MapFixes>();
-  if (sight.flown_m() < next_look_m_ || !tracks.is_live(context.now()) || (map != nullptr && map->is_lost()) ||
-      gnss.is_at_odds(context)) {
+void TrailLayer::on_event(const Event& event) {
+  using enum Event::Kind;
+  is_run_broken_ = is_run_broken_ || event.kind == kJumped || event.kind == kMoved;
+  // What was laid since the position was last sure is further off than it says.
+  if (event.kind == kOverruled) kept_->trail.withdraw(std::max(anchored_at_, fixed_at_));
+  if (event.kind == kGnssFalse) kept_->trail.withdraw(event.since);
+}
+
+void TrailLayer::on_frame(const ImageSample& sample, GroundSight& sight, Context& context) {
+  const FrontEnd& front = *context.front_end;
+  const Situation& situation = context.situation;
+  if (sight.flown_m() < next_look_m_ || !situation.has_vision || situation.lost_on || situation.is_gnss_in_dispute)
     return;
-  }
   const std::optional<RoughHeight> height = sight.measured_height(context);
   if (!height) return;
   next_look_m_ = sight.flown_m() + options_.look_spacing * height->value_m;
@@ -66,24 +64,24 @@ void TrailLayer::on_frame(const ImageSample& sample, Context& context) {
   if (!footprint || height->value_m < options_.lowest_m || !kept_->trail.has_room_for(*footprint)) return;
 
   const Msckf& filter = context.filter;
-  const CameraPose pose = tracks.camera_pose(sample.time, context);
+  const CameraPose pose = front.camera_pose(sample.time, context);
   const Eigen::Vector3d middle_e = to_ecef(footprint->centre);
   const SightedPoint middle{pose.T_e_c.to_local(middle_e), filter.state().additive.segment<2>(PrincipalPoint::kState),
-                            camera().lens.width_px / camera().lens.fx_px};
+                            camera_.lens.width_px / camera_.lens.fx_px};
   const LevelJacobian by_state = predict_ground_point(filter.state(), pose, filter.R_e_n(), middle, middle_e).jacobian;
   if (is_covered(*footprint, filter.covariance_of(by_state).trace())) return;
 
   sight.take(viewpoint, *footprint, nullptr, view_);
-  const bool is_held = is_anchored(context);
+  const bool is_held = situation.is_anchored();
   if (std::exchange(is_run_broken_, is_held) && !is_held) ++kept_->runs;
   kept_->entries[kept_->trail.lay(view_.picture(), context.now())] = {
       .survey = {footprint->centre, by_state, position_jacobian(pose, filter.R_e_n()), filter,
-                 PieceSurvey::Knowledge(filter, camera().R_b_c), gnss.is_live(context.now())},
+                 PieceSurvey::Knowledge(filter, camera_.R_b_c), context.situation.has_gnss},
       .run = is_held ? SurveyedTrail::kAnchored : kept_->runs,
       .to_nadir_ne = filter.R_e_n().leftCols<2>().transpose() * (pose.T_e_c.t - middle_e),
       .height_sigma = height->sigma,
       .flown_m = sight.flown_m(),
-      .slack_m = gnss.slack_m()};
+      .slack_m = context.worst_drift.distance_m()};
   resurvey(filter);
   next_look_m_ = sight.flown_m() + view_.picture().bytes() / options_.most_bytes_per_m;
 }
@@ -103,7 +101,7 @@ bool TrailLayer::is_covered(const GroundWindow& window, double variance_m2) cons
 }
 
 void TrailLayer::resurvey(const Msckf& filter) {
-  const PieceSurvey::Knowledge now(filter, camera().R_b_c);
+  const PieceSurvey::Knowledge now(filter, camera_.R_b_c);
   for (int slot = 0; slot < std::ssize(kept_->trail.pieces()); ++slot) {
     GroundPicture& picture = kept_->trail.pieces()[slot].picture;
     SurveyedTrail::Entry& entry = kept_->entries[slot];
@@ -113,12 +111,8 @@ void TrailLayer::resurvey(const Msckf& filter) {
   }
 }
 
-void TrailLayer::hand_over(const Context& /*context*/, double /*gap_s*/, Handover& handover) const {
-  handover.trail = kept_;
-}
-
 std::shared_ptr<const Mosaic> TrailLayer::mosaic(const Msckf& filter) const {
-  const PieceSurvey::Knowledge now(filter, camera().R_b_c);
+  const PieceSurvey::Knowledge now(filter, camera_.R_b_c);
   auto mosaic = std::make_shared<Mosaic>();
   for (int slot = 0; slot < std::ssize(kept_->trail.pieces()); ++slot) {
     const Trail::Piece& piece = kept_->trail.pieces()[slot];

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "matching/search/ground_view.hpp"
-#include "tight/sources/camera/camera_source.hpp"
+#include "tight/sources/map/ground_sight.hpp"
 #include "tight/sources/trail/surveyed_trail.hpp"
 
 namespace godwit::tight {
@@ -27,23 +27,15 @@ struct TrailLayerOptions {
 };
 
 /// Lays the trail: a picture of each stretch of ground that vision has measured and that has none as good.
-class TrailLayer final : public CameraSource {
+class TrailLayer {
  public:
-  using Options = TrailLayerOptions;
-  static constexpr std::string_view kName = "trail_layer";
-
   explicit TrailLayer(const Setup& setup, const TrailLayerOptions& options = {});
 
-  [[nodiscard]] static bool is_wanted(const Config& config) { return config.camera && config.trail_mb > 0; }
-
-  void on_frame(const ImageSample& sample, Context& context) override;
-  void on_tick(const Tick& tick, Context& context) override;
-  void on_jump() override { is_run_broken_ = true; }
-  void on_moved() override { is_run_broken_ = true; }
-  /// What was laid since the position was last sure is further off than it says.
-  void on_overruled() override { kept_->trail.withdraw(std::max(anchored_at_, fixed_at_)); }
-  void on_false_gnss(Time since) override { kept_->trail.withdraw(since); }
-  void hand_over(const Context& context, double gap_s, Handover& handover) const override;
+  void on_frame(const ImageSample& sample, GroundSight& sight, Context& context);
+  void on_tick(const Tick& tick, const Context& context);
+  void on_event(const Event& event);
+  void note_fix(Time now) { fixed_at_ = now; }
+  void hand_over(Handover& handover) const { handover.trail = kept_; }
 
   [[nodiscard]] const SurveyedTrail& trail() const { return *kept_; }
   /// Moves the pieces to where the calibrations now put them.
@@ -57,6 +49,7 @@ class TrailLayer final : public CameraSource {
   [[nodiscard]] bool is_covered(const GroundWindow& window, double variance_m2) const;
 
   TrailLayerOptions options_;
+  CameraCalibration camera_;
   std::shared_ptr<SurveyedTrail> kept_;
   GroundView view_;
   double next_look_m_ = 0;

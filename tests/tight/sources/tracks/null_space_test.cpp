@@ -62,7 +62,7 @@ class NullSpace : public testing::Test {
         filter.advance(sample(40 * k + step));
         filter.propagate();
       }
-      CameraPose pose = Tracks::predict({filter.state(), filter.motion(), filter.R_e_n()}, {0, 0, 0}, 0);
+      CameraPose pose = FrontEnd::predict({filter.state(), filter.motion(), filter.R_e_n()}, {0, 0, 0}, 0);
       pose.own_covariance.diagonal() << Eigen::Vector3d::Constant(1e-10),
           Eigen::Vector3d::Constant(square(0.01 + jitter_m));
       filter.clone(k, pose);
@@ -75,9 +75,8 @@ class NullSpace : public testing::Test {
       scene.keyframe(k).T_m_c = T_m_c;
     }
     TrackConstraint constraint;
-    TrackRecord record;
     return constraint.gather(scene, {CameraModel(test::kSceneLens)}, all_clones(), true) &&
-           TrackUpdate().apply(constraint, filter, record);
+           TrackUpdate().apply(constraint, filter);
   }
 
   Msckf filter;

@@ -1,4 +1,4 @@
-#include "tight/sources/tracks/delay_search.hpp"
+#include "tight/sources/camera/delay_search.hpp"
 
 #include <algorithm>
 
@@ -33,7 +33,7 @@ std::optional<double> CameraDelaySearch::delay_s() const {
   const auto best = static_cast<int>(std::ranges::min_element(costs_) - costs_.begin());
   if (scored_ < options_.fewest_turns || best == 0 || best == 2 * kStepsEachWay) return std::nullopt;
   for (int i = 0; i < static_cast<int>(costs_.size()); ++i) {
-    if (std::abs(i - best) >= options_.rival_steps && costs_[i] < options_.rival_cost_factor * costs_[best])
+    if (std::abs(i - best) >= options_.runner_up_steps && costs_[i] < options_.runner_up_cost_factor * costs_[best])
       return std::nullopt;
   }
   const double slope = costs_[best + 1] - costs_[best - 1];

@@ -14,8 +14,8 @@ struct DelaySearchOptions {
   /// A few seconds of turns, so that the best is no chance.
   int fewest_turns = 20;
   /// Every delay this many steps from the best must cost this many times as much. Smooth flight fits them all.
-  int rival_steps = 8;
-  double rival_cost_factor = 2;
+  int runner_up_steps = 8;
+  double runner_up_cost_factor = 2;
 };
 
 /// Finds how late frames are stamped, by trying each delay on the turns that camera and gyro both saw. A filter can

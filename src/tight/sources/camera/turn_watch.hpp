@@ -20,8 +20,8 @@ struct TurnWatchOptions {
   /// one, and than all that are far from it.
   int least_jump_steps = 3;
   double jump_cost_factor = 4;
-  int rival_steps = 10;
-  double rival_cost_factor = 2;
+  int runner_up_steps = 10;
+  double runner_up_cost_factor = 2;
   /// From one turn to the next. Gentler rocking is within the gyro's noise.
   double telling_rocking_rad = 0.003;
   /// A picture that shows less than the first share of the rocking is stabilised, until it shows the second.

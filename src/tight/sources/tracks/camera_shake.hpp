@@ -21,16 +21,13 @@ struct CameraShakeOptions {
 };
 
 /// The errors that each keyframe has for itself: the mount flexes, and the stamp jitters. Its states are probes.
-class CameraShake final : public CameraSource {
+class CameraShake {
  public:
-  using Options = CameraShakeOptions;
-  static constexpr std::string_view kName = "camera_shake";
-  static constexpr int kFlex = state_index<CameraShake, 0, 3>();
-  static constexpr int kJitter = state_index<CameraShake, 3>();
+  static constexpr int kFlex = state_index<Tracks, 0, 3>();
+  static constexpr int kJitter = state_index<Tracks, 3>();
 
-  explicit CameraShake(const Setup& setup, const CameraShakeOptions& options = {})
-      : CameraSource(setup),
-        options_(options),
+  explicit CameraShake(const CameraShakeOptions& options = {})
+      : options_(options),
         flex_rad_(options.flex_rad),
         jitter_s_(options.jitter_s),
         flex_(options.learner),

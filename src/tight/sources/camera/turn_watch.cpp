@@ -1,4 +1,4 @@
-#include "tight/sources/tracks/turn_watch.hpp"
+#include "tight/sources/camera/turn_watch.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -70,7 +70,8 @@ void TurnWatch::find_jump() {
     return;
   }
   for (int i = 0; i < std::ssize(costs_); ++i) {
-    if (std::abs(i - best) >= options_.rival_steps && costs_[i] < options_.rival_cost_factor * costs_[best]) return;
+    if (std::abs(i - best) >= options_.runner_up_steps && costs_[i] < options_.runner_up_cost_factor * costs_[best])
+      return;
   }
   jump_s_ = (best - kStepsEachWay) * to_seconds(kStep);
 }
