@@ -14,6 +14,7 @@ Odometry::Odometry(const Lens& lens, double readout_s, const OdometryOptions& op
       matcher_(camera_, scene_, options.matcher),
       refiner_(options.refiner),
       adjuster_(options.bundle),
+      gate_(options.gate),
       cell_holders_(grid_.size()) {
   visible_.reserve(Scene::kMostPoints);
   matches_.reserve(Scene::kMostPoints);

@@ -14,6 +14,8 @@ struct FrameGuess {
   CameraMotion motion;
   /// True if the camera's mount and delay are known well enough to carry a pose from frame to frame.
   bool may_steady = false;
+  /// If given, points that move against dead reckoning are dropped.
+  std::optional<ReckoningSigmas> sigmas;
 };
 
 enum class Tracking : std::uint8_t {
@@ -52,6 +54,8 @@ class Odometry {
   [[nodiscard]] const CameraModel& camera() const { return camera_; }
   /// The variance of the whitened residuals at the last keyframe.
   [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
+  /// Of the last keyframe's points, those that were dropped as moving.
+  [[nodiscard]] double moving_share() const { return gate_.moving_share(); }
   [[nodiscard]] std::uint32_t restarts() const { return restarts_; }
   [[nodiscard]] const OdometryOptions& options() const { return options_; }
   /// Of the last frame.
@@ -115,6 +119,7 @@ class Odometry {
   PointMatcher matcher_;
   PoseRefiner refiner_;
   BundleAdjuster adjuster_;
+  MotionGate gate_;
 
   Keyframe earlier_;  // the last frame that was tracked
   Pose T_m_before_;   // and the one before it

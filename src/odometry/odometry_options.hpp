@@ -5,6 +5,7 @@
 #include "image/still_mask.hpp"
 #include "odometry/mapping/bundle_adjustment.hpp"
 #include "odometry/mapping/ground_sweep.hpp"
+#include "odometry/mapping/motion_gate.hpp"
 #include "odometry/tracking/point_matcher.hpp"
 #include "odometry/tracking/reckoning_error.hpp"
 
@@ -74,6 +75,7 @@ struct OdometryOptions {
   ReckoningOptions reckoning;
   TrackingOptions tracking;
   MappingOptions mapping;
+  MotionGateOptions gate;
   SteadyingOptions steadying;
 
   /// As in SVO, which the paper ran: only the points are adjusted, and no keyframe.

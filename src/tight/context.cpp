@@ -41,6 +41,7 @@ void Context::reset_heading(const State& x, const Eigen::Vector3d& attitude_vari
   filter.inflate(kAttitude, attitude_variance);
   filter.detach(kPosition, 3);
   filter.inflate(kPosition, Eigen::Vector3d::Constant(4 + moved_m2ps2 * square(kMisledS)));
+  monitor.begin_anew();
   announce({Event::Kind::kHeadingReset});
   announce({Event::Kind::kJumped});
 }

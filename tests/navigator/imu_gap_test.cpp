@@ -1,4 +1,4 @@
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "support/scripted_flight.hpp"
 
@@ -40,6 +40,20 @@ TEST_P(ImuGap, ASecondGapBeforeTheNewStartCountsToo) {
   flight.fly_until(120.6);
   EXPECT_LT(flight.error_m(), 20);  // it flies 100 m in the second
   EXPECT_GT(flight.estimate().radius95_m.value(), 80);
+}
+
+TEST_P(ImuGap, TheOtherSensorsBridgeOneOfTheImuAlone) {
+  ScriptedFlight flight(GetParam(), {});
+  flight.gnss_loss_s = 70;
+  flight.spoil = [](double t, Sensed& sensed) {
+    if (t > 80 && t < 85) sensed.imu.reset();
+  };
+  flight.fly_until(84);
+  EXPECT_GT(to_seconds(flight.estimate().time), 83);
+  flight.fly_until(100);
+  EXPECT_EQ(flight.estimate().resets, 0);
+  EXPECT_LT(flight.error_m(), std::min(30.0, flight.estimate().radius95_m.value()));
+  EXPECT_THAT(flight.navigator.warnings(), testing::ElementsAre(testing::HasSubstr("no sample for 5 s")));
 }
 
 TEST(ImuGaps, TheHeadingComesBackAsItWas) {

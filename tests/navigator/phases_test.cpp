@@ -84,6 +84,28 @@ TEST_P(Phases, AWalkWithNoGnssIsFollowedAndIsNoFlight) {
   EXPECT_GT(flight.share_inside(), 0.9);
 }
 
+TEST_P(Phases, AWingThatIsSlowerThanAnyUsualOneStillGoesByItsTube) {
+  ScriptedFlight flight(GetParam(), {.speed_mps{{{20, 0}, {22, 7}}},
+                                     .climb_mps{{{21, 0}, {23, 1.5}, {70, 1.5}, {72, 0}}},
+                                     .bank_rad{{{40, 0}, {42, 0.12}, {80, 0.12}, {82, 0}}},
+                                     .adrift{{{20, 0}, {23, 1}}},
+                                     .shaken{{{20, 0}, {21, 1}}},
+                                     .wind_n{1, -1, 0}});
+  flight.gnss_loss_s = 100;
+  flight.fly_until(220);
+  EXPECT_EQ(flight.estimate().aiding, Aiding::kAir);
+  EXPECT_LT(flight.error_m(), 120);  // of 840 m
+  EXPECT_GT(flight.share_inside(), 0.95);
+}
+
+TEST_P(Phases, ADeckThatMovesSmoothlyIsNotTakenForTheGround) {
+  ScriptedFlight flight(GetParam(),
+                        {.speed_mps{{{10, 0}, {15, 5}}}, .bank_rad{{{0, 0}}}, .adrift{{{0, 0}}}, .shaken{{{0, 0}}}});
+  flight.gnss_loss_s = 50;
+  flight.fly_until(150);
+  EXPECT_GT(flight.share_inside(), 0.95);
+}
+
 TEST_P(Phases, AHoverInAWindIsNotTakenForAWing) {
   ScriptedFlight flight(GetParam(), {.speed_mps{{{80, 22}, {92, 0}}}, .adrift{{{80, 1}, {92, 0}}}, .wind_n{-4, -9, 0}});
   flight.gnss_loss_s = 70;

@@ -56,6 +56,29 @@ TEST_P(SensorFaults, AnImuThatClipsAliasesWarmsOrPausesIsNamedAndGoodFixesAreNot
   }
 }
 
+TEST_P(SensorFaults, AnySensorThatRepeatsOneValueIsLeftOutAndNamed) {
+  const auto stick = [this](std::string_view suspect, auto member, double lasts_s, auto hold) {
+    SCOPED_TRACE(suspect);
+    Sensed first;
+    const auto spoil = [&](double t, Sensed& sensed) {
+      auto& sample = sensed.*member;
+      if (!(first.*member)) first.*member = sample;
+      if (sample && t < lasts_s) hold(*sample, *(first.*member));
+    };
+    const ScriptedFlight flight = flown_with(GetParam(), spoil, suspect == "gnss");
+    expect_honest_and_blaming(suspect, flight);
+    EXPECT_LT(flight.error_m(), 150);
+  };
+  const auto whole = []<typename Sample>(Sample& sample, Sample first) {
+    first.time = sample.time;
+    sample = first;
+  };
+  stick("imu", &Sensed::imu, 2, [](ImuSample& imu, const ImuSample& first) { imu.rate_b = first.rate_b; });
+  stick("baro", &Sensed::baro, 60, whole);
+  stick("airspeed", &Sensed::airspeed, 60, whole);
+  stick("gnss", &Sensed::gnss, 60, whole);
+}
+
 TEST_P(SensorFaults, ATubeThatIcesOrBlocksIsDroppedAndTakenBack) {
   for (const double icing_s : {0.01, 40.0}) {
     const ScriptedFlight flight = flown_with(GetParam(), [&](double t, Sensed& sensed) {

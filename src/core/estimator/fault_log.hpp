@@ -51,7 +51,7 @@ enum class Fault : std::uint8_t {
   kCameraDisagrees,    // none
   kMountSlip,          // degrees
   kFocalChange,        // percent
-  kMovingGround,       // m/s
+  kMovingGround,       // none
   kWindChange,         // m/s
   kMapElsewhere,       // none
   kNotOnMap,           // none

@@ -170,7 +170,7 @@ FaultText text_of(Fault fault) {
           "The camera's focal length had changed by {x} % {t}, and that was compensated. Fix its focus and its zoom."};
     case Fault::kMovingGround:
       return {Suspect::kCamera,
-              "The ground in view was moving at {x} m/s {t}, as waves, cloud and shadows do, so the camera no longer "
+              "The ground in view was moving {t}, as waves, cloud and shadows do, so the camera no longer "
               "gave the speed. Keep such stretches short."};
     case Fault::kWindChange:
       return {Suspect::kWind,

@@ -28,6 +28,7 @@ struct Handover {
   double furthest_fix_m = 0;
   bool is_gnss_excluded = false;
   std::optional<Eigen::Vector2d> false_fix_offset_ne;
+  bool has_diverged = false;
   bool is_origin_proven = false;
   double second_place_m = 0;  ///< How far away another place lies where the aircraft may be.
   bool is_lost = false;       ///< It may be anywhere on the map, and at any altitude that a barometer allows.

@@ -80,16 +80,21 @@ void FlightPhase::feel(const Motion& motion, const PhaseEvidence& evidence, Faul
     was_shaken_ = was_shaken_ || rate_radps > 2 * options_.still_rate_radps;
   }
 
-  if (phase_ == Phase::kWingBorne) {
-    judge_pitot(dt_s, motion, evidence, faults);
-    if (stillness_.is_known()) {
-      flown_s_ += dt_s;
-      flight_scatter_radps_ +=
-          (rate_radps - flight_scatter_radps_) * dt_s / std::min(flown_s_, options_.scatter_memory_s + dt_s);
-    }
-  } else {
-    pitot_.rest();
+  phase_ == Phase::kWingBorne ? judge_pitot(dt_s, motion, evidence, faults) : pitot_.rest();
+  if (stillness_.is_known() && (phase_ == Phase::kWingBorne || phase_ == Phase::kHover)) {
+    airborne_s_ += dt_s;
+    if (phase_ == Phase::kWingBorne) flown_s_ += dt_s;
+    flight_scatter_radps_ +=
+        (rate_radps - flight_scatter_radps_) * dt_s / std::min(airborne_s_, options_.scatter_memory_s + dt_s);
   }
+  gained_ne_ = is_on_the_ground(phase_) && was_pushed_
+                   ? Eigen::Vector2d((gained_ne_ + gain_n_.head<2>()) / (1 + dt_s / options_.gain_memory_s))
+                   : Eigen::Vector2d::Zero();
+  const double forward_mps = motion.R_n_b.col(0).dot(motion.velocity_n);
+  const bool goes_nose_first = evidence.is_velocity_measured && phase_ == Phase::kHover && still_s() == 0 &&
+                               forward_mps > std::max(options_.slow_wing_mps, 0.9 * motion.velocity_n.norm());
+  nose_first_s_ = goes_nose_first ? nose_first_s_ + dt_s : 0;
+  if (nose_first_s_ > options_.slow_wing_proof_s) pitot_.allow_slow_flight(forward_mps);
   gain_n_.setZero();
   velocity_n_ = motion.velocity_n;
   follow_level(evidence.pressure_altitude_m, dt_s);
@@ -122,7 +127,8 @@ Phase FlightPhase::resting() const {
 
 Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& evidence) {
   const double speed_mps = motion.velocity_n.norm();
-  if (has_left_the_ground_ || speed_mps > (was_pushed_ ? options_.launch_speed_mps : options_.false_speed_mps)) {
+  if (has_left_the_ground_ || gained_ne_.norm() > options_.launch_speed_mps ||
+      speed_mps > (was_pushed_ ? options_.launch_speed_mps : options_.false_speed_mps)) {
     return Phase::kLaunch;
   }
   // What shook as it moved has stopped when it is still. What glided off may glide on.
@@ -141,12 +147,12 @@ bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence
     return false;
   }
   if (phase_ == Phase::kLaunch) return now_ - entered_at_ > options_.longest_calm;
-  if (phase_ == Phase::kHover) {
-    // A hover has calm seconds, but none that is far calmer than the flight.
-    return !has_flown() || now_ - moved_at_ > options_.longest_calm ||
-           stillness_.rate_scatter_radps() < options_.landed_scatter_share / 3 * flight_scatter_radps_;
-  }
-  const bool has_always_been_still = still_s() + 1 > flown_s_;
+  // A hover has calm seconds, but none that is far calmer than the flight.
+  if (phase_ == Phase::kHover &&
+      stillness_.rate_scatter_radps() < options_.landed_scatter_share / 3 * flight_scatter_radps_)
+    return true;
+  if (phase_ == Phase::kHover && now_ - moved_at_ > 3 * options_.longest_calm) return true;
+  const bool has_always_been_still = still_s() + 1 > airborne_s_;
   return now_ - moved_at_ > options_.longest_calm &&
          (has_always_been_still ||
           stillness_.rate_scatter_radps() < options_.landed_scatter_share * flight_scatter_radps_);

@@ -25,11 +25,16 @@ struct FlightPhaseOptions {
   double launch_rise_m = 6;
   /// A receiver that has just started may give this speed to an aircraft that stands.
   double false_speed_mps = 7;
+  /// The IMU alone tells a launch by the speed that it has gained in about this long.
+  double gain_memory_s = 4;
   double level_memory_s = 15;
   Time longest_launch = std::chrono::seconds(8);
   /// With no pitot tube to go by, it is a wing once it has flown for this long with its nose within this cosine.
   Time wing_proof = std::chrono::seconds(3);
   double least_nose_cosine = 0.5;
+  /// What has been measured to go on nose first at this speed for so long is a slow wing, or rolls on its wheels.
+  double slow_wing_mps = 5;
+  double slow_wing_proof_s = 6;
   /// A tube that reads less than this share of such a flight's speed is blocked.
   double blocked_share = 0.4;
   /// Wind on the ground gives a tube no more, and dead reckoning ends a landing no faster.
@@ -98,6 +103,9 @@ class FlightPhase {
   Eigen::Vector3d gain_n_ = Eigen::Vector3d::Zero();  // of velocity since the last decision, by the IMU alone
   Eigen::Vector3d velocity_n_;
   Eigen::Vector3d acceleration_n_ = Eigen::Vector3d::Zero();
+  Eigen::Vector2d gained_ne_ = Eigen::Vector2d::Zero();  // lately, on the ground
+  double nose_first_s_ = 0;
+  double airborne_s_ = 0;
   std::optional<double> ground_level_m_;
   bool has_left_the_ground_;
   bool is_conveyed_ = false;   // as on a deck: it was last seen to move with a still IMU, which so is no sign of rest

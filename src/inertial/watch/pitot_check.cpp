@@ -21,7 +21,7 @@ std::optional<double> PitotCheck::reading_mps(Time now) const {
   return time_ && now - *time_ < options_.timeout ? std::optional(reading_mps_) : std::nullopt;
 }
 
-double PitotCheck::slowest_mps() const { return std::max(kSlowestFlightMps, options_.slowest_share * cruise_mps_); }
+double PitotCheck::slowest_mps() const { return std::max(floor_mps_, options_.slowest_share * cruise_mps_); }
 double PitotCheck::limit_mps() const { return std::max(options_.faulty_mps, options_.faulty_share * cruise_mps_); }
 
 void PitotCheck::follow(double reading_mps, const FeltMotion& felt) {

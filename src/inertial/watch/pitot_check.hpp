@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/estimator/fault_log.hpp"
+#include "inertial/air_data_filter.hpp"
 
 namespace godwit {
 
@@ -55,6 +56,8 @@ class PitotCheck {
     judged_mps_.reset();
     unsettled_s_ = options_.settling_s;
   }
+  /// For an aircraft that has been seen to keep up this speed, which is less than a usual wing's.
+  void allow_slow_flight(double speed_mps) { floor_mps_ = std::min(floor_mps_, options_.slowest_share * speed_mps); }
   /// For a tube that read next to nothing when the aircraft was found to fly.
   void mark_faulty(Time now, double airspeed_mps, FaultLog& faults);
 
@@ -78,6 +81,7 @@ class PitotCheck {
   std::optional<double> judged_mps_;
   double cruise_mps_;
   double cruise_span_s_;
+  double floor_mps_ = kSlowestFlightMps;
   double acceleration_mps2_ = 0;
   double unfelt_mps_ = 0;
   double hard_mps_ = 0;

@@ -77,6 +77,7 @@ void Odometry::add_keyframe(const FrameGuess& guess, const PosePrior& prior) {
   list_visible(fit_.T_m_c, true);
   matches_.clear();
   match_where({fit_.T_m_c, guess.down_c, motion_}, 0, [](const Visible&) { return true; });
+  if (guess.sigmas) gate_.drop_moving(matches_, scene_, *guess.sigmas);
   fit_ = refiner_.refine(matches_, fit_.T_m_c, prior);
   scene_.keyframe(scene_.newest()).T_m_c = fit_.T_m_c;
   keyframe_variance_ = fit_.variance;

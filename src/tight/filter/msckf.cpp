@@ -175,7 +175,7 @@ void Msckf::observe(const Row& h, double innovation, double variance, const Labe
   variance = std::max(variance, square(innovation) / options_.most_chi2);
   gain /= std::sqrt(variance);
   seen /= std::sqrt(variance);
-  signatures_.weigh(seen, innovation / std::sqrt(variance), 1);
+  signatures_.weigh(seen, innovation / std::sqrt(variance), label.is_assumed ? 0 : 1);
   error_ += innovation / std::sqrt(variance) * gain;
   if (++held_gains_ == gains_.cols() || !holds_gains_) release_gains();
 }
@@ -262,12 +262,14 @@ void Msckf::inflate(int index, const Eigen::Vector3d& variance) {
   P_.block<3, 3>(index, index) += axes * variance.asDiagonal() * axes.transpose();
 }
 
-void Msckf::inflate_place(double variance) {
-  const Eigen::Matrix3d added = variance * R_e_n().leftCols<2>() * R_e_n().leftCols<2>().transpose();
-  const auto position_of = [](int slot) { return slot < 0 ? kPosition : index_of(slot) + 3; };
-  for (int i = -1; i < std::ssize(clones_); ++i) {
-    for (int j = -1; j < std::ssize(clones_); ++j) P_.block<3, 3>(position_of(i), position_of(j)) += added;
-  }
+void Msckf::inflate_place(double variance, std::optional<int> opposite) {
+  auto moved = columns_.leftCols<2>();
+  moved.setZero();
+  moved.middleRows<3>(kPosition) = R_e_n().leftCols<2>();
+  for (int slot = 0; slot < std::ssize(clones_); ++slot)
+    moved.middleRows<3>(index_of(slot) + 3) = R_e_n().leftCols<2>();
+  if (opposite) moved.middleRows<2>(*opposite) = -Eigen::Matrix2d::Identity();
+  add_product(variance, moved, moved.transpose(), P_);
 }
 
 void Msckf::inflate_heading(double variance, const Eigen::Vector3d& pivot_e) {

@@ -33,6 +33,7 @@ struct CameraPose {
 struct Label {
   std::string_view source;
   int axis = 0;
+  bool is_assumed = false;  ///< What no sensor has measured says nothing against one.
 };
 
 /// A multi-state constraint Kalman filter: an error-state filter on the rotating Earth, with clones of past camera
@@ -90,8 +91,9 @@ class Msckf {
 
   /// Adds variance to a block. That of attitude, velocity or position is given north, east and down.
   void inflate(int index, const Eigen::Vector3d& variance);
-  /// Adds variance on each level axis to the position and all its clones together.
-  void inflate_place(double variance);
+  /// Adds variance on each level axis to the position and all its clones together. The two states from `opposite`
+  /// on, north and east, move the other way.
+  void inflate_place(double variance, std::optional<int> opposite = std::nullopt);
   /// Adds the variance of one error that moves several states together.
   void inflate_along(const Vector& direction, double variance) {
     P_.topLeftCorner<kSize, kSize>().noalias() += (variance * direction) * direction.transpose();

@@ -12,6 +12,7 @@
 
 namespace godwit::tight {
 namespace {
+double DBGT;  // DBG
 
 /// False if the states move for other reasons too, so that only the steps themselves tell its size.
 bool is_told_by_its_states(const FailureMode& mode) { return mode.index >= kGyroBias && !mode.aim; }
@@ -72,7 +73,7 @@ void Monitor::begin_onset(Watched& watched, double span_s, Msckf& filter) const 
   std::ranges::rotate(watched.hypotheses, watched.hypotheses.end() - 1);
   Hypothesis& newest = watched.hypotheses.front();
   const double rate_hz = mode.options.per_hour / 3600 + watched.suspicion / options_.suspect_interval_s;
-  newest = {{}, newest.row, filter.motion().time, rate_hz * span_s};
+  newest = {{}, newest.row, filter.motion().time, rate_hz * span_s + std::exchange(watched.next_odds, 0)};
 
   FailureMode::Direction direction = FailureMode::Direction::Zero();
   for (int axis = 0; axis < mode.axes; ++axis) direction(axis, mode.index + axis) = 1;
@@ -220,27 +221,29 @@ void Monitor::follow_passing(Watched& watched, double dt_s, Msckf& filter, Fault
   covariance.topLeftCorner(mode.axes, mode.axes) =
       filter.covariance().block(mode.index, mode.index, mode.axes, mode.axes);
   const double chi2 = value.dot(covariance.inverse() * value);
-  if (chi2 > options_.failing_chi2 && value.norm() > mode.options.notable) {
+  if (chi2 > (watched.is_accused ? options_.sound_chi2 : options_.failing_chi2) &&
+      value.norm() > mode.options.notable) {
     watched.is_failing = true;
     watched.suspicion = 1;
     faults.note(mode.fault, filter.motion().time, mode.shown_per_unit * value.norm());
   }
+  watched.is_accused = false;
   const bool seems_sound = !watched.is_failing || chi2 < options_.sound_chi2 || value.norm() < mode.options.notable / 2;
   watched.sound_s = seems_sound ? watched.sound_s + dt_s : 0;
   if (watched.sound_s < options_.recovery_s) return;
   if (std::getenv("GW"))
     std::fprintf(stderr, "DBG t%.1f closes f%d %.2f chi2 %.1f\n", std::fmod(to_seconds(filter.motion().time), 1000.0),
                  int(mode.fault), value.norm(), chi2);
-  for (int axis = 0; axis < mode.axes; ++axis) filter.observe(Msckf::Row::Unit(mode.index + axis), -value[axis], 1e-8);
-  filter.inject_error();
   for (int axis = 0; axis < mode.axes; ++axis) filter.forget(mode.index + axis, 0);
   watched.is_failing = false;
   watched.sound_s = 0;
+  watched.next_odds = options_.lingering_odds;
 }
 
 void Monitor::widen_radius(double filter_weight, Msckf& filter) {
   const Eigen::Matrix2d own_m2 = filter.covariance_n(kPosition).topLeftCorner<2, 2>();
   const Eigen::Matrix<double, 3, 2> level_e = filter.R_e_n().leftCols<2>();
+  DBGT = std::fmod(to_seconds(filter.motion().time), 1000.0);  // DBG
   parts_.assign(1, {filter_weight, radius95_m(own_m2)});
   for (const Watched& watched : watched_) {
     for (const Hypothesis& one : watched.hypotheses) {
@@ -251,15 +254,19 @@ void Monitor::widen_radius(double filter_weight, Msckf& filter) {
         moved_ne.row(axis) = filter.signatures().errors.block<1, 3>(one.row + axis, kPosition) * level_e;
       const Eigen::Matrix3d mean_square = one.covariance + one.size * one.size.transpose();
       parts_.push_back({one.weight, radius95_m(own_m2 + moved_ne.transpose() * mean_square * moved_ne)});
+      if (std::fmod(DBGT, 20) < 0.25 && one.weight > 0.02 && std::getenv("GW"))
+        std::fprintf(stderr, "MIX t%.0f f%d i%d w%.2f age%.0f r%.0f own%.0f\n", DBGT, int(watched.mode.fault),
+                     watched.mode.index, one.weight, to_seconds(filter.motion().time - one.onset),
+                     parts_.back().radius95_m, parts_[0].radius95_m);  // DBG
     }
   }
   added_variance_m2_ = std::max(square(radius95_m(parts_)) - square(parts_[0].radius95_m), 0.0) /
                        square(radius95_m(Eigen::Matrix2d::Identity()));
 }
 
-void Monitor::suspect(Fault fault) {
+void Monitor::suspect(Fault fault, double level) {
   for (Watched& watched : watched_) {
-    if (watched.mode.fault == fault) watched.suspicion = 1;
+    if (watched.mode.fault == fault) watched.suspicion = std::min(watched.suspicion + level, 1.0);
   }
 }
 
@@ -288,6 +295,13 @@ void Monitor::dismiss(Fault fault, Msckf& filter) {
     for (int axis = 0; axis < watched.mode.axes; ++axis) filter.forget(watched.mode.index + axis, 0);
     for (Hypothesis& one : watched.hypotheses) one.prior_odds = 0;
     watched.is_failing = false;
+  }
+}
+
+void Monitor::begin_anew() {
+  for (Watched& watched : watched_) {
+    for (Hypothesis& one : watched.hypotheses) one.prior_odds = 0;
+    watched.suspicion = 0;
   }
 }
 

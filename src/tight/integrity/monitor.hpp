@@ -26,7 +26,7 @@ struct MonitorOptions {
   double least_applied_share = 0.03;
   double named_share = 0.8;
   /// Nor is one whose step has not lasted this long. A blow, or a receiver that lags in a hard turn, passes sooner.
-  double lasting_s = 5;
+  double lasting_s = 12;
   /// A step is neither quite sudden nor quite at its onset, so this share of its correction may be wrong.
   double misfit_share = 0.3;
   /// What has failed is likely to fail again or to recover: once in so long, for about the next.
@@ -37,6 +37,8 @@ struct MonitorOptions {
   double failing_chi2 = 16;
   double sound_chi2 = 6;
   double recovery_s = 8;
+  /// Even then it may only have become too small to tell, at these odds.
+  double lingering_odds = 0.5;
   /// Until then its states walk, by this share of its least sigma in a root second.
   double failing_walk = 0.2;
 };
@@ -55,12 +57,14 @@ class Monitor {
 
   /// Call a few times a second, with nothing pending in the filter.
   void judge(Msckf& filter, FaultLog& faults);
-  /// Something other than the innovations has made this fault likely.
-  void suspect(Fault fault);
+  /// Something other than the innovations has made this fault likely, up to a `level` of one.
+  void suspect(Fault fault, double level = 1);
   /// It has made it certain. Undoes what the fault has most likely done.
   void convict(Fault fault, Msckf& filter);
   /// Forgets the states of a failure that passes, as its source is no longer used.
   void dismiss(Fault fault, Msckf& filter);
+  /// The filter has been set anew, and all that spoke of a failure was its own error.
+  void begin_anew();
 
   /// For a failure that passes.
   [[nodiscard]] bool is_failing(Fault fault) const;
@@ -80,6 +84,7 @@ class Monitor {
     FailureMode mode;
     std::array<Hypothesis, kOnsets> hypotheses;  // the newest first
     double suspicion = 0;
+    double next_odds = 0;  // added to those of the next onset
     double weight = 0;
     Eigen::Vector3d found = Eigen::Vector3d::Zero();      // how far its states have moved since they first stepped
     Eigen::Vector3d corrected = Eigen::Vector3d::Zero();  // the filter's sum, when that was last counted

@@ -20,7 +20,7 @@ struct CompassOptions {
   /// came too late for the start is used down to this sigma.
   double resting_sigma_rad = 0.4;
   /// A magnet or a current changes the bias, in nT. A board that comes loose turns, in radians.
-  FailureOptions bias{.least_sigma = 500, .most_sigma = 15000, .per_hour = 2, .notable = 3000};
+  FailureOptions bias{.least_sigma = 500, .most_sigma = 15000, .per_hour = 2, .notable = 5000};
   FailureOptions turn{.least_sigma = 0.03, .most_sigma = 0.5, .per_hour = 0.3, .notable = 0.1};
   /// In nT. Innovations beyond the first show that the bias or the gain has changed, and it has vouched for the heading
   /// once they have stayed under it for so long. Beyond the second the user is told.

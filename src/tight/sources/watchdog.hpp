@@ -34,9 +34,14 @@ class Watchdog final : public Source {
   static constexpr std::string_view kName = "watchdog";
 
   explicit Watchdog(const Setup& setup, const WatchdogOptions& options = {})
-      : options_(options), sound_position_(setup.start.position), sound_time_(setup.start.imu.time) {}
+      : options_(options),
+        sound_position_(setup.start.position),
+        sound_sigma_m_(setup.start.position_sigma_n.norm()),
+        sound_time_(setup.start.imu.time),
+        is_unconfirmed_(setup.start.handover && setup.start.handover->has_diverged) {}
 
   void on_tick(const Tick& tick, Context& context) override {
+    is_unconfirmed_ = is_unconfirmed_ && !tick.is_velocity_measured;
     const int at_odds = static_cast<int>(context.situation.at_odds.count());
     suspected_s_ =
         at_odds >= options_.suspecting_sensors ? suspected_s_ + tick.dt_s : std::max(suspected_s_ - tick.dt_s, 0.0);
@@ -55,7 +60,7 @@ class Watchdog final : public Source {
     } else if (suspected_s_ > options_.suspecting_s) {
       context.watch.faults.note(Fault::kInconsistent, context.now(), at_odds);
       loosen(tick, context);
-    } else if (suspected_s_ == 0) {
+    } else if (suspected_s_ == 0 && !is_unconfirmed_) {
       sound_position_ = filter.motion().position;
       sound_sigma_m_ = std::sqrt(position_variance);
       sound_time_ = context.now();
@@ -63,6 +68,7 @@ class Watchdog final : public Source {
   }
 
   void hand_over(const Context& context, double /*gap_s*/, Handover& handover) const override {
+    handover.has_diverged = has_diverged_ || is_unconfirmed_;
     if (!has_diverged_) return;
     handover.position = sound_position_;
     handover.position_sigma_m = std::hypot(sound_sigma_m_, options_.lost_mps * to_seconds(context.now() - sound_time_));
@@ -86,8 +92,9 @@ class Watchdog final : public Source {
   bool has_diverged_ = false;
   // When the estimate was last sound.
   Geodetic sound_position_;
-  double sound_sigma_m_ = 0;
+  double sound_sigma_m_;
   Time sound_time_;
+  bool is_unconfirmed_;  // it follows a filter that diverged, perhaps on the same false sensor
 };
 
 }  // namespace godwit::tight

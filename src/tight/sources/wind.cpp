@@ -54,7 +54,8 @@ void Wind::follow_shear(const Tick& tick, Context& context) {
   const double reached_m = std::clamp(context.filter.motion().position.alt_m, highest_m_, shear_top_m_);
   const double risen_m = reached_m - std::exchange(highest_m_, reached_m);
   if (!(risen_m > 0)) return;
-  if (!tick.is_velocity_measured) return context.monitor.suspect(Fault::kWindChange);
+  if (!tick.is_velocity_measured)
+    return context.monitor.suspect(Fault::kWindChange, options_.shear_odds * risen_m / options_.shear_height_m);
   for (int axis = 0; axis < 2; ++axis)
     context.filter.inflate_one(kSteady + axis, square(options_.shear_sigma_mps) * risen_m / options_.shear_height_m);
 }

@@ -17,6 +17,7 @@ struct WindOptions {
   /// The wind grows with height, by this sigma over the first so many metres above the take-off.
   double shear_sigma_mps = 1.5;
   double shear_height_m = 100;
+  double shear_odds = 0.3;  ///< That the whole climb brings a change, if nothing measures it.
   /// With no velocity measured, the IMU's own errors would pass for that walk, so the filter keeps only this share.
   double unaided_share = 0.3;
   /// The rest is left to the monitor. A change may come at once, in m/s, or build up over about a minute, in m/s^2.

@@ -47,7 +47,7 @@ class Zupt final : public Source {
     if (dt_s <= 0 || density_ == 0) return;
     const Prediction<3, kSize> velocity_b = predict(filter.state());
     for (int axis = 0; axis < 3; ++axis) {
-      filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density_ / dt_s, {kName, axis});
+      filter.observe(velocity_b.jacobian.row(axis), -velocity_b.value[axis], density_ / dt_s, {kName, axis, true});
     }
   }
 

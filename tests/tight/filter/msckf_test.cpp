@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include "tight/integrity/solution_bank.hpp"
 #include "tight/sources/barometer.hpp"
 
 namespace godwit::tight {
@@ -15,10 +14,12 @@ Start resting_start() {
           .position_sigma_n = {10, 10, 10}};
 }
 
-void rest_until(Time end, Solution& solution) {
+void rest_until(Time end, Msckf& filter) {
   ImuSample sample = resting_start().imu;
-  for (sample.time = solution.filter().motion().time + 50ms; sample.time <= end; sample.time += 50ms)
-    solution.add(sample);
+  for (sample.time = filter.motion().time + 50ms; sample.time <= end; sample.time += 50ms) {
+    filter.advance(sample);
+    filter.propagate();
+  }
 }
 
 TEST(Msckf, EachDeclaredStateWandersAsItsModelSays) {
@@ -27,10 +28,8 @@ TEST(Msckf, EachDeclaredStateWandersAsItsModelSays) {
   Prior prior;
   prior.states[kWalking] = {.value = 5, .sigma = 2, .random_walk = 3, .gap_sigma = 10};
   prior.states[kDecaying] = {.value = 5, .sigma = 2, .correlation_s = 4};
-  Solution solution(Msckf({}, resting_start(), prior));
-  rest_until(4s, solution);
-  solution.fuse_pending();
-  const Msckf& filter = solution.filter();
+  Msckf filter({}, resting_start(), prior);
+  rest_until(4s, filter);
   EXPECT_EQ(filter.state().additive[kWalking], 5);
   EXPECT_NEAR(filter.covariance()(kWalking, kWalking), 4 + 9 * 4, 1e-9);
   EXPECT_NEAR(filter.state().additive[kDecaying], 5 / std::exp(1), 1e-9);
@@ -38,7 +37,8 @@ TEST(Msckf, EachDeclaredStateWandersAsItsModelSays) {
 
   ImuSample after_a_gap = resting_start().imu;
   after_a_gap.time = 6s;
-  solution.add(after_a_gap);
+  filter.advance(after_a_gap);
+  filter.propagate();
   EXPECT_NEAR(filter.covariance()(kWalking, kWalking), 4 + 9 * 6 + 100, 1e-9);
 }
 
@@ -76,27 +76,6 @@ TEST(Msckf, ObservingTogetherGivesWhatObservingInTurnDoes) {
   in_turn.inject_error();
   together.inject_error();
   EXPECT_LT((together.state().T_e_b.t - in_turn.state().T_e_b.t).norm(), 1e-6);
-}
-
-TEST(SolutionBank, ARollBackUndoesBothTheFilterAndTheRecords) {
-  Solution first(Msckf({}, resting_start(), {}));
-  first.keep<Barometer>({AveragingGate<1>("", {.sigma = 1, .worst = 100, .hopeless = 100}), 1500});
-  SolutionBank bank(first);
-  bank.renew_subfilters(0s);
-  Solution& main = bank.main();
-  const auto altitude_m = [&] { return main.filter().motion().position.alt_m; };
-
-  Barometer::Record& record = main.record<Barometer>();
-  record.gate.add(AveragingGate<1>::Values(1510), Barometer::predict(main.moment(main.filter().motion()), 1500), 0);
-  record.first_altitude_m = 7;
-  EXPECT_NEAR(altitude_m(), 1500, 1e-6) << "nothing is fused until that is asked for";
-  main.fuse_pending();
-  EXPECT_NEAR(altitude_m(), 1500 + 10 * 100.0 / 102, 1e-3);
-
-  bank.roll_back();
-  EXPECT_NEAR(altitude_m(), 1500, 1e-6);
-  EXPECT_EQ(main.record<Barometer>().first_altitude_m, 1500);
-  EXPECT_EQ(bank.subfilter(), nullptr);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "support/tight_states.hpp"
 #include "tight/sources/airspeed.hpp"
 #include "tight/sources/barometer.hpp"
+#include "tight/sources/camera/moving_ground.hpp"
 #include "tight/sources/compass.hpp"
 #include "tight/sources/map/fix_update.hpp"
 #include "tight/sources/tracks/tracks.hpp"
@@ -118,6 +119,16 @@ TEST(Sources, ALateFixsJacobianMatchesDifferencesInAttitudeVelocityAndPosition) 
   const auto value = [&](const Vector& dx) { return late_fix(plus(x, dx)).value; };
   EXPECT_LT(test::largest_gap(late_fix(x).jacobian.leftCols(9), test::differences(kSize, 1e-3, value).leftCols(9)),
             5e-3);
+}
+
+TEST(Sources, TheJacobianOfAPoseAgainstMovingGroundMatchesDifferences) {
+  const State x = some_state(1);
+  const auto shifted = [](const Moment& at) {
+    CameraPose pose;
+    MovingGround::shift({at.x, at.then, at.R_e_n, 0.4}, pose);
+    return Prediction<3, kSize>{pose.T_e_c.t, pose.jacobian.bottomRows<3>()};
+  };
+  EXPECT_LT(jacobian_gap(x, shifted, 1e-3), 1e-6);
 }
 
 TEST(Sources, TheClocksDriftActsAsItsDelayDoes) {

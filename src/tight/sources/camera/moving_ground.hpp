@@ -5,6 +5,10 @@
 namespace godwit::tight {
 
 struct MovingGroundOptions {
+  /// When the odometry drops this share of a keyframe's points as moving, slower ones may have passed.
+  double suspect_share = 0.2;
+  /// The user is told when it has dropped more than half, in so many keyframes more than it has not.
+  int notable_keyframes = 6;
   /// In m/s: from waves to cloud in a fresh wind.
   FailureOptions motion{.least_sigma = 0.5, .most_sigma = 8, .per_hour = 1, .notable = 0.5};
 };
@@ -34,8 +38,20 @@ class MovingGround final : public CameraSource {
         {.fault = Fault::kMovingGround, .index = kSpeed, .axes = 2, .options = options_.motion, .passes = true});
   }
 
+  void add(const CameraSample& sample, Context& context) {
+    const Odometry& odometry = context.front_end->odometry;
+    if (context.front_end->tracked_stamp != sample.time ||
+        std::exchange(keyframe_, odometry.scene().newest()) == odometry.scene().newest())
+      return;
+    if (odometry.moving_share() > options_.suspect_share) context.monitor.suspect(Fault::kMovingGround);
+    moving_keyframes_ = std::max(moving_keyframes_ + (odometry.moving_share() > 0.5 ? 1 : -1), 0);
+    if (moving_keyframes_ >= options_.notable_keyframes) context.watch.faults.note(Fault::kMovingGround, context.now());
+  }
+
  private:
   MovingGroundOptions options_;
+  std::int64_t keyframe_ = -1;
+  int moving_keyframes_ = 0;
 };
 
 }  // namespace godwit::tight

@@ -13,6 +13,7 @@ Gnss::Gnss(const Setup& setup, const GnssOptions& options)
       gnss_(setup.config.gnss),
       starts_from_a_fix_(setup.start.fix_time.has_value()),
       is_first_start_(!setup.start.handover),
+      offset_variance_m2_(square(gnss_.offset_sigma_m)),
       fusion_(gnss_, options.fusion),
       trust_(setup.config, setup.start, options.trust),
       heading_(setup.start, options.heading) {}
@@ -103,6 +104,12 @@ void Gnss::add(const ImuSample& sample, Context& context) {
 
 void Gnss::on_tick(const Tick& /*tick*/, Context& context) {
   if (context.monitor.is_failing(Fault::kGnssSlide)) drop_slide(context.now() - options_.unnoticed, context);
+  // When the fixes have shifted, nothing says whether the earlier or the later ones were right.
+  const double shifted_m2 = context.filter.state().additive.segment<2>(GnssFusion::kOffset).squaredNorm() / 4;
+  if (trust_.is_live(context.now()) && shifted_m2 > 1.2 * offset_variance_m2_) {
+    context.filter.inflate_place(shifted_m2 - offset_variance_m2_, GnssFusion::kOffset);
+    offset_variance_m2_ = shifted_m2;
+  }
 }
 
 void Gnss::on_event(const Event& event, Context& context) {

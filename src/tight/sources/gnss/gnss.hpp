@@ -48,6 +48,7 @@ class Gnss final : public Source {
   GnssCalibration gnss_;
   bool starts_from_a_fix_;
   bool is_first_start_;
+  double offset_variance_m2_;  // that the position has been given for it
   GnssFusion fusion_;
   FixTrust trust_;
   HeadingFinder heading_;

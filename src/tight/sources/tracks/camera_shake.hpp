@@ -53,6 +53,9 @@ class CameraShake {
     pose.jacobian.col(kJitter) = by_delay;
   }
 
+  [[nodiscard]] double flex_rad() const { return flex_rad_; }
+  [[nodiscard]] double jitter_s() const { return jitter_s_; }
+
  private:
   CameraShakeOptions options_;
   double flex_rad_;

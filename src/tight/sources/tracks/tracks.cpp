@@ -12,7 +12,8 @@ Tracks::Tracks(const Setup& setup, const TracksOptions& options)
       state_(options.longest_timing),
       fusion_(options.fusion),
       shake_(options.shake),
-      tracked_(options.timeout_s) {}
+      tracked_(options.timeout_s),
+      measured_at_(setup.start.imu.time) {}
 
 Outcome Tracks::add(const CameraSample& sample, Context& context) {
   FrontEnd& front = *context.front_end;
@@ -34,6 +35,8 @@ Outcome Tracks::track(const CameraSample& sample, Context& context) {
   FrameGuess guess = frame_guess(context.history, then, {x.R_b_c, camera().position_b});
   guess.may_steady = fusion_.has_settled() &&
                      front.delay_variance_s2(sample.time, context.filter) < square(options_.steadying_delay_sigma_s);
+  if (context.situation.is_velocity_measured()) measured_at_ = now;
+  if (fusion_.has_settled()) guess.sigmas = reckoning_sigmas(sample.time, context);
   const Tracking tracking = front.odometry.track(sample.content, guess);
   if (outcome_of(tracking) != Outcome::kUsed) {
     if (state_.phase() == VisionPhase::kAcquiring && front.odometry.has_seeds())
@@ -55,6 +58,22 @@ Outcome Tracks::track(const CameraSample& sample, Context& context) {
     clone_when_due(context);
   }
   return state_.verdict();
+}
+
+ReckoningSigmas Tracks::reckoning_sigmas(Time stamp, const Context& context) const {
+  const Msckf& filter = context.filter;
+  const State& x = filter.state();
+  const Eigen::Matrix3d R_c_e = (x.T_e_b.R * x.R_b_c).transpose();
+  Eigen::Matrix<double, 3, kSize> by_state = Eigen::Matrix<double, 3, kSize>::Zero();
+  by_state.middleCols<3>(kVelocity) = R_c_e;
+  by_state.middleCols<3>(kAttitude) = R_c_e * skew(x.velocity_e);
+  by_state.middleCols<3>(kMount) = by_state.middleCols<3>(kAttitude) * x.T_e_b.R;
+  const double unfelt_mps = options_.unfelt_mps2 * to_seconds(context.now() - measured_at_);
+  const double timing_s2 = context.front_end->delay_variance_s2(stamp, filter) + square(shake_.jitter_s());
+  return {std::sqrt(square(shake_.flex_rad()) + timing_s2 * filter.motion().rate_b.squaredNorm()),
+          filter.sigmas<3>(kGyroBias).maxCoeff(),
+          std::hypot(filter.sigmas<3>(kMount).maxCoeff(), filter.sigmas<6>(kGyroGain).maxCoeff()),
+          filter.covariance_of(by_state) + square(unfelt_mps) * Eigen::Matrix3d::Identity()};
 }
 
 void Tracks::add(const ImuSample& /*sample*/, Context& context) {
@@ -93,6 +112,8 @@ void Tracks::clone(Context& context) {
                                   options_.angular_acceleration_radps2 * front.delay_variance_s2(stamp, filter);
   pose.own_covariance.diagonal() << Eigen::Vector3d::Constant(square(second_order_rad)),
       Eigen::Vector3d::Constant(square(options_.lever_sigma_m));
+  if (context.monitor.is_failing(Fault::kMovingGround))
+    pose.own_covariance.diagonal().head<3>().array() += square(options_.moving_ground_rad);
   MovingGround::shift(context.moment(then), pose);
   shake_.add_to(pose, filter);
   filter.clone(CloneWindow::slot_of(scene.newest()), pose);
@@ -117,6 +138,9 @@ void Tracks::publish(Context& context) const {
 }
 
 void Tracks::on_tick(const Tick& /*tick*/, Context& context) {
+  // The clones were taken against ground whose velocity is now forgotten.
+  const bool is_moving = context.monitor.is_failing(Fault::kMovingGround);
+  if (std::exchange(was_ground_moving_, is_moving) && !is_moving) context.front_end->clones.clear();
   const bool is_unused = (state_.phase() == VisionPhase::kAcquiring && acquiring_m_ > options_.longest_start_m) ||
                          state_.refused() > state_.accepted() + options_.most_surplus_refusals;
   unused_since_ = is_unused ? std::optional(unused_since_.value_or(context.now())) : std::nullopt;

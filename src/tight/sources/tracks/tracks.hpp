@@ -26,6 +26,11 @@ struct TracksOptions {
   /// attitude's variance, and the delay's times a usual angular acceleration.
   double second_order_share = 0.3;
   double angular_acceleration_radps2 = 0.3;
+  /// The gate on moving points widens by this while nothing measures the velocity, so that it never shuts land out for
+  /// good. The monitor then decides between a new wind and moving ground.
+  double unfelt_mps2 = 0.03;
+  /// Waves and cloud change their shape as they move, and so bend each pose by about this much.
+  double moving_ground_rad = 0.01;
   /// The user is told when no scene starts in so long a flight over ground, far more than any height needs,
   double longest_start_m = 600;
   /// and when refused updates outnumber the accepted by more than the few of a start.
@@ -50,6 +55,7 @@ class Tracks final : public CameraSource {
 
  private:
   [[nodiscard]] Outcome track(const CameraSample& sample, Context& context);
+  [[nodiscard]] ReckoningSigmas reckoning_sigmas(Time stamp, const Context& context) const;
   void clone_when_due(Context& context);
   void clone(Context& context);
   void fuse_when_cloned(Context& context);
@@ -60,6 +66,8 @@ class Tracks final : public CameraSource {
   TrackFusion fusion_;
   CameraShake shake_;
   Pace tracked_;
+  Time measured_at_;  // the velocity
+  bool was_ground_moving_ = false;
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> unused_since_;
 };

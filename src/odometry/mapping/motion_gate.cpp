@@ -1,0 +1,48 @@
+#include "odometry/mapping/motion_gate.hpp"
+
+#include <algorithm>
+
+namespace godwit {
+
+void MotionGate::drop_moving(std::vector<Match>& matches, const Scene& scene, const ReckoningSigmas& sigmas) {
+  moving_share_ = 0;
+  const Time now = scene.keyframe(scene.newest()).time;
+  if (scene.newest() == scene.first() + 1 && vouched_at_ &&
+      to_seconds(scene.keyframe(scene.first()).time - *vouched_at_) < options_.same_ground_s)
+    vouched_until_ = scene.first() + options_.vouched_keyframes;
+  if (scene.newest() <= vouched_until_) return;
+
+  const auto moving =
+      std::ranges::partition(matches, [&](const Match& match) { return is_still(match, scene, sigmas); });
+  const auto is_older = [&](const Match& match) { return match.point->observation_count > options_.keyframes; };
+  const auto older = static_cast<double>(std::ranges::count_if(matches, is_older));
+  const auto begun = static_cast<double>(std::ranges::count_if(moving, is_older));
+  if (older - begun >= options_.vouching_points) vouched_at_ = now;
+  if (begun >= options_.fewest_witnesses && begun > options_.witness_share * older) return;
+
+  moving_share_ = static_cast<double>(moving.size()) / static_cast<double>(matches.size() + 1);
+  for (const Match& match : moving) match.point->is_dead = true;
+  matches.erase(moving.begin(), moving.end());
+}
+
+bool MotionGate::is_still(const Match& match, const Scene& scene, const ReckoningSigmas& sigmas) const {
+  const Landmark& point = *match.point;
+  const auto seen = point.seen();
+  const auto first = std::ranges::lower_bound(seen, scene.newest() - options_.keyframes, {}, &Observation::keyframe);
+  const bool is_seed = first == seen.end();
+  const Keyframe& from = scene.keyframe(is_seed ? point.host : first->keyframe);
+  const Keyframe& to = scene.keyframe(scene.newest());
+  const Pose T_to_from = to.T_d_c.inverse() * from.T_d_c;
+  const Eigen::Vector3d first_ray = is_seed ? point.host_ray_c : Eigen::Vector3d(first->normalised.homogeneous());
+  const Eigen::Vector3d normal_c = T_to_from.t.cross(T_to_from.R * first_ray).normalized();
+
+  const double span_s = to_seconds(to.time - from.time);
+  const double range_m = (point.position_m - to.T_m_c.t).norm();
+  const double variance = 2 * square(sigmas.pose_rad) + square(options_.floor_rad) +
+                          square(sigmas.rate_radps * span_s) + square(sigmas.turn_share) * (3 - T_to_from.R.trace()) +
+                          normal_c.dot(sigmas.velocity_covariance_c * normal_c) * square(span_s / range_m);
+  return square(normal_c.dot(match.observation.normalised.homogeneous().normalized())) <
+         square(options_.sigmas) * variance;
+}
+
+}  // namespace godwit
