@@ -54,8 +54,8 @@ class Odometry {
   [[nodiscard]] const CameraModel& camera() const { return camera_; }
   /// The variance of the whitened residuals at the last keyframe.
   [[nodiscard]] double residual_variance() const { return adjuster_.variance(); }
-  /// Of the last keyframe's points, those that were dropped as moving.
-  [[nodiscard]] double moving_share() const { return gate_.moving_share(); }
+  void distrust_ground() { gate_.distrust(scene_); }
+  [[nodiscard]] const MotionGate& gate() const { return gate_; }
   [[nodiscard]] std::uint32_t restarts() const { return restarts_; }
   [[nodiscard]] const OdometryOptions& options() const { return options_; }
   /// Of the last frame.

@@ -34,6 +34,7 @@ struct FrontEnd {
   int fused_keyframes = 0;
   bool is_delay_known;
   bool is_stabilised = false;
+  bool is_ground_left_out = false;
 };
 
 }  // namespace godwit::tight

@@ -23,6 +23,9 @@ struct Situation {
   bool has_vision = false;          ///< The tracks are accepted too, and their ground stands still.
   bool has_vision_settled = false;  ///< They have agreed with the other sensors for a while.
 
+  // MovingGround
+  bool is_ground_moving = false;
+
   // Imagery
   bool has_ground_fix = false;
   bool is_ground_anchored = false;   ///< Those fixes come from imagery whose place is known without dead reckoning.

@@ -81,7 +81,10 @@ def test_the_printed_options_change_nothing_and_a_bad_one_is_named(tmp_path):
     for name, flags in ("usual", []), ("set", ["--config", config]):
         godwit("simulate", scenario, "--vision", "tracks", "--out", tmp_path / name, *flags)
     assert (tmp_path / "set/trajectory.csv").read_text() == (tmp_path / "usual/trajectory.csv").read_text()
-    for line, message in ("wind.random_wakl: 1", "wind.random_walk"), ("tracks.fusion.settling_updates: 0.5", "whole number"):
+    for line, message in (
+        ("wind.random_wakl: 1", "wind.random_walk"),
+        ("tracks.fusion.settling_updates: 0.5", "whole number"),
+    ):
         config.write_text(f"tuning:\n  {line}\n")
         said = godwit("simulate", scenario, "--out", tmp_path / "bad", "--config", config, status=2).stderr
         assert "config.yaml:2" in said and message in said

@@ -14,6 +14,7 @@ std::size_t kept_of(int keyframes, int moving, double velocity_sigma_mps) {
   std::vector<Match> matches;
   for (Landmark& point : scene.points()) {
     Observation last = point.observations[--point.observation_count];
+    point.still_keyframes = point.observation_count - 1;
     const Eigen::Vector3d drift_m(0, std::ssize(matches) < moving ? 2 * 2.0 * (keyframes - 1) : 0, 0);
     last.normalised = scene.keyframe(scene.newest()).T_m_c.to_local(point.position_m + drift_m).hnormalized();
     matches.push_back({&point, last, last.whitening});

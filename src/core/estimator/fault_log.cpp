@@ -33,8 +33,10 @@ bool can_explain(Fault cause, Fault symptom) {
     case Fault::kGnssDrift:
     case Fault::kGnssSlide:
     case Fault::kGnssOverruled:
-    case Fault::kMountSlip:
       return upsets_all;
+    case Fault::kMountSlip:
+    case Fault::kFocalChange:
+      return upsets_all || cause == Fault::kMovingGround;
     case Fault::kBaroDisagrees:
     case Fault::kCompassDisagrees:
       return upsets_all || cause == Fault::kGnssSlide || (blamed == text_of(symptom).suspect && cause < symptom);

@@ -140,7 +140,9 @@ Phase FlightPhase::from_the_ground(const Motion& motion, const PhaseEvidence& ev
 
 bool FlightPhase::has_landed(const Motion& motion, const PhaseEvidence& evidence) const {
   const double speed_mps = motion.velocity_n.norm();
-  const double error_mps = evidence.is_velocity_measured ? 0 : 3 * evidence.speed_sigma_mps;
+  // What is no wing may also move smoothly, so a speed that it seems to have is given up only after long.
+  const bool may_be_error = !evidence.is_velocity_measured && (has_flown() || still_s() > options_.longest_glide_s);
+  const double error_mps = may_be_error ? 3 * evidence.speed_sigma_mps : 0;
   if (still_s() == 0 || is_conveyed_ || evidence.sees_ground_pass ||
       airspeed_mps().value_or(0) > options_.ground_wind_mps ||
       speed_mps > std::min(options_.launch_speed_mps / 2 + error_mps, options_.worst_speed_error_mps)) {

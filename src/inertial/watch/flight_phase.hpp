@@ -44,6 +44,7 @@ struct FlightPhaseOptions {
   Time longest_calm = std::chrono::seconds(2);
   double landed_scatter_share = 0.25;
   double scatter_memory_s = 30;
+  double longest_glide_s = 20;
 };
 
 /// What a system knows beside its motion.

@@ -72,8 +72,9 @@ void BundleAdjuster::measure(const Scene& scene) {
 void BundleAdjuster::add_priors(const Scene& scene) {
   const auto row_of = [this](std::int64_t id) { return 6 * static_cast<int>(id - first_free_); };
   // What the residuals have beyond the patches' noise comes from jello or the lens, and does not average out over the
-  // points. Through a narrow lens it would trade steps for turns, unless dead reckoning has more say.
-  const double weight = std::min(least_variance_, options_.most_prior_weight);
+  // points. Through a narrow lens it would trade steps for turns, unless dead reckoning has more say: once as the
+  // residuals are larger, and again as fewer of them are independent.
+  const double weight = std::min(least_variance_ * std::max(least_variance_, 1.0), options_.most_prior_weight);
   for (std::int64_t id = first_free_; id <= scene.newest(); ++id) {
     const Keyframe& keyframe = scene.keyframe(id);
     const Keyframe& before = scene.keyframe(id - 1);

@@ -8,10 +8,10 @@
 namespace godwit {
 
 struct MotionPriorOptions {
-  /// The sigma of a dead-reckoned turn: a floor, a rate and a share of the turn. All are far above a gyro's, so that a
+  /// The sigma of a dead-reckoned turn: a floor, a rate and a share of the turn. All are well above a gyro's, so that a
   /// wrong mount or clock does not bend the scene.
   double turn_floor_rad = 0.005;
-  double turn_drift_radps = 0.01;
+  double turn_drift_radps = 0.003;
   double turn_share = 0.05;
   /// The same for a step, which an unknown wind and scale make loose.
   double step_floor_m = 0.3;
@@ -25,8 +25,8 @@ struct MotionPriorOptions {
 
 struct BundleOptions {
   MotionPriorOptions prior;
-  /// A tenth of those sigmas is about what the sensors really give.
-  double most_prior_weight = 100;
+  /// A thirtieth of those sigmas is the best that the sensors give.
+  double most_prior_weight = 1000;
   /// Only a scene's first keyframes take more than two.
   int most_iterations = 8;
   /// In squared sigmas of the patches. A step this small is linear, so another would add nothing,

@@ -7,22 +7,35 @@ namespace godwit {
 void MotionGate::drop_moving(std::vector<Match>& matches, const Scene& scene, const ReckoningSigmas& sigmas) {
   moving_share_ = 0;
   const Time now = scene.keyframe(scene.newest()).time;
-  if (scene.newest() == scene.first() + 1 && vouched_at_ &&
-      to_seconds(scene.keyframe(scene.first()).time - *vouched_at_) < options_.same_ground_s)
-    vouched_until_ = scene.first() + options_.vouched_keyframes;
   if (scene.newest() <= vouched_until_) return;
+  is_undecided_ = false;
 
   const auto moving =
       std::ranges::partition(matches, [&](const Match& match) { return is_still(match, scene, sigmas); });
-  const auto is_older = [&](const Match& match) { return match.point->observation_count > options_.keyframes; };
-  const auto older = static_cast<double>(std::ranges::count_if(matches, is_older));
-  const auto begun = static_cast<double>(std::ranges::count_if(moving, is_older));
-  if (older - begun >= options_.vouching_points) vouched_at_ = now;
-  if (begun >= options_.fewest_witnesses && begun > options_.witness_share * older) return;
+  const auto has_stood = [&](const Match& match) { return match.point->still_keyframes >= options_.keyframes; };
+  const auto stood = static_cast<double>(std::ranges::count_if(matches, has_stood));
+  const auto begun = static_cast<double>(std::ranges::count_if(moving, has_stood));
+  const double share = static_cast<double>(moving.size()) / static_cast<double>(matches.size() + 1);
+  const bool has_witnesses = begun >= options_.fewest_witnesses && begun > options_.witness_share * stood;
+  is_undecided_ = !has_witnesses && share > options_.sudden_share && vouched_at_ &&
+                  to_seconds(now - *vouched_at_) < options_.same_ground_s;
+  if (has_witnesses || is_undecided_) {
+    vouched_at_.reset();
+    vouched_until_ = scene.newest() + options_.vouched_keyframes;
+    return;
+  }
 
-  moving_share_ = static_cast<double>(moving.size()) / static_cast<double>(matches.size() + 1);
+  moving_share_ = share;
   for (const Match& match : moving) match.point->is_dead = true;
   matches.erase(moving.begin(), moving.end());
+  for (const Match& match : matches) ++match.point->still_keyframes;
+  if (share < options_.witness_share && std::ssize(matches) >= options_.vouching_points) vouched_at_ = now;
+}
+
+void MotionGate::distrust(Scene& scene) {
+  for (Landmark& point : scene.points()) point.still_keyframes = 0;
+  vouched_at_.reset();
+  vouched_until_ = -1;
 }
 
 bool MotionGate::is_still(const Match& match, const Scene& scene, const ReckoningSigmas& sigmas) const {

@@ -21,12 +21,15 @@ struct MotionGateOptions {
   double sigmas = 2.5;
   /// What jello and a lens that is slightly wrong do to a line of sight.
   double floor_rad = 0.001;
-  /// So many older points that seem to move, and this share of them, speak against dead reckoning instead.
+  /// So many points that have stood still for as long, and this share of them, speak against dead reckoning when they
+  /// seem to move.
   int fewest_witnesses = 8;
   double witness_share = 0.3;
-  /// A scene that begins so soon after this many older points stood still is of the same ground, for so many keyframes.
+  /// So may this share of all points, if it is so soon after so many stood still.
+  double sudden_share = 0.7;
   double same_ground_s = 3;
-  int vouching_points = 40;
+  int vouching_points = 80;
+  /// The filter then has so many keyframes to find what went wrong.
   int vouched_keyframes = 8;
 };
 
@@ -41,8 +44,13 @@ class MotionGate {
 
   /// The matches are of the scene's newest keyframe.
   void drop_moving(std::vector<Match>& matches, const Scene& scene, const ReckoningSigmas& sigmas);
+  /// The ground has been found to move after all.
+  void distrust(Scene& scene);
   /// Of the last matches, those that were dropped.
   [[nodiscard]] double moving_share() const { return moving_share_; }
+  /// True while all has begun to move at once, with no point left to vouch for the ground. The points are then kept
+  /// only so that the picture's turns can be set against the gyro's.
+  [[nodiscard]] bool is_undecided() const { return is_undecided_; }
 
  private:
   [[nodiscard]] bool is_still(const Match& match, const Scene& scene, const ReckoningSigmas& sigmas) const;
@@ -51,6 +59,7 @@ class MotionGate {
   std::optional<Time> vouched_at_;
   std::int64_t vouched_until_ = -1;
   double moving_share_ = 0;
+  bool is_undecided_ = false;
 };
 
 }  // namespace godwit

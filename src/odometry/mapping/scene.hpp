@@ -69,6 +69,7 @@ struct alignas(64) Landmark {  // each frame reads the first cache line of every
   bool is_retired = false;
   bool is_dead = false;
   double measured_parallax_px = 0;
+  int still_keyframes = 0;        // in which it has passed the MotionGate
   std::int64_t host = 0;          // the keyframe that first saw it
   std::int64_t spent_until = -1;  // observations up to this keyframe have gone into a filter
   Eigen::Vector3d host_ray_c = Eigen::Vector3d::Zero();

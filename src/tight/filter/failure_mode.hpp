@@ -28,8 +28,8 @@ struct FailureMode {
   int axes = 1;
   FailureOptions options;
   double shown_per_unit = 1;  ///< Turns a size into the unit of the fault's warning.
-  /// True if the states are zero while all is sound, so that they can be seen to be so again.
-  bool passes = false;
+  /// True if the states are zero while all is sound, and the source is left out once they are not.
+  bool excludes = false;
   /// For a step that moves more than those states.
   std::function<void(const State&, Direction&)> aim = nullptr;
 };

@@ -3,8 +3,6 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 #include <utility>
 
 #include "core/estimator/fault_texts.hpp"
@@ -12,7 +10,6 @@
 
 namespace godwit::tight {
 namespace {
-double DBGT;  // DBG
 
 /// False if the states move for other reasons too, so that only the steps themselves tell its size.
 bool is_told_by_its_states(const FailureMode& mode) { return mode.index >= kGyroBias && !mode.aim; }
@@ -37,8 +34,8 @@ void Monitor::judge(Msckf& filter, FaultLog& faults) {
   double prior_odds = 0;
   for (Watched& watched : watched_) {
     watched.suspicion *= std::exp(-dt_s / options_.suspect_lasts_s);
-    watched.mode.passes ? follow_passing(watched, dt_s, filter, faults)
-                        : name_if_lasting(watched, dt_s, filter, faults);
+    watched.mode.excludes ? exclude_if_sure(watched, dt_s, filter, faults)
+                          : name_if_lasting(watched, dt_s, filter, faults);
     for (Hypothesis& one : watched.hypotheses) {
       if (one.prior_odds == 0) continue;
       prior_odds += one.prior_odds;
@@ -54,7 +51,7 @@ void Monitor::judge(Msckf& filter, FaultLog& faults) {
     const Fault likeliest = std::ranges::max_element(watched_, {}, &Watched::weight)->mode.fault;
     if (share_of(text_of(likeliest).suspect) > options_.decisive_share || refuted_s_ > options_.longest_wait_s ||
         correction_.segment<3>(kAttitude).norm() > options_.urgent_turn_rad) {
-      accuse(now);
+      accuse();
       apply(filter);
       filter_weight = share_weights();
     }
@@ -141,18 +138,11 @@ void Monitor::find_correction(const Signatures& signatures) {
   if (sum > 0) correction_ /= sum;
 }
 
-void Monitor::accuse(Time now) {
+void Monitor::accuse() {
   for (Watched& watched : watched_) {
     const FailureMode& mode = watched.mode;
     for (const Hypothesis& one : watched.hypotheses) {
       if (!is_told_by_its_states(mode)) watched.found += one.weight * one.size;
-    }
-    if (watched.weight > 0.05 && std::getenv("GW")) {
-      const auto& h = *std::ranges::max_element(watched.hypotheses, {}, &Hypothesis::weight);
-      std::fprintf(stderr, "DBG t%.1f f%d i%d w%.2f age%.0f ll%.0f size %.3g %.3g %.3g sd %.3g\n",
-                   std::fmod(to_seconds(now), 1000.0), int(mode.fault), mode.index, watched.weight,
-                   to_seconds(now - h.onset), h.log_likelihood, h.size[0], h.size[1], h.size[2],
-                   std::sqrt(h.covariance.trace()));
     }
     const double share = share_of(text_of(mode.fault).suspect);
     watched.suspicion = std::max(watched.suspicion, share);
@@ -209,41 +199,34 @@ void Monitor::apply(Msckf& filter) {
   refuted_s_ = 0;
 }
 
-void Monitor::follow_passing(Watched& watched, double dt_s, Msckf& filter, FaultLog& faults) const {
+void Monitor::exclude_if_sure(Watched& watched, double dt_s, Msckf& filter, FaultLog& faults) const {
   const FailureMode& mode = watched.mode;
   if (filter.sigma(mode.index) == 0) return;
   Eigen::Vector3d value = Eigen::Vector3d::Zero();
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Identity();
-  for (int axis = 0; axis < mode.axes; ++axis) {
-    filter.inflate_one(mode.index + axis, square(options_.failing_walk * mode.options.least_sigma) * dt_s);
-    value[axis] = filter.state().additive[mode.index + axis];
-  }
+  for (int axis = 0; axis < mode.axes; ++axis) value[axis] = filter.state().additive[mode.index + axis];
   covariance.topLeftCorner(mode.axes, mode.axes) =
       filter.covariance().block(mode.index, mode.index, mode.axes, mode.axes);
-  const double chi2 = value.dot(covariance.inverse() * value);
-  if (chi2 > (watched.is_accused ? options_.sound_chi2 : options_.failing_chi2) &&
-      value.norm() > mode.options.notable) {
+  const double limit = std::exchange(watched.is_accused, false) ? options_.accused_chi2 : options_.failing_chi2;
+  if (value.dot(covariance.inverse() * value) > limit && value.norm() > mode.options.notable) {
     watched.is_failing = true;
-    watched.suspicion = 1;
     faults.note(mode.fault, filter.motion().time, mode.shown_per_unit * value.norm());
   }
-  watched.is_accused = false;
-  const bool seems_sound = !watched.is_failing || chi2 < options_.sound_chi2 || value.norm() < mode.options.notable / 2;
-  watched.sound_s = seems_sound ? watched.sound_s + dt_s : 0;
-  if (watched.sound_s < options_.recovery_s) return;
-  if (std::getenv("GW"))
-    std::fprintf(stderr, "DBG t%.1f closes f%d %.2f chi2 %.1f\n", std::fmod(to_seconds(filter.motion().time), 1000.0),
-                 int(mode.fault), value.norm(), chi2);
-  for (int axis = 0; axis < mode.axes; ++axis) filter.forget(mode.index + axis, 0);
-  watched.is_failing = false;
-  watched.sound_s = 0;
+  watched.open_s += dt_s;
+  if (watched.open_s > options_.longest_open_s && !watched.is_failing) close(watched, filter);
+}
+
+void Monitor::close(Watched& watched, Msckf& filter) const {
+  for (int axis = 0; axis < watched.mode.axes; ++axis) filter.forget(watched.mode.index + axis, 0);
+  for (Hypothesis& one : watched.hypotheses) one.prior_odds = 0;
   watched.next_odds = options_.lingering_odds;
+  watched.is_failing = false;
+  watched.open_s = 0;
 }
 
 void Monitor::widen_radius(double filter_weight, Msckf& filter) {
   const Eigen::Matrix2d own_m2 = filter.covariance_n(kPosition).topLeftCorner<2, 2>();
   const Eigen::Matrix<double, 3, 2> level_e = filter.R_e_n().leftCols<2>();
-  DBGT = std::fmod(to_seconds(filter.motion().time), 1000.0);  // DBG
   parts_.assign(1, {filter_weight, radius95_m(own_m2)});
   for (const Watched& watched : watched_) {
     for (const Hypothesis& one : watched.hypotheses) {
@@ -254,10 +237,6 @@ void Monitor::widen_radius(double filter_weight, Msckf& filter) {
         moved_ne.row(axis) = filter.signatures().errors.block<1, 3>(one.row + axis, kPosition) * level_e;
       const Eigen::Matrix3d mean_square = one.covariance + one.size * one.size.transpose();
       parts_.push_back({one.weight, radius95_m(own_m2 + moved_ne.transpose() * mean_square * moved_ne)});
-      if (std::fmod(DBGT, 20) < 0.25 && one.weight > 0.02 && std::getenv("GW"))
-        std::fprintf(stderr, "MIX t%.0f f%d i%d w%.2f age%.0f r%.0f own%.0f\n", DBGT, int(watched.mode.fault),
-                     watched.mode.index, one.weight, to_seconds(filter.motion().time - one.onset),
-                     parts_.back().radius95_m, parts_[0].radius95_m);  // DBG
     }
   }
   added_variance_m2_ = std::max(square(radius95_m(parts_)) - square(parts_[0].radius95_m), 0.0) /
@@ -292,9 +271,8 @@ void Monitor::convict(Fault fault, Msckf& filter) {
 void Monitor::dismiss(Fault fault, Msckf& filter) {
   for (Watched& watched : watched_) {
     if (watched.mode.fault != fault) continue;
-    for (int axis = 0; axis < watched.mode.axes; ++axis) filter.forget(watched.mode.index + axis, 0);
-    for (Hypothesis& one : watched.hypotheses) one.prior_odds = 0;
-    watched.is_failing = false;
+    close(watched, filter);
+    watched.suspicion = 1;
   }
 }
 

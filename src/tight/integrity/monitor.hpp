@@ -32,15 +32,13 @@ struct MonitorOptions {
   /// What has failed is likely to fail again or to recover: once in so long, for about the next.
   double suspect_interval_s = 100;
   double suspect_lasts_s = 120;
-  /// In squared sigmas from zero. A failure that passes is on beyond the first, and over once it has stayed within the
-  /// second for this long.
+  /// In squared sigmas from zero. A source is left out beyond the first, or beyond the second if it has just won.
   double failing_chi2 = 16;
-  double sound_chi2 = 6;
-  double recovery_s = 8;
-  /// Even then it may only have become too small to tell, at these odds.
+  double accused_chi2 = 6;
+  /// If that has not come after so long, the failure is taken to be over.
+  double longest_open_s = 10;
+  /// Whenever it is, it may only have become too small to tell, at these odds.
   double lingering_odds = 0.5;
-  /// Until then its states walk, by this share of its least sigma in a root second.
-  double failing_walk = 0.2;
 };
 
 /// Weighs every declared failure against the filter's innovations, applies the one that wins, and says how far the
@@ -61,12 +59,12 @@ class Monitor {
   void suspect(Fault fault, double level = 1);
   /// It has made it certain. Undoes what the fault has most likely done.
   void convict(Fault fault, Msckf& filter);
-  /// Forgets the states of a failure that passes, as its source is no longer used.
+  /// The source is left out from now on, and the states of its failure are forgotten.
   void dismiss(Fault fault, Msckf& filter);
   /// The filter has been set anew, and all that spoke of a failure was its own error.
   void begin_anew();
 
-  /// For a failure that passes.
+  /// True if the source should be left out.
   [[nodiscard]] bool is_failing(Fault fault) const;
   /// On each level axis. With it the filter's radius holds 95 % of the mixture of the filter and the hypotheses.
   [[nodiscard]] double added_variance_m2() const { return added_variance_m2_; }
@@ -91,7 +89,7 @@ class Monitor {
     bool is_accused = false;
     double notable_s = 0;
     bool is_failing = false;
-    double sound_s = 0;
+    double open_s = 0;
   };
 
   void begin_onset(Watched& watched, double span_s, Msckf& filter) const;
@@ -102,9 +100,10 @@ class Monitor {
   /// The mean of the hypotheses' corrections, in `correction_`.
   void find_correction(const Signatures& signatures);
   void apply(Msckf& filter);
-  void accuse(Time now);
+  void accuse();
   void name_if_lasting(Watched& watched, double dt_s, const Msckf& filter, FaultLog& faults) const;
-  void follow_passing(Watched& watched, double dt_s, Msckf& filter, FaultLog& faults) const;
+  void exclude_if_sure(Watched& watched, double dt_s, Msckf& filter, FaultLog& faults) const;
+  void close(Watched& watched, Msckf& filter) const;
   void widen_radius(double filter_weight, Msckf& filter);
 
   MonitorOptions options_;

@@ -18,6 +18,10 @@ void Wind::declare(Prior& prior) const {
   for (int axis = 0; axis < 2; ++axis) prior.states[kSteady + axis].rate = kTrend + axis;
   prior.failures.push_back({Fault::kWindChange, kSteady, 2, options_.step});
   prior.failures.push_back({Fault::kWindChange, kTrend, 2, options_.trend});
+  const auto carry_along = [](const State& x, FailureMode::Direction& direction) {
+    direction.block<2, 3>(0, kVelocity) = ned_axes(to_geodetic(x.T_e_b.t)).leftCols<2>().transpose();
+  };
+  prior.failures.push_back({Fault::kWindChange, kSteady, 2, options_.unfelt, 1, false, carry_along});
   if (!handover_ || !handover_->wind_sigma_mps) return;
   for (int axis = 0; axis < 2; ++axis) {
     prior.states[kSteady + axis].value = handover_->wind_n[axis];

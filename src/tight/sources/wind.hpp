@@ -20,10 +20,12 @@ struct WindOptions {
   double shear_odds = 0.3;  ///< That the whole climb brings a change, if nothing measures it.
   /// With no velocity measured, the IMU's own errors would pass for that walk, so the filter keeps only this share.
   double unaided_share = 0.3;
-  /// The rest is left to the monitor. A change may come at once, in m/s, or build up over about a minute, in m/s^2.
+  /// The rest is left to the monitor. A change may come at once, in m/s, or build up over half a minute, in m/s^2.
   FailureOptions step{.least_sigma = 1, .most_sigma = 4, .per_hour = 2};
-  FailureOptions trend{.least_sigma = 0.015, .most_sigma = 0.1, .per_hour = 4};
-  double trend_lasts_s = 60;
+  FailureOptions trend{.least_sigma = 0.02, .most_sigma = 0.3, .per_hour = 4};
+  double trend_lasts_s = 30;
+  /// One that the IMU took for its own error has carried the aircraft along, and shows only when ground is seen again.
+  FailureOptions unfelt{.least_sigma = 1.5, .most_sigma = 10, .per_hour = 0.01};
   /// The user is told of such a change while no velocity was measured, as found up to so long after.
   double notable_mps = 3;
   double settling_s = 15;

@@ -14,8 +14,8 @@ class TwoGauges {
   static constexpr int kLevel = Barometer::kScale;
   static constexpr int kOffset = Barometer::kOffset;
 
-  TwoGauges(int seed, bool passes)
-      : monitor({{Fault::kBaroDisagrees, kOffset, 1, {1, 30, 1, 2}, 1, passes}}),
+  TwoGauges(int seed, bool excludes)
+      : monitor({{Fault::kBaroDisagrees, kOffset, 1, {1, 30, 1, 2}, 1, excludes}}),
         filter({}, {.imu = resting_, .position = kPlace}, prior(), {}, monitor.supposed_steps()),
         dice_(seed) {}
 
@@ -70,14 +70,16 @@ TEST(Monitor, FindsAStepAndUndoesWhatItDid) {
   }
 }
 
-TEST(Monitor, TakesBackASensorWhoseFailureHasPassed) {
+TEST(Monitor, SaysWhenASourceShouldBeLeftOut) {
   TwoGauges gauges(1002, true);
   gauges.run_until(20, 0);
-  gauges.run_until(50, 10);
+  EXPECT_FALSE(gauges.monitor.is_failing(Fault::kBaroDisagrees));
+  gauges.run_until(25, 10);
   EXPECT_TRUE(gauges.monitor.is_failing(Fault::kBaroDisagrees));
+  gauges.monitor.dismiss(Fault::kBaroDisagrees, gauges.filter);
   gauges.run_until(80, 0);
   EXPECT_FALSE(gauges.monitor.is_failing(Fault::kBaroDisagrees));
-  EXPECT_EQ(gauges.filter.sigma(TwoGauges::kOffset), 0);
+  EXPECT_NEAR(gauges.value(TwoGauges::kLevel), 0, 0.3);
 }
 
 TEST(StepEvidence, IsThatOfTheIntegralOverTheSize) {

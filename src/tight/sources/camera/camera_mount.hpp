@@ -6,7 +6,7 @@ namespace godwit::tight {
 
 struct CameraMountOptions {
   /// In radians.
-  FailureOptions slip{.least_sigma = 0.005, .most_sigma = 0.08, .per_hour = 0.1, .notable = 0.03};
+  FailureOptions slip{.least_sigma = 0.005, .most_sigma = 0.08, .per_hour = 0.03, .notable = 0.03};
 };
 
 /// How the camera is turned on the body. Each clone depends on it.

@@ -7,8 +7,11 @@ namespace godwit::tight {
 struct MovingGroundOptions {
   /// When the odometry drops this share of a keyframe's points as moving, slower ones may have passed.
   double suspect_share = 0.2;
-  /// The user is told when it has dropped more than half, in so many keyframes more than it has not.
+  /// Keyframes that lose more than half count up, and others down. At this count the user is told, and the ground is
+  /// still again at zero.
   int notable_keyframes = 6;
+  /// Ground that the monitor has found to move is left out for this long, or until other ground comes into view.
+  Time left_out = std::chrono::seconds(30);
   /// In m/s: from waves to cloud in a fresh wind.
   FailureOptions motion{.least_sigma = 0.5, .most_sigma = 8, .per_hour = 1, .notable = 0.5};
 };
@@ -35,7 +38,7 @@ class MovingGround final : public CameraSource {
   void declare(Prior& prior) const override {
     for (int axis = 0; axis < 2; ++axis) prior.states[kShift + axis].rate = kSpeed + axis;
     prior.failures.push_back(
-        {.fault = Fault::kMovingGround, .index = kSpeed, .axes = 2, .options = options_.motion, .passes = true});
+        {.fault = Fault::kMovingGround, .index = kSpeed, .axes = 2, .options = options_.motion, .excludes = true});
   }
 
   void add(const CameraSample& sample, Context& context) {
@@ -43,15 +46,33 @@ class MovingGround final : public CameraSource {
     if (context.front_end->tracked_stamp != sample.time ||
         std::exchange(keyframe_, odometry.scene().newest()) == odometry.scene().newest())
       return;
-    if (odometry.moving_share() > options_.suspect_share) context.monitor.suspect(Fault::kMovingGround);
-    moving_keyframes_ = std::max(moving_keyframes_ + (odometry.moving_share() > 0.5 ? 1 : -1), 0);
-    if (moving_keyframes_ >= options_.notable_keyframes) context.watch.faults.note(Fault::kMovingGround, context.now());
+    const bool has_two_layers = odometry.gate().moving_share() > options_.suspect_share;
+    if (has_two_layers) context.monitor.suspect(Fault::kMovingGround);
+    if (has_two_layers || std::exchange(scene_, odometry.scene().first()) != odometry.scene().first())
+      found_at_.reset();
+    moving_keyframes_ =
+        std::clamp(moving_keyframes_ + (odometry.gate().moving_share() > 0.5 ? 1 : -1), 0, options_.notable_keyframes);
+    if (moving_keyframes_ == options_.notable_keyframes) context.watch.faults.note(Fault::kMovingGround, context.now());
+  }
+
+  /// Such ground also changes its shape, so it is left out as soon as it is found, and not followed.
+  void on_tick(const Tick& /*tick*/, Context& context) override {
+    if (context.monitor.is_failing(Fault::kMovingGround)) {
+      context.monitor.dismiss(Fault::kMovingGround, context.filter);
+      context.front_end->clones.clear();
+      context.front_end->odometry.distrust_ground();
+      found_at_ = context.now();
+    }
+    context.front_end->is_ground_left_out = found_at_ && context.now() - *found_at_ < options_.left_out;
+    context.situation.is_ground_moving = context.front_end->is_ground_left_out || moving_keyframes_ > 0;
   }
 
  private:
   MovingGroundOptions options_;
   std::int64_t keyframe_ = -1;
+  std::int64_t scene_ = -1;
   int moving_keyframes_ = 0;
+  std::optional<Time> found_at_;
 };
 
 }  // namespace godwit::tight

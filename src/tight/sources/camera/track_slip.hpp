@@ -6,8 +6,8 @@
 namespace godwit::tight {
 
 struct TrackSlipOptions {
-  /// At the middle of the image's long edge, for tracks that bend no more than their tracker states. It grows with the
-  /// bend that is measured, and then gives the creep that is left over cut-out crowns.
+  /// At the middle of the image's long edge, for each stated sigma by which tracks bend beyond their noise.
+  /// That gives the creep that is left over cut-out crowns.
   double sigma_px = 0.008;
   /// It changes with the land and the light.
   double lasts_s = 1500;

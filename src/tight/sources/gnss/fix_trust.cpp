@@ -31,6 +31,8 @@ FixTrust::Verdict FixTrust::judge(const GnssSample& fix, const GnssInnovation& i
   const bool follows_silence = !arrivals_.is_live(fix.time);
   if (arrivals_.last() && to_seconds(fix.time - *arrivals_.last()) > options_.exclusion_s) is_excluded_ = false;
   if (follows_silence || (is_step && !is_in_use_)) begin_probation(fix.time);
+  // One leap of the velocity may be the IMU's, and is the monitor's to weigh. No IMU leaps again at each fix.
+  leaps_ = has_leapt(innovation, fix.time) ? leaps_ + 1 : 0;
   is_after_step_ = is_after_step_ || is_step;
   last_ = innovation;
   arrivals_.mark(fix.time);
@@ -68,6 +70,14 @@ bool FixTrust::has_stepped(const GnssInnovation& innovation, Time time) const {
          options_.step_chi2 * (innovation.variance.head<3>().sum() + unknown_m2);
 }
 
+bool FixTrust::has_leapt(const GnssInnovation& innovation, Time time) const {
+  if (!last_ || !arrivals_.is_live(time)) return false;
+  const double variance =
+      innovation.variance.tail<3>().head<2>().sum() + innovation.predicted.diagonal().tail<3>().sum();
+  return (innovation.value - last_->value).tail<3>().squaredNorm() >
+         options_.step_chi2 * variance + square(options_.leap_mps);
+}
+
 bool FixTrust::fits(GnssInnovation innovation, double gate_chi2, bool may_be_late) const {
   constexpr double kUnfeltMps2 = 0.5;  // by which the acceleration changes within a delay
   const Eigen::Matrix<double, 6, 1> by_delay = innovation.H.col(GnssFusion::kDelay);
@@ -79,6 +89,12 @@ bool FixTrust::fits(GnssInnovation innovation, double gate_chi2, bool may_be_lat
 }
 
 FixTrust::Verdict FixTrust::while_in_use(Time time, const GnssInnovation& innovation, Context& context) {
+  if (leaps_ > 1) {
+    if (used_.is_live(time)) return Verdict::kRefuse;
+    context.watch.faults.note(Fault::kGnssDrift, time, innovation.value.head<2>().norm());
+    exclude(time);
+    return Verdict::kRefuse;
+  }
   if (!is_after_step_ || innovation.position_chi2(options_.slack_m) < options_.gate_chi2 ||
       fits(innovation, options_.gate_chi2, true))
     return Verdict::kFuse;

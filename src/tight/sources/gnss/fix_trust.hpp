@@ -16,6 +16,8 @@ struct FixTrustOptions {
   double agreement_chi2 = 16;
   /// Squared sigmas. The position cannot step, so an innovation that does by four sigmas is the receiver's doing.
   double step_chi2 = 16;
+  /// A gust can change the velocity by this much between two fixes.
+  double leap_mps = 2;
   /// Fixes that lie no further along the track than so many seconds of flight may only be late, and the monitor tells.
   double longest_delay_s = 2.2;
   /// Receivers are worse than they say now and then, and that is no reason to drop them.
@@ -80,6 +82,7 @@ class FixTrust {
   enum class Run : std::uint8_t { kPossible, kSecondPlace, kFalse };
 
   [[nodiscard]] bool has_stepped(const GnssInnovation& innovation, Time time) const;
+  [[nodiscard]] bool has_leapt(const GnssInnovation& innovation, Time time) const;
   [[nodiscard]] bool fits(GnssInnovation innovation, double gate_chi2, bool may_be_late) const;
   [[nodiscard]] Verdict while_in_use(Time time, const GnssInnovation& innovation, Context& context);
   void classify(Time time, const Eigen::Vector2d& offset_ne, bool is_new_run, Context& context);
@@ -95,6 +98,7 @@ class FixTrust {
   std::optional<GnssInnovation> last_;
   bool is_in_use_;
   bool is_after_step_ = false;
+  int leaps_ = 0;
   bool is_excluded_ = false;
   bool has_new_origin_ = false;
   std::uint32_t exclusions_ = 0;

@@ -25,8 +25,11 @@ void Gnss::declare(Prior& prior) const {
   for (int axis = 0; axis < 2; ++axis) prior.states[GnssFusion::kOffset + axis].rate = GnssFusion::kSlide + axis;
   prior.failures.push_back({Fault::kGnssJump, GnssFusion::kOffset, 3, options_.step});
   prior.failures.push_back({Fault::kGnssLate, GnssFusion::kDelay, 1, options_.delay, 1e3});
-  prior.failures.push_back(
-      {.fault = Fault::kGnssSlide, .index = GnssFusion::kSlide, .axes = 2, .options = options_.slide, .passes = true});
+  prior.failures.push_back({.fault = Fault::kGnssSlide,
+                            .index = GnssFusion::kSlide,
+                            .axes = 2,
+                            .options = options_.slide,
+                            .excludes = true});
 }
 
 Outcome Gnss::add(GnssSample sample, Context& context) {

@@ -140,7 +140,7 @@ void TrackConstraint::add_track(const Landmark& point, Track track, const Scene&
     const Sight sight(camera.model, points_c[i], at.motion);
     const Eigen::Matrix2d whitening = weight * seen.whitening * sight.to_pixel.inverse();
     row.by_lens = (whitening * lens_jacobian(sight)).transpose();
-    row.by_lens.middleRows<2>(TrackSlip::kState - kFirstLensState) *= std::sqrt(noise_.variance());
+    row.by_lens.middleRows<2>(TrackSlip::kState - kFirstLensState) *= std::sqrt(noise_.slip_variance());
     places_.set(row.place);
     if (!equations_.has_wobble()) continue;
     row.by_wobble = at.wobble.jacobian(row.linear.by_pose.topRows<3>(), at.cycles,

@@ -19,6 +19,9 @@ struct TrackNoiseOptions {
   /// The least that is believed. Bundle adjustment's poses take up a part of each bend, which then shows in no
   /// residual.
   double least_variance = 1.5;
+  /// Of the bend that is measured, so much is what noise alone leaves. The rest is slip, and at least the next.
+  double noise_bend = 0.5;
+  double least_slip = 0.25;
 };
 
 /// Measures the errors of tracks from their residuals, as multiples of the variances that the tracker states.
@@ -36,6 +39,10 @@ class TrackNoise {
 
   /// That of a usual track.
   [[nodiscard]] double variance() const { return std::max(bend_variance_, options_.least_variance); }
+  /// The part of it that is slip, and not noise.
+  [[nodiscard]] double slip_variance() const {
+    return std::max(bend_variance_ - options_.noise_bend, options_.least_slip);
+  }
 
  private:
   TrackNoiseOptions options_;

@@ -12,8 +12,7 @@ Tracks::Tracks(const Setup& setup, const TracksOptions& options)
       state_(options.longest_timing),
       fusion_(options.fusion),
       shake_(options.shake),
-      tracked_(options.timeout_s),
-      measured_at_(setup.start.imu.time) {}
+      tracked_(options.timeout_s) {}
 
 Outcome Tracks::add(const CameraSample& sample, Context& context) {
   FrontEnd& front = *context.front_end;
@@ -35,7 +34,6 @@ Outcome Tracks::track(const CameraSample& sample, Context& context) {
   FrameGuess guess = frame_guess(context.history, then, {x.R_b_c, camera().position_b});
   guess.may_steady = fusion_.has_settled() &&
                      front.delay_variance_s2(sample.time, context.filter) < square(options_.steadying_delay_sigma_s);
-  if (context.situation.is_velocity_measured()) measured_at_ = now;
   if (fusion_.has_settled()) guess.sigmas = reckoning_sigmas(sample.time, context);
   const Tracking tracking = front.odometry.track(sample.content, guess);
   if (outcome_of(tracking) != Outcome::kUsed) {
@@ -68,12 +66,11 @@ ReckoningSigmas Tracks::reckoning_sigmas(Time stamp, const Context& context) con
   by_state.middleCols<3>(kVelocity) = R_c_e;
   by_state.middleCols<3>(kAttitude) = R_c_e * skew(x.velocity_e);
   by_state.middleCols<3>(kMount) = by_state.middleCols<3>(kAttitude) * x.T_e_b.R;
-  const double unfelt_mps = options_.unfelt_mps2 * to_seconds(context.now() - measured_at_);
   const double timing_s2 = context.front_end->delay_variance_s2(stamp, filter) + square(shake_.jitter_s());
   return {std::sqrt(square(shake_.flex_rad()) + timing_s2 * filter.motion().rate_b.squaredNorm()),
           filter.sigmas<3>(kGyroBias).maxCoeff(),
           std::hypot(filter.sigmas<3>(kMount).maxCoeff(), filter.sigmas<6>(kGyroGain).maxCoeff()),
-          filter.covariance_of(by_state) + square(unfelt_mps) * Eigen::Matrix3d::Identity()};
+          filter.covariance_of(by_state) + square(unfelt_mps_) * Eigen::Matrix3d::Identity()};
 }
 
 void Tracks::add(const ImuSample& /*sample*/, Context& context) {
@@ -89,7 +86,8 @@ void Tracks::clone_when_due(Context& context) {
   if (exposure > context.now() + options_.longest_extrapolation) return;
   if (context.now() - exposure > options_.longest_steadying) front.odometry.end_steadying();
   if (front.odometry.is_steadying()) return;
-  if (!front.odometry.has_scene()) return state_.keyframe_abandoned();
+  if (!front.odometry.has_scene() || front.odometry.gate().is_undecided() || front.is_ground_left_out)
+    return state_.keyframe_abandoned();
   context.fuse_pending();
   clone(context);
   state_.keyframe_cloned();
@@ -112,8 +110,6 @@ void Tracks::clone(Context& context) {
                                   options_.angular_acceleration_radps2 * front.delay_variance_s2(stamp, filter);
   pose.own_covariance.diagonal() << Eigen::Vector3d::Constant(square(second_order_rad)),
       Eigen::Vector3d::Constant(square(options_.lever_sigma_m));
-  if (context.monitor.is_failing(Fault::kMovingGround))
-    pose.own_covariance.diagonal().head<3>().array() += square(options_.moving_ground_rad);
   MovingGround::shift(context.moment(then), pose);
   shake_.add_to(pose, filter);
   filter.clone(CloneWindow::slot_of(scene.newest()), pose);
@@ -131,16 +127,24 @@ void Tracks::publish(Context& context) const {
   Situation& situation = context.situation;
   situation.is_tracking = tracked_.is_live(context.now());
   const bool is_usable = situation.is_tracking && !context.front_end->is_stabilised;
-  situation.has_vision =
-      is_usable && state_.verdict() == Outcome::kUsed && !context.monitor.is_failing(Fault::kMovingGround);
+  situation.has_vision = is_usable && state_.verdict() == Outcome::kUsed && !situation.is_ground_moving &&
+                         !context.front_end->odometry.gate().is_undecided();
   situation.has_vision_settled = fusion_.has_settled();
   context.set_at_odds<Tracks>(is_usable && state_.verdict() == Outcome::kRejected);
 }
 
-void Tracks::on_tick(const Tick& /*tick*/, Context& context) {
-  // The clones were taken against ground whose velocity is now forgotten.
-  const bool is_moving = context.monitor.is_failing(Fault::kMovingGround);
-  if (std::exchange(was_ground_moving_, is_moving) && !is_moving) context.front_end->clones.clear();
+void Tracks::on_tick(const Tick& tick, Context& context) {
+  const Odometry& odometry = context.front_end->odometry;
+  const bool sees_ground = context.front_end->last_stamp && !odometry.is_blank() &&
+                           context.now() - *context.front_end->last_stamp < options_.longest_steadying;
+  blind_s_ = sees_ground ? 0 : blind_s_ + tick.dt_s;
+  unfelt_mps_ += (blind_s_ > options_.usual_blind_s ? options_.blind_unfelt_mps2 : options_.unfelt_mps2) * tick.dt_s;
+  if (blind_s_ > options_.usual_blind_s && !tick.is_velocity_measured)
+    context.monitor.suspect(Fault::kWindChange, options_.blind_suspicion_hz * tick.dt_s);
+  const bool is_new = std::exchange(accepted_before_, state_.accepted()) != state_.accepted();
+  if (is_new && context.situation.has_vision) unfelt_mps_ /= 2;
+  if (context.situation.has_gnss) unfelt_mps_ = 0;
+
   const bool is_unused = (state_.phase() == VisionPhase::kAcquiring && acquiring_m_ > options_.longest_start_m) ||
                          state_.refused() > state_.accepted() + options_.most_surplus_refusals;
   unused_since_ = is_unused ? std::optional(unused_since_.value_or(context.now())) : std::nullopt;

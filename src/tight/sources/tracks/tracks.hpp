@@ -28,9 +28,11 @@ struct TracksOptions {
   double angular_acceleration_radps2 = 0.3;
   /// The gate on moving points widens by this while nothing measures the velocity, so that it never shuts land out for
   /// good. The monitor then decides between a new wind and moving ground.
-  double unfelt_mps2 = 0.03;
-  /// Waves and cloud change their shape as they move, and so bend each pose by about this much.
-  double moving_ground_rad = 0.01;
+  double unfelt_mps2 = 0.015;
+  /// After so long with nothing in view, a new wind is the likelier of the two, and it widens faster.
+  double usual_blind_s = 10;
+  double blind_unfelt_mps2 = 0.3;
+  double blind_suspicion_hz = 0.01;
   /// The user is told when no scene starts in so long a flight over ground, far more than any height needs,
   double longest_start_m = 600;
   /// and when refused updates outnumber the accepted by more than the few of a start.
@@ -66,8 +68,9 @@ class Tracks final : public CameraSource {
   TrackFusion fusion_;
   CameraShake shake_;
   Pace tracked_;
-  Time measured_at_;  // the velocity
-  bool was_ground_moving_ = false;
+  double blind_s_ = 0;
+  double unfelt_mps_ = 0;
+  std::uint32_t accepted_before_ = 0;
   double acquiring_m_ = 0;  // flown with ground in view, and no scene to show for it
   std::optional<Time> unused_since_;
 };

@@ -45,7 +45,7 @@ class VisionState {
     keyframe_stamp_ = stamp;
   }
   void keyframe_cloned() { keyframe_ = KeyframeStage::kCloned; }
-  /// Its scene was given up while it waited.
+  /// Its scene was given up while it waited, or is not believed.
   void keyframe_abandoned() { keyframe_ = KeyframeStage::kDone; }
   void keyframe_fused() {
     keyframe_ = KeyframeStage::kDone;
