@@ -186,6 +186,7 @@ void Monitor::apply(Msckf& filter) {
         }
         spread_ *= std::sqrt(one.weight);
         filter.open(spread_);
+        watched.onset = std::min(watched.onset.value_or(one.onset), one.onset);
       }
       if (watched.weight >= options_.least_applied_share) one.prior_odds = 0;
       // The innovations that spoke for the others are now explained.
@@ -222,6 +223,7 @@ void Monitor::close(Watched& watched, Msckf& filter) const {
   watched.next_odds = options_.lingering_odds;
   watched.is_failing = false;
   watched.open_s = 0;
+  watched.onset.reset();
 }
 
 void Monitor::widen_radius(double filter_weight, Msckf& filter) {
@@ -246,6 +248,15 @@ void Monitor::widen_radius(double filter_weight, Msckf& filter) {
 void Monitor::suspect(Fault fault, double level) {
   for (Watched& watched : watched_) {
     if (watched.mode.fault == fault) watched.suspicion = std::min(watched.suspicion + level, 1.0);
+  }
+}
+
+void Monitor::suspect_since(Fault fault, Time since, double odds) {
+  for (Watched& watched : watched_) {
+    if (watched.mode.fault != fault) continue;
+    const auto is_since = [&](const Hypothesis& one) { return one.prior_odds > 0 && one.onset >= since; };
+    const auto count = static_cast<double>(std::ranges::count_if(watched.hypotheses, is_since));
+    for (Hypothesis& one : watched.hypotheses) one.prior_odds += is_since(one) ? odds / count : 0;
   }
 }
 
@@ -281,6 +292,11 @@ void Monitor::begin_anew() {
     for (Hypothesis& one : watched.hypotheses) one.prior_odds = 0;
     watched.suspicion = 0;
   }
+}
+
+std::optional<Time> Monitor::onset_of(Fault fault) const {
+  const auto found = std::ranges::find(watched_, fault, [](const Watched& watched) { return watched.mode.fault; });
+  return found == watched_.end() ? std::nullopt : found->onset;
 }
 
 bool Monitor::is_failing(Fault fault) const {

@@ -57,6 +57,8 @@ class Monitor {
   void judge(Msckf& filter, FaultLog& faults);
   /// Something other than the innovations has made this fault likely, up to a `level` of one.
   void suspect(Fault fault, double level = 1);
+  /// It has raised by so much the odds that it began since then.
+  void suspect_since(Fault fault, Time since, double odds);
   /// It has made it certain. Undoes what the fault has most likely done.
   void convict(Fault fault, Msckf& filter);
   /// The source is left out from now on, and the states of its failure are forgotten.
@@ -66,6 +68,8 @@ class Monitor {
 
   /// True if the source should be left out.
   [[nodiscard]] bool is_failing(Fault fault) const;
+  /// The earliest of those that have been applied since its source was last sound.
+  [[nodiscard]] std::optional<Time> onset_of(Fault fault) const;
   /// On each level axis. With it the filter's radius holds 95 % of the mixture of the filter and the hypotheses.
   [[nodiscard]] double added_variance_m2() const { return added_variance_m2_; }
 
@@ -90,6 +94,7 @@ class Monitor {
     double notable_s = 0;
     bool is_failing = false;
     double open_s = 0;
+    std::optional<Time> onset;
   };
 
   void begin_onset(Watched& watched, double span_s, Msckf& filter) const;

@@ -11,7 +11,7 @@ struct MovingGroundOptions {
   /// still again at zero.
   int notable_keyframes = 6;
   /// Ground that the monitor has found to move is left out for this long, or until other ground comes into view.
-  Time left_out = std::chrono::seconds(30);
+  Time left_out = std::chrono::seconds(12);
   /// In m/s: from waves to cloud in a fresh wind.
   FailureOptions motion{.least_sigma = 0.5, .most_sigma = 8, .per_hour = 1, .notable = 0.5};
 };

@@ -41,8 +41,10 @@ void TurnWatch::score(const Turn& turn) {
   const auto felt_b = [&](int later) -> Eigen::Vector3d {
     return angle_b(to - later, to_share) - angle_b(from - later, from_share);
   };
+  // A mean of logarithms, since a few turns are tracked wrongly while the clock misleads the odometry.
   for (int i = 0; i < std::ssize(costs_); ++i) {
-    costs_[i] += (felt_b(i - kStepsEachWay) - turn.seen_b).squaredNorm() - costs_[i] / options_.clock_memory;
+    const double miss_rad2 = (felt_b(i - kStepsEachWay) - turn.seen_b).squaredNorm() + square(options_.noise_rad);
+    costs_[i] += (std::log(miss_rad2) - costs_[i]) / options_.clock_memory;
   }
   ++scored_;
 
@@ -66,11 +68,12 @@ void TurnWatch::score(const Turn& turn) {
 void TurnWatch::find_jump() {
   const auto best = static_cast<int>(std::ranges::min_element(costs_) - costs_.begin());
   if (std::abs(best - kStepsEachWay) < options_.least_jump_steps || best == 0 || best == 2 * kStepsEachWay ||
-      costs_[kStepsEachWay] < options_.jump_cost_factor * costs_[best]) {
+      costs_[kStepsEachWay] - costs_[best] < std::log(options_.jump_cost_factor)) {
     return;
   }
   for (int i = 0; i < std::ssize(costs_); ++i) {
-    if (std::abs(i - best) >= options_.runner_up_steps && costs_[i] < options_.runner_up_cost_factor * costs_[best])
+    if (std::abs(i - best) >= options_.runner_up_steps &&
+        costs_[i] - costs_[best] < std::log(options_.runner_up_cost_factor))
       return;
   }
   jump_s_ = (best - kStepsEachWay) * to_seconds(kStep);

@@ -16,6 +16,8 @@ struct TurnWatchOptions {
   /// In turns: a few seconds for the clock, and longer for stabilisation, which lasts.
   double clock_memory = 15;
   double rocking_memory = 40;
+  /// No turn is seen better than this.
+  double noise_rad = 0.001;
   /// The clock has jumped if another delay, at least so many steps away, fits this many times better than the present
   /// one, and than all that are far from it.
   int least_jump_steps = 3;

@@ -106,7 +106,11 @@ void Gnss::add(const ImuSample& sample, Context& context) {
 }
 
 void Gnss::on_tick(const Tick& /*tick*/, Context& context) {
-  if (context.monitor.is_failing(Fault::kGnssSlide)) drop_slide(context.now() - options_.unnoticed, context);
+  if (context.monitor.is_failing(Fault::kGnssSlide)) {
+    // One that gathers speed began sooner than the step that stands for it.
+    const Time age = context.now() - context.monitor.onset_of(Fault::kGnssSlide).value_or(context.now());
+    drop_slide(context.now() - std::min(2 * age + options_.onset_slack, options_.unnoticed), context);
+  }
   // When the fixes have shifted, nothing says whether the earlier or the later ones were right.
   const double shifted_m2 = context.filter.state().additive.segment<2>(GnssFusion::kOffset).squaredNorm() / 4;
   if (trust_.is_live(context.now()) && shifted_m2 > 1.2 * offset_variance_m2_) {

@@ -16,8 +16,9 @@ struct GnssOptions {
   FailureOptions step{.least_sigma = 2, .most_sigma = 20, .per_hour = 1};
   FailureOptions delay{.least_sigma = 0.2, .most_sigma = 1.2, .per_hour = 0.3, .notable = 0.25};
   FailureOptions slide{.least_sigma = 0.3, .most_sigma = 8, .per_hour = 0.1, .notable = 0.25};
-  /// Fixes that slid may have done so for this long before it showed.
+  /// Fixes that slid may have done so for this long before it showed, and for the next before their likeliest onset.
   Time unnoticed = std::chrono::seconds(90);
+  Time onset_slack = std::chrono::seconds(3);
 };
 
 /// Satellite fixes. They also find the heading.

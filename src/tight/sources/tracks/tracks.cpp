@@ -137,10 +137,13 @@ void Tracks::on_tick(const Tick& tick, Context& context) {
   const Odometry& odometry = context.front_end->odometry;
   const bool sees_ground = context.front_end->last_stamp && !odometry.is_blank() &&
                            context.now() - *context.front_end->last_stamp < options_.longest_steadying;
+  if (sees_ground && blind_s_ > options_.usual_blind_s && !tick.is_velocity_measured) {
+    const double odds = std::min(options_.blind_odds_hz * (blind_s_ - options_.usual_blind_s), 1.0);
+    context.monitor.suspect_since(Fault::kWindChange, context.now() - from_seconds(blind_s_), odds);
+    context.monitor.suspect(Fault::kWindChange, odds);
+  }
   blind_s_ = sees_ground ? 0 : blind_s_ + tick.dt_s;
   unfelt_mps_ += (blind_s_ > options_.usual_blind_s ? options_.blind_unfelt_mps2 : options_.unfelt_mps2) * tick.dt_s;
-  if (blind_s_ > options_.usual_blind_s && !tick.is_velocity_measured)
-    context.monitor.suspect(Fault::kWindChange, options_.blind_suspicion_hz * tick.dt_s);
   const bool is_new = std::exchange(accepted_before_, state_.accepted()) != state_.accepted();
   if (is_new && context.situation.has_vision) unfelt_mps_ /= 2;
   if (context.situation.has_gnss) unfelt_mps_ = 0;

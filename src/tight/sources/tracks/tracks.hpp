@@ -32,7 +32,7 @@ struct TracksOptions {
   /// After so long with nothing in view, a new wind is the likelier of the two, and it widens faster.
   double usual_blind_s = 10;
   double blind_unfelt_mps2 = 0.3;
-  double blind_suspicion_hz = 0.01;
+  double blind_odds_hz = 0.004;
   /// The user is told when no scene starts in so long a flight over ground, far more than any height needs,
   double longest_start_m = 600;
   /// and when refused updates outnumber the accepted by more than the few of a start.
