@@ -1,5 +1,6 @@
 """The trail, a map made from a flight, and cold starts, on one simulated flight over a made-up photo."""
 
+import json
 import re
 import shutil
 
@@ -121,3 +122,13 @@ def test_no_map_is_an_error(flight, tmp_path):
     (tmp_path / "beside.csv").write_text("lat_deg,lon_deg\n48.0,11.028\n48.01,11.028\n")
     assert "nothing along the route" in refusal(flight.photo, "--route", tmp_path / "beside.csv")
     assert not list(tmp_path.glob("x.*"))
+
+
+def test_the_camera_does_not_teach_a_heading_that_nothing_shows(flight, tmp_path):
+    log = flight.part(tmp_path / "log", 40)
+    for sensor in ("gnss0", "mag0"):
+        shutil.rmtree(log / "mav0" / sensor)
+    start = {key: float(flight.truth[key][0]) for key in ("lat_deg", "lon_deg", "alt_m")}
+    (tmp_path / "start.yaml").write_text(json.dumps({"start_position": start}))
+    run = Replay(log, tmp_path / "out", "--config", tmp_path / "start.yaml")
+    assert run.lines[-1].endswith(",vision") and run.rows["radius95_m"][-1] > 1000  # as far as it has flown

@@ -151,6 +151,9 @@ class Msckf {
   [[nodiscard]] double heading_variance() const { return covariance_n(kAttitude)(2, 2); }
   [[nodiscard]] const StateModel& model(int index) const { return models_[index]; }
   [[nodiscard]] double unpropagated_s() const { return strapdown_.span_s(); }
+  /// Brings the clones' covariance up to all corrections since the last call. Only tracks depend on that, so call it
+  /// before they are fused.
+  void carry_clones();
 
  private:
   void integrate_rates();
@@ -159,8 +162,6 @@ class Msckf {
   void carry_turn(int vector, int attitude, const Eigen::Matrix3d& G);
   /// For the error that is about to be injected.
   void carry_present();
-  /// For all corrections since the last call. Nothing moves a clone in between, so once a keyframe is enough.
-  void carry_clones();
 
   void release_gains();
 

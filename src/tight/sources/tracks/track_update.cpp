@@ -70,9 +70,10 @@ void TrackUpdate::move_null_space(const TrackConstraint& constraint, const Msckf
     if (!constraint.places()[place]) continue;
     const int slot = CloneWindow::slot_of(constraint.keyframe_at(place));
     const int row = kLensStates + 6 * slot;
-    const Eigen::Vector3d lever_e =
-        similarity.scale / first_.scale * R_now_first * (filter.cloned(slot).t - first_.mean_e);
-    scaling.segment<3>(row + 3) = lever_e;
+    const Eigen::Vector3d lever_e = filter.cloned(slot).t - first_.mean_e;
+    scaling.segment<3>(row + 3) = R_now_first * lever_e;
+    // The covariance knows a turn of the whole flight by the clones as they were before the update, however far that
+    // will move them.
     turning.middleRows<3>(row).setIdentity();
     turning.middleRows<3>(row + 3) = -skew(lever_e);
     mean_turn.middleRows<3>(row).diagonal().setConstant(1 / static_cast<double>(constraint.places().count()));
@@ -144,6 +145,7 @@ void TrackUpdate::weigh_failures(double weight, Signatures& signatures) {
 
 bool TrackUpdate::apply(const TrackConstraint& constraint, Msckf& filter, bool are_witnesses) {
   rank_ = static_cast<int>(constraint.rows().rows());
+  filter.carry_clones();
   error_.setZero();
   Similarity similarity = first_ = fit_similarity(constraint, filter);
   double chi2 = 0;
