@@ -10,7 +10,7 @@ QUICK_TESTS = tests/layout tests/python/test_package.py tests/jobs/simulate
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: demo build test test-firmware quick sanitize fuzz bench bench-logs bench-live lint lint-quick format clean configure deb \
-	bench-replay results wheel arm64 check-packages check-arm64
+	bench-replay bench-strips results wheel arm64 check-packages check-arm64
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
@@ -59,6 +59,10 @@ fuzz: .venv/installed
 bench: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_navigation try_matching
 	PYTHONPATH=tests .venv/bin/python tests/bench/benchmark.py
+
+bench-strips: configure .venv/installed
+	cmake --build --preset release -j $(JOBS) --target try_strips
+	PYTHONPATH=tests .venv/bin/python tests/bench/strips.py
 
 bench-logs: configure .venv/installed
 	cmake --build --preset release -j $(JOBS) --target godwit time_reading

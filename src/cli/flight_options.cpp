@@ -45,6 +45,20 @@ FlightFiles flight_files(const Arguments& arguments) {
   return files;
 }
 
+std::vector<Option> with_map_options(std::vector<Option> options) {
+  options.insert(
+      options.end(),
+      {{"--map", "MAP", "An orthophoto, a file from 'godwit map', or 'auto' to fetch free imagery along the flight"},
+       {"--dem", "DEM", "The elevation model under it, above any datum"},
+       {"--mirror", "URL", "Fetch the free data from this host"}});
+  return options;
+}
+
+MapChoice chosen_map(const Arguments& arguments) {
+  const auto value = [&](const std::string& name) { return arguments.find(name).value_or(""); };
+  return {value("--map"), value("--dem"), value("--mirror")};
+}
+
 LoggedFlight open_flight_with_progress(const FlightFiles& files) {
   ProgressBar bar("Matching the frames to the gyro");
   return open_flight(files, [&](double share) { bar.show(share); });

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <numeric>
 
 #include "core/geometry/so3.hpp"
 
@@ -34,7 +35,8 @@ void ShiftSearch::begin(const EdgeField& view, const EdgeField& map, int reach_p
 }
 
 bool ShiftSearch::score_next_row() {
-  const int width = view_.width / 2;
+  const int channels = map_->channels();
+  const int width = view_.width / channels;
   const int row = static_cast<int>(scores_.size()) / side();
   const int left = (map_->width() - width) / 2 - reach_px_;
   const int top = (map_->height() - view_.height) / 2 - reach_px_ + row;
@@ -47,16 +49,18 @@ bool ShiftSearch::score_next_row() {
   };
   if (row == 0) column_energies_.assign(band.width, 0);
   for (int y = row == 0 ? 0 : band.height - 1; y < band.height; ++y) add_line(y, 1);
-  double energy = 0;
-  for (int i = 0; i < view_.width - 2; ++i) energy += column_energies_[i];
+  const auto energy_of = [&](int first, int count) {
+    return std::reduce(&column_energies_[first], &column_energies_[first] + count, 0.0);
+  };
+  double energy = energy_of(0, view_.width - channels);
   for (int x = 0; x < side(); ++x) {
-    energy += column_energies_[2 * x + view_.width - 2] + column_energies_[2 * x + view_.width - 1];
+    energy += energy_of(channels * (x - 1) + view_.width, channels);
     // Under chance this scatters alike however much of the map is missing.
     const bool has_map = energy > kEdgeSearch.least_map_share * view_energy_ && view_energy_ > 0;
     scores_.push_back(has_map ? static_cast<float>(dot(view_, map_->view(left + x, top, width, view_.height)) /
                                                    std::sqrt(energy * view_energy_))
                               : NAN);
-    energy -= column_energies_[2 * x] + column_energies_[2 * x + 1];
+    energy -= energy_of(channels * x, channels);
   }
   add_line(0, -1);
   return row + 1 == side();
@@ -129,6 +133,32 @@ int match_blocks(const EdgeField& view, const EdgeField& map, const Eigen::Vecto
     }
   }
   return tried;
+}
+
+std::optional<BlockFit> fit_rigidly(const EdgeField& view, const EdgeField& map, const Eigen::Vector2i& shift_px,
+                                    int side_px) {
+  const Eigen::Vector2i offset = margin_of(view, map) + shift_px;
+  Eigen::Array33d scores = Eigen::Array33d::Zero();  // about that shift
+  Eigen::Vector2d moment_px = Eigen::Vector2d::Zero();
+  double sum = 0;
+  double most = 0;
+  for (int y = 0; y + side_px <= view.height(); y += side_px) {
+    for (int x = 0; x + side_px <= view.width(); x += side_px) {
+      Eigen::Array33d own;
+      for (int i = 0; i < 9; ++i) {
+        own(i) = dot(view.view(x, y, side_px, side_px),
+                     map.view(x + offset.x() + i % 3 - 1, y + offset.y() + i / 3 - 1, side_px, side_px));
+      }
+      scores += own;
+      most = std::max(most, own(1, 1));
+      sum += std::max(own(1, 1), 0.0);
+      moment_px += std::max(own(1, 1), 0.0) * (Eigen::Array2d(x, y) + (side_px - 1) / 2.0).matrix();
+    }
+  }
+  if (most >= kEdgeSearch.most_block_share * scores(1, 1)) return std::nullopt;
+  const Eigen::Array2d fraction(parabola_top(scores(0, 1), scores(1, 1), scores(2, 1)),
+                                parabola_top(scores(1, 0), scores(1, 1), scores(1, 2)));
+  return BlockFit{.middle_px = moment_px / sum, .shift_px = shift_px.cast<double>().array() + fraction.min(1).max(-1)};
 }
 
 BlockFit keep_agreeing(std::vector<BlockMatch>& matches) {

@@ -25,6 +25,8 @@ struct EdgeSearchOptions {
   double block_sigmas = 4;
   /// Blocks agree if one shift, turn and scale explains each this well.
   double worst_miss_px = 1;
+  /// Of a strip's score. A block that gives more is a lone landmark.
+  double most_block_share = 0.5;
 };
 
 /// They set the chance of a false match, which is the same for every user of the search.
@@ -44,7 +46,7 @@ struct Peak {
 /// Scores every shift, a row of shifts at a time.
 class ShiftSearch {
  public:
-  /// The fields must last until the search ends. The view's width is a multiple of 8.
+  /// The fields must last until the search ends. The view's rows hold a multiple of 16 values.
   void begin(const EdgeField& view, const EdgeField& map, int reach_px);
   /// True when all are done.
   bool score_next_row();
@@ -88,6 +90,11 @@ struct BlockFit {
     return shift_px + Eigen::Vector2d(more.real(), more.imag());
   }
 };
+
+/// For a strip, whose blocks are too faint to be matched alone. It has no turn or scaling, and its middle is that of
+/// the evidence. Empty if one block gives most of that.
+[[nodiscard]] std::optional<BlockFit> fit_rigidly(const EdgeField& view, const EdgeField& map,
+                                                  const Eigen::Vector2i& shift_px, int side_px);
 
 /// Keeps the largest set that one fit explains to within about a pixel.
 BlockFit keep_agreeing(std::vector<BlockMatch>& matches);

@@ -29,6 +29,7 @@ struct GroundWindow {
   }
   [[nodiscard]] Eigen::Vector2d middle_px() const { return Eigen::Vector2d(width - 1, height - 1) / 2; }
   [[nodiscard]] double diagonal_m() const { return pixel_m * std::sqrt(width * width + height * height); }
+  [[nodiscard]] double longer_side_m() const { return pixel_m * std::max(width, height); }
   [[nodiscard]] double shorter_side_m() const { return pixel_m * std::min(width, height); }
   /// A pixel's place from the centre.
   [[nodiscard]] Eigen::Vector2d offset_ne(const Eigen::Vector2d& pixel) const { return step_ne(pixel - middle_px()); }
@@ -54,6 +55,8 @@ class Map {
 
   /// Of its finest detail.
   [[nodiscard]] virtual double pixel_m() const = 0;
+  /// The same at one place, as a map may be fine in parts only.
+  [[nodiscard]] virtual double pixel_m_at(const Geodetic& /*place*/) const { return pixel_m(); }
   /// Fills whole rows of the window, from `first_row` on.
   virtual void draw(const GroundWindow& window, int first_row, std::span<std::uint8_t> rows) const = 0;
   /// Above any fixed datum.

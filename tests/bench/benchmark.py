@@ -91,6 +91,7 @@ def print_ground_fixes(folder):
     flights = {
         "out and back at 120 m, on the ordinary rig": {"base": "field", "mission": back},
         "out and back at 1000 m": {"mission": back | {"height_m": 1000, "changes_speed_and_altitude": False}},
+        "a 10 m map at 120 m, on the ordinary rig": {"base": "field", "map": {"of_ground": True, "pixel_m": 10}},
         "a map at 1000 m": {"mission": {"height_m": 1000}, "map": {"of_ground": True}},
     }
     for title, sections in flights.items():

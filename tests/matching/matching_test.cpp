@@ -8,7 +8,9 @@ namespace godwit::test {
 namespace {
 
 TEST(Detail, TellsGroundThatCanBeMatchedFromGroundThatCannot) {
-  const auto detail = [](MadeUpTiles::Field grey) { return detail_at(*made_up_map(std::move(grey)), kMapOrigin, 600); };
+  const auto detail = [](MadeUpTiles::Field grey) {
+    return detail_at(*made_up_map(std::move(grey)), kMapOrigin, {1, 0}, 600);
+  };
   EXPECT_EQ(detail(patchwork), Detail::kEnough);
   EXPECT_EQ(detail(crop_rows), Detail::kTooLittle);
   EXPECT_EQ(detail([](const Eigen::Vector2d& ne) { return 100 + patchwork(ne) / 100; }), Detail::kTooLittle);

@@ -49,7 +49,8 @@ std::vector<Option> survey_options() {
 int run_survey(const Arguments& arguments) {
   if (is_raster(arguments.at("ORTHOPHOTO")))
     throw InputError(arguments.at("ORTHOPHOTO"), "is an image, of which a map is cut along a route; give --route");
-  refuse_flags(arguments, {"--dem", "--height", "--width"}, "serves only with an orthophoto and --route");
+  refuse_flags(arguments, {"--dem", "--height", "--width", "--radius", "--mirror", "--over-free"},
+               "serves only with --route or --near");
   SurveyOptions options{.out = arguments.at("--out"),
                         .least_pixel_m = measure(arguments, "--pixel", 0.1, 100).value_or(0)};
   if (const auto span = arguments.find("--deny-gnss")) options.denial.emplace(*span);
@@ -70,20 +71,34 @@ int run_survey(const Arguments& arguments) {
 }
 
 int run_map(const Arguments& arguments) {
-  if (!arguments.has("--route")) return run_survey(arguments);
-  if (arguments.all("ORTHOPHOTO").size() > 1)
+  if (!arguments.has("--route") && !arguments.has("--near")) {
+    if (!arguments.has("ORTHOPHOTO"))
+      throw InputError("there is nothing to map; give --route, --near and --radius, or the logs of flights");
+    return run_survey(arguments);
+  }
+  if (arguments.has("--route")) refuse_flags(arguments, {"--near", "--radius"}, "does not go with --route");
+  if (arguments.has("--near") && !arguments.has("--radius"))
+    throw InputError("--near needs --radius; give it in metres");
+  if (arguments.has("ORTHOPHOTO") && !arguments.has("--over-free"))
+    refuse_flags(arguments, {"--mirror"},
+                 "serves only for the free imagery, which needs --over-free beside an orthophoto");
+  if (arguments.has("ORTHOPHOTO") && arguments.all("ORTHOPHOTO").size() > 1)
     throw InputError("--route takes one orthophoto; join several with gdalbuildvrt");
   for (const Option& option : survey_options())
     refuse_flags(arguments, {option.name.c_str()}, "serves only for a map from flights, which takes no --route");
-  CorridorOptions options{.orthophoto = arguments.at("ORTHOPHOTO"),
+  CorridorOptions options{.orthophoto = arguments.find("ORTHOPHOTO").value_or(""),
                           .dem = arguments.find("--dem").value_or(""),
-                          .route = arguments.at("--route"),
+                          .route = arguments.find("--route").value_or(""),
+                          .centre = place_named(arguments.find("--near").value_or("0,0")),
+                          .radius_m = measure(arguments, "--radius", 1, 70'000).value_or(0),
                           .out = arguments.at("--out"),
                           .width_m = measure(arguments, "--width", 50, 50'000),
-                          .pixel_m = measure(arguments, "--pixel", 0.1, 100)};
+                          .pixel_m = measure(arguments, "--pixel", 0.1, 100),
+                          .is_over_free_data = arguments.has("--over-free"),
+                          .mirror = arguments.find("--mirror").value_or("")};
   options.height_m = measure(arguments, "--height", 20, 10'000).value_or(options.height_m);
   const Corridor corridor = [&] {
-    ProgressBar bar("Cutting");
+    ProgressBar bar(options.orthophoto.empty() || options.is_over_free_data ? "Fetching" : "Cutting");
     return cut_corridor(options, [&](double share) { bar.show(share); });
   }();
   if (corridor.damaged_tiles > 0) {
@@ -97,7 +112,7 @@ int run_map(const Arguments& arguments) {
     fmt::print(stderr, "{:8.2f} to {:.2f} km: {}{}\n", stretch.from_m / 1000, stretch.to_m / 1000,
                to_string(stretch.detail), stretch.detail == Detail::kNoMap ? "" : " detail");
   }
-  fmt::print(stderr, "The report is {}\n", corridor.report.string());
+  fmt::print(stderr, "{}The report is {}\n", corridor.credit, corridor.report.string());
   return 0;
 }
 
@@ -130,17 +145,23 @@ int run_locate(const Arguments& arguments) {
 
 Command map_command() {
   std::vector<Option> options{
-      {"ORTHOPHOTO", "", "Any georeferenced image that GDAL reads; or with no --route, the logs of flights", true,
-       false, true},
-      {"--route", "FILE", "GeoJSON, KML, GPX, .plan, .waypoints, or a .csv file with lat_deg and lon_deg"},
+      {"ORTHOPHOTO", "",
+       "Any georeferenced image that GDAL reads, and by default free satellite imagery; or with no route, the logs of "
+       "flights",
+       false, false, true},
+      {"--route", "FILE",
+       "A line or a polygon: GeoJSON, KML, GPX, .plan, .waypoints, or a .csv file with lat_deg and lon_deg"},
+      {"--near", "LAT,LON", "In place of a route, the middle of a circle"},
+      {"--radius", "METRES", "Of that circle"},
       {"--out", "FILE", "The map. Beside it go a corridor's report, FILE.html, or a flight's mosaic, FILE.tif", true},
       {"--dem", "DEM", "An elevation model, above any datum"},
+      {"--over-free", "", "Fill what the orthophoto lacks with the free imagery"},
+      {"--mirror", "URL", "Fetch the free data from this host"},
       {"--height", "METRES", "Of the flight above the ground; by default 500"},
       {"--width", "METRES", "Of the corridor; by default a view's and 750 more on each side"},
       {"--pixel", "METRES", "By default as coarse as matching from that height allows"}};
   std::ranges::copy(survey_options(), std::back_inserter(options));
-  return {"map", "Make a map for the aircraft, from an orthophoto along a route or from earlier flights", options,
-          run_map};
+  return {"map", "Make a map for the aircraft, along a route or from earlier flights", options, run_map};
 }
 
 Command locate_command() {

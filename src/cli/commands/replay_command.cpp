@@ -12,10 +12,8 @@ namespace {
 int run_replay(const Arguments& arguments) {
   FlightFiles files = flight_files(arguments);
   files.has_map = arguments.has("--map");
-  ReplayOptions options{.out = arguments.at("--out"),
-                        .truth = arguments.find("--truth").value_or(""),
-                        .map = arguments.find("--map").value_or(""),
-                        .dem = arguments.find("--dem").value_or("")};
+  ReplayOptions options{
+      .out = arguments.at("--out"), .truth = arguments.find("--truth").value_or(""), .map = chosen_map(arguments)};
   if (const auto span = arguments.find("--deny-gnss")) options.denial = GnssDenial(*span);
 
   options.logs_innovations = arguments.has("--innovations");
@@ -36,15 +34,13 @@ int run_replay(const Arguments& arguments) {
 }  // namespace
 
 Command replay_command() {
-  std::vector<Option> options = flight_options();
+  std::vector<Option> options = with_map_options(flight_options());
   options.insert(options.begin() + 1,
                  {{"--out", "DIR", "Where the trajectory, the summary and the report go", true},
                   {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
                   {"--deny-gnss", "FROM[:TO]",
                    "Withhold fixes; seconds on the log's clock, +N after its first IMU sample, or takeoff+N"},
                   {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"},
-                  {"--map", "MAP", "Match the frames against this orthophoto, or a file from 'godwit map'"},
-                  {"--dem", "DEM", "The elevation model under it, above any datum"},
                   {"--innovations", "", "Also write innovations.csv, with each measurement that tight fuses"}});
   return {"replay", "Navigate a logged flight, and report how far off it ends", options, run_replay};
 }

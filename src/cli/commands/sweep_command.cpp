@@ -13,7 +13,8 @@ namespace {
 
 int run_sweep(const Arguments& arguments) {
   const FlightFiles files = flight_files(arguments);
-  SweepOptions options{.out = arguments.at("--out"), .truth = arguments.find("--truth").value_or("")};
+  SweepOptions options{
+      .out = arguments.at("--out"), .truth = arguments.find("--truth").value_or(""), .map = chosen_map(arguments)};
   if (const auto count = whole_number(arguments, "--outages", 1, 200)) options.outages = static_cast<int>(*count);
   if (const auto length_s = number_between(arguments, "--length", 1, 1e6)) options.length = from_seconds(*length_s);
 
@@ -31,7 +32,7 @@ int run_sweep(const Arguments& arguments) {
 }  // namespace
 
 Command sweep_command() {
-  std::vector<Option> options = flight_options();
+  std::vector<Option> options = with_map_options(flight_options());
   options.insert(options.begin() + 1,
                  {{"--out", "DIR", "Where the summary and the report go", true},
                   {"--outages", "N", "How many, evenly over the time in the air; by default 20"},

@@ -184,9 +184,8 @@ FaultText text_of(Fault fault) {
               "The ground below was not found on the map, so there is no position. Check that the map covers the "
               "flight, or set start_position."};
     case Fault::kMapUnused:
-      return {
-          Suspect::kMap,
-          "The map gave no fix. Check that it covers the flight, and that a frame spans at least 50 of its pixels."};
+      return {Suspect::kMap,
+              "The map gave no fix. Check that it covers the flight, and that a frame spans at least 8 of its pixels."};
     case Fault::kInconsistent:
       return {Suspect::kFilter,
               "{x} sensors kept disagreeing with the estimate {t}, and no one of them was to blame, so the radius was "

@@ -48,19 +48,6 @@ class NavigatorFeed {
   double cpu_s_ = 0;
 };
 
-std::shared_ptr<const TiledMap> map_for(const LoggedFlight& flight, const ReplayOptions& options) {
-  if (options.map.empty()) {
-    if (!options.dem.empty()) throw InputError(options.dem, "serves only with a map; give --map too");
-    return nullptr;
-  }
-  if (flight.config.system.value_or(System::kTight) != System::kTight) {
-    throw InputError(options.map, "only tight matches against a map; give --system tight, or leave out --map");
-  }
-  if (!flight.footage)
-    throw InputError(options.map, "there are no frames to match against it; give --images and --camera");
-  return open_any_map(options.map, options.dem);
-}
-
 NavigatorFeed feed_for(const LoggedFlight& flight, const FlightFiles& files, const std::shared_ptr<const Map>& map) {
   flight.refuse_faults();
   Config config = flight.config;
@@ -108,9 +95,9 @@ std::vector<std::string> by_urgency(Notes notes, const Navigator& navigator) {
 
 ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const ReplayOptions& options,
                     const ShowProgress& show_progress) {
-  const std::shared_ptr<const TiledMap> map = map_for(flight, options);
-  NavigatorFeed feed = feed_for(flight, files, map);
   Notes notes = flight.notes;
+  const std::shared_ptr<const TiledMap> map = map_for(flight, options.map, /*is_shared=*/false, notes);
+  NavigatorFeed feed = feed_for(flight, files, map);
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
   const std::string log_span =
       fmt::format("the log runs from {:.3f} to {:.3f} s", to_seconds(imu.from), to_seconds(imu.to));
@@ -130,7 +117,7 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
                  .config = flight.config};
 
   RunOutput output(options.out, outage_to_score(flight.survey, denies ? denied : std::nullopt),
-                   files.paths({flight_truth.file, options.map, options.dem}), options.logs_innovations);
+                   files.paths({flight_truth.file, options.map.map, options.map.dem}), options.logs_innovations);
   feed.on_innovation(output.innovation_listener());
   Config given = flight.config;
   given.map = map;
@@ -166,8 +153,8 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   add_skipped(notes, facts.health);
   facts.navigation_cpu_s = feed.cpu_s() - loading_cpu_s(map.get());
   if (map && map->damaged_tiles() > 0) {
-    notes.warn(fmt::format("{}: {} tiles could not be read, and stood as holes; copy it again", options.map.string(),
-                           map->damaged_tiles()));
+    notes.warn(fmt::format("{}: {} tiles could not be read, and stood as holes; copy it again",
+                           options.map.map.string(), map->damaged_tiles()));
   }
   facts.calibration = feed.navigator().calibration();
   facts.calibration_sigmas = feed.navigator().calibration_sigmas();

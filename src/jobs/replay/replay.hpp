@@ -5,6 +5,7 @@
 
 #include "logs/gnss_denial.hpp"
 #include "logs/logged_flight.hpp"
+#include "scoring/flight_map.hpp"
 #include "scoring/run_record.hpp"
 
 namespace godwit {
@@ -13,8 +14,7 @@ struct ReplayOptions {
   std::filesystem::path out;
   std::optional<GnssDenial> denial;
   std::filesystem::path truth;  ///< Empty takes NAME.truth.csv beside the log, or else the denied fixes.
-  std::filesystem::path map;    ///< An orthophoto or a Godwit map. May be empty, like the next.
-  std::filesystem::path dem;
+  MapChoice map;
   bool logs_innovations = false;
 };
 

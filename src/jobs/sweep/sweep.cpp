@@ -40,6 +40,7 @@ class NavigatorPair {
     navigators_.emplace_back(config);
     if (!config.camera) return;
     config.camera.reset();
+    config.map.reset();
     if (needs_camera(navigators_.front().system())) config.system = System::kIns;
     navigators_.emplace_back(config);
   }
@@ -98,9 +99,11 @@ class OutageFollower {
   PackedDrifts drifts_;
 };
 
-NavigatorPair navigators_for(const LoggedFlight& flight, const FlightFiles& files) {
+NavigatorPair navigators_for(const LoggedFlight& flight, const FlightFiles& files, const MapChoice& map, Notes& notes) {
   flight.refuse_faults();
-  return configured<NavigatorPair>(flight.config, files);
+  Config config = flight.config;
+  config.map = map_for(flight, map, /*is_shared=*/true, notes);
+  return configured<NavigatorPair>(config, files);
 }
 
 /// Navigates with GNSS up to the last outage's start, and branches off at each.
@@ -145,16 +148,17 @@ std::vector<std::string> fly_branches(const LoggedFlight& flight, std::span<cons
 
 SweepResults sweep(const LoggedFlight& flight, const FlightFiles& files, const SweepOptions& options,
                    const ShowProgress& show_progress) {
-  NavigatorPair navigators = navigators_for(flight, files);
+  Notes notes = flight.notes;
+  NavigatorPair navigators = navigators_for(flight, files, options.map, notes);
   const std::vector<TimeSpan> outages = plan_outages(flight.survey, options.outages, options.length);
   if (outages.empty()) {
     throw InputError(
         files.log,
         "has no time in the air with GNSS, so there is none to lose; see its take-off with 'godwit inspect'");
   }
-  Notes notes = flight.notes;
   FlightTruth truth = truth_of(flight, options.truth, /*are_denied=*/true, notes);
-  Outputs outputs(options.out, {"summary.json", "report.html"}, files.paths({truth.file}));
+  Outputs outputs(options.out, {"summary.json", "report.html"},
+                  files.paths({truth.file, options.map.map, options.map.dem}));
 
   SweepResults results{.title = title_of(flight),
                        .truth_source = truth.source,

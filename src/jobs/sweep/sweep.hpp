@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "logs/logged_flight.hpp"
+#include "scoring/flight_map.hpp"
 #include "scoring/sweep_results.hpp"
 
 namespace godwit {
@@ -11,6 +12,7 @@ namespace godwit {
 struct SweepOptions {
   std::filesystem::path out;
   std::filesystem::path truth;  ///< Empty takes NAME.truth.csv beside the log, or else the denied fixes.
+  MapChoice map;
   int outages = 20;
   std::optional<Time> length;  ///< Empty lets each last until landing.
 };

@@ -109,11 +109,15 @@ void add_files_of(GDALDatasetH dataset, std::set<std::filesystem::path>& files) 
 
 }  // namespace
 
+bool is_url(const std::filesystem::path& name) {
+  return name.native().starts_with("http://") || name.native().starts_with("https://");
+}
+
 std::vector<std::filesystem::path> files_of_raster(const std::filesystem::path& file) {
-  if (file.empty()) return {};
+  if (file.empty() || is_url(file)) return {};
   const QuietGdal quiet;
   const std::shared_ptr<void> dataset = open_raster_dataset(file);
-  std::set<std::filesystem::path> files{canonical(file_on_disk(file))};
+  std::set<std::filesystem::path> files{canonical(is_directory(file) ? file : file_on_disk(file))};
   add_files_of(dataset.get(), files);
   return {files.begin(), files.end()};
 }
@@ -125,6 +129,12 @@ bool is_inside_archive(const std::filesystem::path& file) {
 
 std::shared_ptr<void> open_raster_dataset(const std::filesystem::path& file) {
   GDALAllRegister();
+  if (is_url(file)) {
+    std::shared_ptr<void> dataset = open_by_gdal_name("/vsicurl/" + file.string());
+    if (!dataset) throw InputError(file, "gives no raster; check the address and the network");
+    return dataset;
+  }
+  if (std::error_code unreadable; is_directory(file, unreadable)) return open_by_gdal_name(absolute(file).string());
   const std::filesystem::path on_disk = file_on_disk(file);
   const bool is_member = is_inside_archive(file);
   if (!is_member && (on_disk.empty() || on_disk != file)) throw InputError(file, "is not a file; check the path");

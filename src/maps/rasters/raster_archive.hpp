@@ -6,7 +6,10 @@
 
 namespace godwit {
 
-/// The GDALDatasetH of a raster that may be packed with zip, tar or gzip. Where an archive holds several, the path
+[[nodiscard]] bool is_url(const std::filesystem::path& name);
+
+/// The GDALDatasetH of a raster that may be a URL, a folder, or packed with zip, tar or gzip.
+/// Where an archive holds several, the path
 /// goes on inside it: "tiles.zip/north.tif". Null if GDAL cannot read it. Throws InputError.
 [[nodiscard]] std::shared_ptr<void> open_raster_dataset(const std::filesystem::path& file);
 

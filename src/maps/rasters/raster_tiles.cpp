@@ -149,22 +149,36 @@ MapGrid grid_for(const GdalFile& photo, double least_pixel_m) {
 
 class RasterTiles final : public TileSource {
  public:
-  RasterTiles(const std::filesystem::path& orthophoto, const std::filesystem::path& dem, double least_pixel_m)
-      : photo_(orthophoto, true), grid_(grid_for(photo_.file(), least_pixel_m)) {
-    if (!dem.empty()) dem_ = std::make_unique<TileReader>(dem, false);
+  RasterTiles(const std::filesystem::path& orthophoto, const std::filesystem::path& dem, double least_pixel_m,
+              const Geodetic& middle = {})
+      : photo_(reader_of(orthophoto, true)),
+        dem_(reader_of(dem, false)),
+        grid_(photo_ ? grid_for(photo_->file(), least_pixel_m)
+                     : MapGrid(middle, std::max(least_pixel_m, kUnderlayPixelM))) {}
+
+  void lay_over(const FreeData& data) {
+    free_photo_ = reader_of(data.imagery(), true);
+    free_dem_ = dem_ ? nullptr : reader_of(data.elevations(), false);  // two datums would make a cliff
+    credit_ = data.credit();
   }
 
   [[nodiscard]] const MapGrid& grid() const override { return grid_; }
+  [[nodiscard]] std::string credit() const override { return credit_; }
   [[nodiscard]] int damaged_tiles() const override {
-    return photo_.damaged_tiles() + (dem_ ? dem_->damaged_tiles() : 0);
+    int count = 0;
+    for (const auto* reader : {photo_.get(), dem_.get(), free_photo_.get(), free_dem_.get()})
+      count += reader != nullptr ? reader->damaged_tiles() : 0;
+    return count;
   }
 
   [[nodiscard]] Tile load(const TileId& id) override {
-    TileReader* reader = id.layer == kElevationLayer ? dem_.get() : &photo_;
-    const cv::Mat1f values = reader != nullptr ? reader->read(grid_, id) : cv::Mat1f();
+    const bool is_height = id.layer == kElevationLayer;
+    cv::Mat1f values = read(is_height ? dem_ : photo_, id);
+    if (grid_.pixel_m(id.layer) >= kFinestUnderlaidPixelM)
+      values = laid_over(values, read(is_height ? free_dem_ : free_photo_, id));
     if (values.empty() || std::all_of(values.begin(), values.end(), [](float value) { return std::isnan(value); }))
       return {};
-    if (id.layer == kElevationLayer) return elevation_tile({values[0], values.total()});
+    if (is_height) return elevation_tile({values[0], values.total()});
     Tile tile(kTilePixels);
     std::transform(values.begin(), values.end(), tile.begin(), [](float grey) {
       return std::isnan(grey) ? 0 : static_cast<int>(std::clamp(grey + 0.5F, 1.0F, 255.0F));
@@ -173,20 +187,51 @@ class RasterTiles final : public TileSource {
   }
 
  private:
-  TileReader photo_;
-  MapGrid grid_;
+  static std::unique_ptr<TileReader> reader_of(const std::filesystem::path& file, bool is_photo) {
+    return file.empty() ? nullptr : std::make_unique<TileReader>(file, is_photo);
+  }
+  [[nodiscard]] cv::Mat1f read(const std::unique_ptr<TileReader>& reader, const TileId& id) const {
+    return reader ? reader->read(grid_, id) : cv::Mat1f();
+  }
+  /// A gap is left between the two, or their seam would be the strongest edge.
+  static cv::Mat1f laid_over(const cv::Mat1f& upper, cv::Mat1f lower) {
+    if (upper.empty() || lower.empty()) return upper.empty() ? lower : upper;
+    cv::Mat1b is_covered;
+    cv::dilate(upper > -HUGE_VAL, is_covered, {});
+    upper.copyTo(lower, is_covered);
+    return lower;
+  }
+
+  std::unique_ptr<TileReader> photo_;
   std::unique_ptr<TileReader> dem_;
+  MapGrid grid_;
+  std::unique_ptr<TileReader> free_photo_;
+  std::unique_ptr<TileReader> free_dem_;
+  std::string credit_;
 };
 
 }  // namespace
 
 std::unique_ptr<TileSource> orthophoto_tiles(const std::filesystem::path& orthophoto, const std::filesystem::path& dem,
                                              double least_pixel_m) {
+  if (orthophoto.empty()) throw InputError("the orthophoto's name is empty; give a file");
   return std::make_unique<RasterTiles>(orthophoto, dem, least_pixel_m);
 }
 
+std::unique_ptr<TileSource> tiles_over(const FreeData& data, const std::filesystem::path& orthophoto,
+                                       const std::filesystem::path& dem, const Geodetic& middle, double least_pixel_m) {
+  auto tiles = std::make_unique<RasterTiles>(orthophoto, dem, least_pixel_m, middle);
+  tiles->lay_over(data);
+  return tiles;
+}
+
+bool is_godwit_map(const std::filesystem::path& file) {
+  std::error_code unreadable;
+  return !is_url(file) && !is_directory(file, unreadable) && !is_inside_archive(file) && is_map_file(file);
+}
+
 std::shared_ptr<const TiledMap> open_any_map(const std::filesystem::path& file, const std::filesystem::path& dem) {
-  if (is_inside_archive(file) || !is_map_file(file)) return std::make_shared<TiledMap>(orthophoto_tiles(file, dem));
+  if (!is_godwit_map(file)) return std::make_shared<TiledMap>(orthophoto_tiles(file, dem));
   if (!dem.empty()) throw InputError(file, "holds its own elevations; give --dem to 'godwit map' instead");
   return std::make_shared<TiledMap>(map_file_tiles(file));
 }

@@ -52,8 +52,8 @@ std::string_view feature_name(OGRFeatureH feature) {
 
 }  // namespace
 
-std::vector<Geodetic> read_route_line(const std::filesystem::path& file) {
-  if (std::optional<std::vector<Geodetic>> mission = read_mission(file)) return *mission;
+Route read_route_line(const std::filesystem::path& file) {
+  if (std::optional<std::vector<Geodetic>> mission = read_mission(file)) return {*mission};
   const QuietGdal quiet;
   GDALAllRegister();
   constexpr std::array<const char*, 5> kDrivers{"GeoJSON", "KML", "LIBKML", "GPX", nullptr};
@@ -77,8 +77,8 @@ std::vector<Geodetic> read_route_line(const std::filesystem::path& file) {
       if (OGRGeometryH shape = OGR_F_GetGeometryRef(feature.get())) add_shape(shape, file, shapes);
     }
   }
-  if (!shapes.lines.empty()) return shapes.lines;
-  return shapes.outlines.empty() ? shapes.points : shapes.outlines;
+  if (!shapes.lines.empty()) return {shapes.lines};
+  return shapes.outlines.empty() ? Route{shapes.points} : Route{shapes.outlines, true};
 }
 
 }  // namespace godwit

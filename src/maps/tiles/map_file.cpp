@@ -1,12 +1,14 @@
 #include "maps/tiles/map_file.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 #include <zstd.h>
 
 #include <array>
 #include <bit>
-#include <fstream>
+#include <cstdio>
 #include <numeric>
+#include <utility>
 
 #include "files/input_error.hpp"
 #include "files/input_file.hpp"
@@ -18,6 +20,8 @@ static_assert(std::endian::native == std::endian::little, "records are read and 
 
 using Mark = std::array<char, 8>;
 constexpr Mark kMapMark{'G', 'O', 'D', 'W', 'I', 'T', 'M', 'P'};
+
+constexpr int kCreditLayer = -2;
 
 struct MapHeader {
   Mark mark = kMapMark;
@@ -48,7 +52,7 @@ std::string_view bytes_of(const Record& record) {
 class FileTiles final : public TileSource {
  public:
   explicit FileTiles(const std::filesystem::path& path)
-      : size_(InputFile(path).size()), file_(path, std::ios::binary), grid_(read_grid(path)) {
+      : size_(InputFile(path).size()), file_(std::fopen(path.c_str(), "rbe"), std::fclose), grid_(read_grid(path)) {
     const bool is_whole = size_ >= sizeof(MapHeader) + sizeof(trailer_) && read(size_ - sizeof(trailer_), trailer_) &&
                           trailer_.mark == kMapMark && trailer_.tiles < size_ &&
                           trailer_.index_position + trailer_.tiles * sizeof(IndexEntry) + sizeof(trailer_) == size_;
@@ -85,14 +89,17 @@ class FileTiles final : public TileSource {
   }
 
  private:
+  // With no shared offset, so that the processes of a sweep can all read it.
   bool read(std::uint64_t position, char* bytes, std::size_t count) {
-    file_.clear();
-    return position <= size_ &&
-           file_.seekg(static_cast<std::streamoff>(position)).read(bytes, static_cast<std::streamsize>(count));
+    return file_ && position <= size_ &&
+           std::cmp_equal(pread(fileno(file_.get()), bytes, count, static_cast<off_t>(position)), count);
   }
   template <typename Record>
   bool read(std::uint64_t position, Record& record) {
-    return read(position, reinterpret_cast<char*>(&record), sizeof(record));
+    std::array<char, sizeof(Record)> bytes{};
+    if (!read(position, bytes.data(), bytes.size())) return false;
+    record = std::bit_cast<Record>(bytes);
+    return true;
   }
 
   MapGrid read_grid(const std::filesystem::path& path) {
@@ -129,7 +136,7 @@ class FileTiles final : public TileSource {
   }
 
   std::uint64_t size_;
-  std::ifstream file_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
   MapGrid grid_;
   MapTrailer trailer_;
   int damaged_ = 0;
@@ -160,6 +167,11 @@ std::size_t write_map_file(WholeFile& file, TileSource& source, const std::set<T
       MapHeader{.lat_rad = grid.origin().lat_rad, .lon_rad = grid.origin().lon_rad, .pixel_m = grid.pixel_m()}));
   std::uint64_t position = sizeof(MapHeader);
   std::vector<IndexEntry> index;
+  if (const std::string credit = source.credit(); !credit.empty()) {
+    file.write(credit);
+    index.push_back({{kCreditLayer}, static_cast<std::uint32_t>(credit.size()), position});
+    position += credit.size();
+  }
   std::string packed(ZSTD_compressBound(tile_bytes(kElevationLayer)), 0);
   std::size_t done = 0;
   std::size_t of_imagery = 0;

@@ -36,7 +36,7 @@ Tile MosaicTiles::load(const TileId& id) {
 std::set<TileId> MosaicTiles::tiles() const {
   std::set<TileId> all;
   for (const GroundPicture& picture : mosaic_.pictures())
-    all.merge(corridor_tiles(grid_, {&picture.window.centre, 1}, picture.window.diagonal_m() / 2));
+    all.merge(Coverage({&picture.window.centre, 1}, false, picture.window.diagonal_m()).tiles(grid_));
   return all;
 }
 

@@ -65,6 +65,15 @@ const Tile& TiledMap::tile(const TileId& id) const {
   return found->second.tile;
 }
 
+double TiledMap::pixel_m_at(const Geodetic& place) const {
+  const auto shows = [&](int layer) {
+    std::uint8_t grey = 0;
+    draw({.centre = place, .pixel_m = grid_.pixel_m(layer), .width = 1, .height = 1}, 0, {&grey, 1});
+    return grey > 0;
+  };
+  return pixel_m() >= kUnderlayPixelM || shows(0) || !shows(grid_.layers() - 1) ? pixel_m() : kUnderlayPixelM;
+}
+
 void TiledMap::draw(const GroundWindow& window, int first_row, std::span<std::uint8_t> rows) const {
   constexpr int kFractionBits = 16;
   constexpr std::int64_t kTileSpan = std::int64_t{kTileStepPx} << kFractionBits;

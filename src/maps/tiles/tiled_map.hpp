@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <string>
 
 #include "matching/map.hpp"
 
@@ -17,6 +18,9 @@ inline constexpr int kTilePixels = kTileSidePx * kTileSidePx;
 
 /// Layer k of the imagery has pixels 2^k times those of layer 0.
 inline constexpr int kElevationLayer = -1;
+/// Where a map's finest layer is a hole, satellite imagery of this size may fill the layers from the next size up.
+inline constexpr double kUnderlayPixelM = 10;
+inline constexpr double kFinestUnderlaidPixelM = 3;
 
 struct TileId {
   std::int32_t layer = 0;
@@ -63,6 +67,8 @@ class TileSource {
   [[nodiscard]] virtual Tile load(const TileId& id) = 0;
   /// Those of the coarsest layer that may have imagery. Empty if it cannot tell.
   [[nodiscard]] virtual std::vector<TileId> coarsest_tiles() { return {}; }
+  /// What the data's licences ask to be said. Empty if nothing.
+  [[nodiscard]] virtual std::string credit() const { return {}; }
   /// How many tiles could not be read, and stood as holes.
   [[nodiscard]] virtual int damaged_tiles() const { return 0; }
 };
@@ -73,6 +79,7 @@ class TiledMap final : public Map {
   explicit TiledMap(std::unique_ptr<TileSource> source) : source_(std::move(source)), grid_(source_->grid()) {}
 
   [[nodiscard]] double pixel_m() const override { return grid_.pixel_m(); }
+  [[nodiscard]] double pixel_m_at(const Geodetic& place) const override;
   void draw(const GroundWindow& window, int first_row, std::span<std::uint8_t> rows) const override;
   [[nodiscard]] std::optional<double> elevation_m(const Geodetic& place) const override;
   [[nodiscard]] std::optional<MapExtent> extent() const override;

@@ -31,6 +31,13 @@ void GroundSearch::step() {
     case Stage::kSecondLook:
       if (!second_look_.step()) break;
       leads_[looked_at_++] = second_look_.leads().front();
+      if (!view_->is_strip()) return look_at_next_lead();
+      matcher_.begin(*view_, *map_, second_look_.leads().front().guess, 0);
+      stage_ = Stage::kProofOfEach;
+      break;
+    case Stage::kProofOfEach:
+      if (!matcher_.step()) break;
+      note_proof();
       look_at_next_lead();
       break;
     case Stage::kIdle:
@@ -46,17 +53,35 @@ void GroundSearch::go_wide() {
   middle.nadir.alt_m = plan_.guess.nadir.alt_m;
   scout_.begin(*view_, *map_, middle, *plan_.spread);
   looked_at_ = 0;
+  rival_sigmas_ = 0;
   leads_ = {};
+}
+
+void GroundSearch::note_proof() {
+  const std::optional<MapFix>& found = matcher_.fix();
+  if (!found) return;
+  if (fix_ &&
+      ground_distance_m(fix_->found.nadir, found->found.nadir) > options_.scout.peak_reach_cells * scout_.cell_m())
+    rival_sigmas_ = std::max(rival_sigmas_, std::min(fix_->sigmas, found->sigmas));
+  if (!fix_ || found->sigmas > fix_->sigmas) fix_ = found;
 }
 
 void GroundSearch::look_at_next_lead() {
   const auto& rough = scout_.leads();
   const double least_sigmas = std::max(options_.least_sigmas, options_.least_lead_share * rough.front().sigmas);
-  if (looked_at_ < Scout::kLeads && rough[looked_at_].sigmas > least_sigmas) {
-    second_look_.begin(*view_, *map_, rough[looked_at_].guess,
-                       {Eigen::Vector2d::Constant(1.5 * scout_.cell_m()), options_.scout.turn_step_rad / 2 - 0.001,
-                        0.49 * options_.scout.log_scale_step});
+  if (looked_at_ < (view_->is_strip() ? Scout::kLeads : options_.frame_leads) &&
+      rough[looked_at_].sigmas > least_sigmas) {
+    second_look_.begin(
+        *view_, *map_, rough[looked_at_].guess,
+        {Eigen::Vector2d::Constant(1.5 * scout_.cell_m()), 0.49 * options_.scout.turn_step_rad / view_->elongation(),
+         0.49 * options_.scout.log_scale_step / view_->elongation()});
     stage_ = Stage::kSecondLook;
+    return;
+  }
+  if (view_->is_strip()) {
+    if (fix_ && (fix_->sigmas < options_.strip_lead_sigmas || rival_sigmas_ > options_.rival_share * fix_->sigmas))
+      fix_.reset();
+    stage_ = Stage::kIdle;
     return;
   }
   std::ranges::sort(leads_, std::greater{}, &Scout::Lead::sigmas);

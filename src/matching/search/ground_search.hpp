@@ -15,6 +15,10 @@ struct GroundSearchOptions {
   double least_lead_share = 0.6;
   /// Another place that then has this share of the best one's sigmas leaves the answer open.
   double rival_share = 0.7;
+  int frame_leads = 4;
+  /// A scout sees too little of a strip to choose, so each lead is matched in full. As the scout has picked it for
+  /// its likeness, it needs more sigmas than a match near the estimate does.
+  double strip_lead_sigmas = 7;
 };
 
 /// Where one try looks: near a guess first, and then widely. Either may be left out.
@@ -44,10 +48,11 @@ class GroundSearch {
   [[nodiscard]] int wide_steps() const { return wide_steps_; }
 
  private:
-  enum class Stage : std::uint8_t { kIdle, kNear, kScout, kSecondLook, kProof };
+  enum class Stage : std::uint8_t { kIdle, kNear, kScout, kSecondLook, kProof, kProofOfEach };
 
   void go_wide();
   void look_at_next_lead();
+  void note_proof();
 
   GroundSearchOptions options_;
   MapMatcher matcher_;
@@ -62,6 +67,7 @@ class GroundSearch {
   int looked_at_ = 0;
   std::array<Scout::Lead, Scout::kLeads> leads_;
   std::optional<MapFix> fix_;
+  double rival_sigmas_ = 0;
 };
 
 }  // namespace godwit

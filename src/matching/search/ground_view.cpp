@@ -49,6 +49,20 @@ void GroundView::take(const Pyramid& frame, const Viewpoint& viewpoint, const Gr
   while (level < frame.top_level() && level_scale(level + 1) < 1.1 * shrink) ++level;
   rectify(frame[level], level, viewpoint.camera, T_w_c_, relief_, image_, viewpoint.motion, still);
   add_halved_sizes(image_, footprint.width);
+  is_strip_ = false;
+  elongation_ = 1;
+}
+
+void GroundView::join(std::span<const GroundPicture> pictures, const GroundWindow& window, const Pose& T_e_c) {
+  T_w_c_ = Pose{ned_axes(window.centre), to_ecef(window.centre)}.inverse() * T_e_c;
+  relief_.lay(window, nullptr);
+  image_.resize(window.width * window.height);
+  blender_.reserve(kLongestSidePx * kLongestSidePx);
+  blender_.draw(pictures, window, 0, image_);
+  const auto shown_px = static_cast<double>(std::ssize(image_) - std::ranges::count(image_, 0));
+  is_strip_ = true;
+  elongation_ = std::clamp(std::max(window.width, window.height) / std::sqrt(1 + shown_px * 4 / 3), 1.0, 4.0);
+  add_halved_sizes(image_, window.width);
 }
 
 Eigen::Vector3d GroundView::to_nadir_n(double turn_rad, double scale) const {

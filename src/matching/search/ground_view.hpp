@@ -33,10 +33,12 @@ struct ViewGuess {
   double scale = 1;
 };
 
-/// A frame, laid flat on the ground.
+/// A frame, or a strip of frames, laid flat on the ground.
 class GroundView {
  public:
   static constexpr int kLongestSidePx = 256;
+  /// A strip's sides are multiples of this, and its parts are weighed in squares of it.
+  static constexpr int kStripBlockPx = 32;
   static constexpr int kMostBytes = GroundPicture::bytes_for(kLongestSidePx, kLongestSidePx);
 
   /// The longer side of a view that could have so many pixels. Zero if they are too few.
@@ -50,6 +52,12 @@ class GroundView {
   void take(const Pyramid& frame, const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations,
             const StillMask* still);
 
+  /// Joins pictures into a strip, as seen from a camera that is now there.
+  void join(std::span<const GroundPicture> pictures, const GroundWindow& window, const Pose& T_e_c);
+
+  [[nodiscard]] bool is_strip() const { return is_strip_; }
+  /// Its longer side over that of a frame which shows as much ground. A search needs steps that are so much finer.
+  [[nodiscard]] double elongation() const { return elongation_; }
   /// Where the viewpoint put it.
   [[nodiscard]] const GroundWindow& window() const { return relief_.window(); }
   [[nodiscard]] GroundPicture picture() const { return {window(), image_.data()}; }
@@ -70,6 +78,9 @@ class GroundView {
   Pose T_w_c_;
   Relief relief_;
   GroundImage image_;
+  PictureBlender blender_;
+  bool is_strip_ = false;
+  double elongation_ = 1;
   std::vector<Eigen::Vector3d> points_w_;
 };
 

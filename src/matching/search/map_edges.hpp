@@ -13,7 +13,8 @@ class MapEdges {
   static constexpr int kPixelsPerStep = 30'000;
 
   /// The map must last until the work is done.
-  void begin(const Map& map, const GroundWindow& window) {
+  void begin(const Map& map, const GroundWindow& window, EdgeField::Kind kind = EdgeField::Kind::kEdges) {
+    kind_ = kind;
     map_ = &map;
     window_ = window;
     drawn_ = found_ = 0;
@@ -30,19 +31,19 @@ class MapEdges {
       return false;
     }
     if (found_ == 0) {
-      fine_.resize(width, window_.height);
-      energy_ = EdgeField::typical_energy(image_, width);
+      fine_.resize(width, window_.height, kind_);
+      typical_ = EdgeField::typical_energies(image_, width);
     }
     const int end = found_ + 3 * kPixelsPerStep / width;
-    fine_.find_edges(image_, energy_, std::exchange(found_, end), end);
+    fine_.find_edges(image_, typical_, std::exchange(found_, end), end);
     if (found_ < window_.height) return false;
-    coarse_.pool(fine_);
+    if (kind_ != EdgeField::Kind::kEdgesAndSpots) coarse_.pool(fine_);
     return true;
   }
 
   [[nodiscard]] const GroundWindow& window() const { return window_; }
   [[nodiscard]] const EdgeField& fine() const { return fine_; }
-  /// At half the resolution.
+  /// At half the resolution, unless it has spots.
   [[nodiscard]] const EdgeField& coarse() const { return coarse_; }
 
  private:
@@ -50,7 +51,8 @@ class MapEdges {
   GroundWindow window_;
   int drawn_ = 0;
   int found_ = 0;
-  float energy_ = 0;
+  EdgeField::Kind kind_ = EdgeField::Kind::kEdges;
+  EdgeField::Energies typical_;
   GroundImage image_;
   EdgeField fine_;
   EdgeField coarse_;

@@ -9,6 +9,7 @@ namespace godwit {
 struct MapMatcherOptions {
   /// The peak's tests need other shifts to compare with. Beyond the longest reach, a Scout is cheaper.
   int shortest_reach_px = 24;
+  int shortest_strip_reach_px = 16;
   int longest_reach_px = 48;
   /// The side of a block, as a share of the view's longer one. Small ones need a clear likeness, and less overlap.
   double block_share = 0.25;
@@ -20,6 +21,8 @@ struct MapMatcherOptions {
   double least_agreeing_share = 0.4;
   /// In the view's pixels. Shadows and seasons move edges by this much, however well the blocks agree.
   double least_error_px = 0.2;
+  /// Over its height in sigmas, this is how far noise moves a strip's peak.
+  double peak_width_px = 2;
   /// The work of one step, which keeps it to a fraction of a millisecond.
   int products_per_step = 6'000'000;
 };
@@ -30,6 +33,7 @@ struct MapFix {
   Eigen::Vector3d on_map_e;
   double variance_m2 = 0;  // on each level axis
   ViewGuess found;
+  double sigmas = 0;  // of its peak
 };
 
 /// Matches a view against a map near a guess, in steps that each take a fraction of a millisecond.
@@ -47,7 +51,12 @@ class MapMatcher {
  private:
   enum class Stage : std::uint8_t { kViewEdges, kMapEdges, kSearch, kBlocks };
 
+  [[nodiscard]] EdgeField::Kind kind() const {
+    return view_->is_strip() ? EdgeField::Kind::kEdgesAndSpots : EdgeField::Kind::kEdges;
+  }
   void measure();
+  [[nodiscard]] std::optional<BlockFit> fit_blocks(const Peak& peak);
+  [[nodiscard]] std::optional<BlockFit> fit_strip(const Peak& peak) const;
 
   MapMatcherOptions options_;
   const GroundView* view_ = nullptr;

@@ -8,6 +8,7 @@ namespace godwit {
 namespace {
 
 constexpr int kSectorShifts = 256;
+constexpr std::array kScoutedKinds{EdgeField::Kind::kEdges, EdgeField::Kind::kSlopes};
 
 int energy_of(const std::int16_t* pair) { return pair[0] * pair[0] + pair[1] * pair[1]; }
 
@@ -18,21 +19,23 @@ int steps_within(double range, double step) { return static_cast<int>(std::ceil(
 void Scout::begin(const GroundView& view, const Map& map, const ViewGuess& guess, const Spread& spread) {
   view_ = &view;
   map_ = &map;
+  fields_ = view.is_strip() ? 2 : 1;
   centre_ = view.window_if(guess).centre;
   small_ = view.window();
-  const double shrink = std::max(std::max(small_.width, small_.height) / (2.0 * options_.cells), 1.0);
+  const double shrink = std::max(std::max(small_.width, small_.height) / (2 * options_.cells * view.elongation()), 1.0);
   small_.pixel_m *= shrink;
   small_.width = static_cast<int>(small_.width / shrink);
   small_.height = static_cast<int>(small_.height / shrink);
   cell_m_ = 2 * guess.scale * small_.pixel_m;
 
-  const int turns = steps_within(std::min(spread.turn_rad, kPi), options_.turn_step_rad);
-  const int scales = steps_within(spread.log_scale, options_.log_scale_step);
+  const double turn_step_rad = options_.turn_step_rad / view.elongation();
+  const double log_scale_step = options_.log_scale_step / view.elongation();
+  const int turns = steps_within(std::min(spread.turn_rad, kPi), turn_step_rad);
+  const int scales = steps_within(spread.log_scale, log_scale_step);
   patterns_.clear();
   for (int turn = -turns; turn <= turns; ++turn) {
     for (int scale = -scales; scale <= scales; ++scale) {
-      patterns_.push_back(
-          {guess.turn_rad + turn * options_.turn_step_rad, guess.scale * std::exp(scale * options_.log_scale_step)});
+      patterns_.push_back({guess.turn_rad + turn * turn_step_rad, guess.scale * std::exp(scale * log_scale_step)});
     }
   }
   margin_ = static_cast<int>(patterns_.back().scale * small_.diagonal_m() / 2 / cell_m_) + 2;
@@ -51,7 +54,7 @@ bool Scout::step() {
     case Stage::kPatterns:
       if (next_ == 0) find_view_edges();
       for (int pixels = 0; pixels < MapEdges::kPixelsPerStep && next_ < std::ssize(patterns_);
-           pixels += 2 * small_.width * small_.height) {
+           pixels += 2 * fields_ * small_.width * small_.height) {
         make_taps(patterns_[next_++]);
       }
       if (next_ == std::ssize(patterns_)) stage_ = Stage::kSector;
@@ -59,7 +62,7 @@ bool Scout::step() {
     case Stage::kSector:
       return taps_.empty() || !open_sector();
     case Stage::kMapEdges:
-      if (!map_edges_.step()) break;
+      if (!map_edges_[next_].step() || ++next_ < fields_) break;
       weigh_shifts();
       stage_ = Stage::kScores;
       next_ = 0;
@@ -78,43 +81,56 @@ void Scout::find_view_edges() {
   const GroundPicture picture = view_->picture();
   image_.resize(small_.width * small_.height);
   blender_.draw({&picture, 1}, small_, 0, image_);
-  view_edges_.find_edges(image_, small_.width);
-  view_edges_.remove_mean();
+  for (int field = 0; field < fields_; ++field) {
+    view_edges_[field].find_edges(image_, small_.width, kScoutedKinds[field]);
+    view_edges_[field].remove_mean();
+  }
 }
 
 void Scout::make_taps(Pattern& pattern) {
+  double energy = 1;
+  pattern.first_taps[0] = taps_.size();
+  for (int field = 0; field < fields_; ++field) {
+    energy += add_taps(pattern, field);
+    pattern.first_taps[field + 1] = taps_.size();
+  }
+  pattern.per_norm = static_cast<float>(1 / std::sqrt(energy));
+}
+
+double Scout::add_taps(const Pattern& pattern, int field) {
   // Columns run east and rows south. An edge's direction is doubled, so it turns twice as far as the view.
   const double turn_rad = std::atan2(-small_.across_ne.x(), small_.across_ne.y()) + pattern.turn_rad;
   const Eigen::Matrix2f to_cells =
       (pattern.scale * small_.pixel_m / cell_m_ * Eigen::Rotation2Dd(turn_rad).matrix()).cast<float>();
-  const Eigen::Matrix2f to_edge = (Eigen::Rotation2Dd(2 * turn_rad).matrix() / 4).cast<float>();
+  const Eigen::Matrix2f to_edge = (Eigen::Rotation2Dd((field == 0 ? 2 : 1) * turn_rad).matrix() / 4).cast<float>();
   const int side = 2 * margin_ + 1;
   const Eigen::Vector2f first =
       Eigen::Vector2f::Constant(static_cast<float>(margin_) + 0.5F) - to_cells * small_.middle_px().cast<float>();
   cells_.assign(side * side, Eigen::Vector2f::Zero());
-  const std::int16_t* pair = view_edges_.view().values;
+  const std::int16_t* pair = view_edges_[field].view().values;
   for (int y = 0; y < small_.height; ++y) {
     Eigen::Vector2f cell = first + static_cast<float>(y) * to_cells.col(1);
     for (int x = 0; x < small_.width; ++x, pair += 2, cell += to_cells.col(0))
       cells_[static_cast<int>(cell.y()) * side + static_cast<int>(cell.x())] += Eigen::Vector2f(pair[0], pair[1]);
   }
 
-  pattern.first_tap = taps_.size();
+  const std::size_t first_tap = taps_.size();
   for (int i = 0; i < side * side; ++i) {
     if (cells_[i].isZero(0)) continue;
     const Eigen::Vector2f edge = to_edge * cells_[i];
     taps_.push_back({2 * (i / side * row_pairs_ + i % side),
                      {static_cast<std::int16_t>(edge.x()), static_cast<std::int16_t>(edge.y())}});
   }
-  const auto own = std::span(taps_).subspan(pattern.first_tap);
+  const auto own = std::span(taps_).subspan(first_tap);
   const auto kept = static_cast<std::ptrdiff_t>(options_.kept_share * static_cast<double>(own.size()));
   const auto tap_energy = [](const Tap& tap) { return energy_of(tap.pair.data()); };
   std::ranges::nth_element(own, own.begin() + kept, std::greater{}, tap_energy);
-  double energy = 1;
+  double energy = 0;
   for (const Tap& tap : own.first(kept)) energy += tap_energy(tap);
-  pattern.per_norm = static_cast<float>(1 / std::sqrt(energy));
-  if (&pattern == &patterns_[patterns_.size() / 2]) cell_energy_ = energy / static_cast<double>(own.size() + 1);
-  taps_.resize(pattern.end_tap = pattern.first_tap + kept);
+  if (field == 0 && &pattern == &patterns_[patterns_.size() / 2])
+    cell_energy_ = energy / static_cast<double>(own.size() + 1);
+  taps_.resize(first_tap + kept);
+  return energy;
 }
 
 bool Scout::open_sector() {
@@ -137,7 +153,8 @@ bool Scout::open_sector() {
       map_->draw({.centre = window.centre, .pixel_m = pixel_m, .width = kGlancePx, .height = kGlancePx}, 0, glimpse);
       if (std::ranges::max(glimpse) == 0) continue;
     }
-    map_edges_.begin(*map_, window);
+    for (int field = 0; field < fields_; ++field) map_edges_[field].begin(*map_, window, kScoutedKinds[field]);
+    next_ = 0;
     stage_ = Stage::kMapEdges;
     break;
   }
@@ -146,7 +163,7 @@ bool Scout::open_sector() {
 
 // Under chance a sum scatters with the root of the map's energy under the view, for which a square stands.
 void Scout::weigh_shifts() {
-  const EdgeField& edges = map_edges_.coarse();
+  const EdgeField& edges = map_edges_[0].coarse();
   const int stride = edges.width() + 1;
   summed_energies_.assign(stride * (edges.height() + 1), 0);
   const std::int16_t* pair = edges.view().values;
@@ -177,18 +194,22 @@ int Scout::score_row(const Pattern& pattern, int row) {
   while (first < end && weights[first] == 0) ++first;
   while (first < end && weights[end - 1] == 0) --end;
   const int count = (end - first + kTapShifts - 1) / kTapShifts * kTapShifts;
-  const auto taps = std::span(taps_).subspan(pattern.first_tap, pattern.end_tap - pattern.first_tap);
-  sums_.resize(kSectorShifts);
-  correlate_taps(taps, map_edges_.coarse().view(first, row, 0, 0).values, count, sums_.data());
+  const auto& firsts = pattern.first_taps;
+  for (int field = 0; field < fields_; ++field) {
+    sums_[field].resize(kSectorShifts);
+    correlate_taps(std::span(taps_).subspan(firsts[field], firsts[field + 1] - firsts[field]),
+                   map_edges_[field].coarse().view(first, row, 0, 0).values, count, sums_[field].data());
+  }
   for (int x = first; x < end; ++x) {
-    const float sigmas = static_cast<float>(sums_[x - first]) * weights[x] * pattern.per_norm;
+    const int sum = sums_[0][x - first] + (fields_ > 1 ? sums_[1][x - first] : 0);
+    const float sigmas = static_cast<float>(sum) * weights[x] * pattern.per_norm;
     if (sigmas > leads_.back().sigmas) add_lead(pattern, x, row, sigmas);
   }
-  return 2 * count * static_cast<int>(taps.size()) + 32 * shifts_.x();
+  return 2 * count * static_cast<int>(firsts[fields_] - firsts[0]) + 32 * shifts_.x();
 }
 
 void Scout::add_lead(const Pattern& pattern, int column, int row, double sigmas) {
-  const GroundWindow& window = map_edges_.window();
+  const GroundWindow& window = map_edges_[0].window();
   const Eigen::Vector2d ne = window.offset_ne(2 * Eigen::Array2d(column + margin_, row + margin_) + 0.5);
   const LocalEarth earth(LocalEarth(window.centre).moved({ne.x(), ne.y(), 0}));
   const auto is_the_same = [&](const Lead& lead) {

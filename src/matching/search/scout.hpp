@@ -36,7 +36,7 @@ class Scout {
     ViewGuess guess;
     double sigmas = 0;  // of chance, were the cells independent
   };
-  static constexpr int kLeads = 4;
+  static constexpr int kLeads = 12;
 
   explicit Scout(const ScoutOptions& options = {}) : options_(options) {}
 
@@ -55,13 +55,14 @@ class Scout {
   struct Pattern {
     double turn_rad = 0;
     double scale = 1;
-    std::size_t first_tap = 0;
-    std::size_t end_tap = 0;
+    std::array<std::size_t, 3> first_taps{};  // of the edges, of the slopes, and past those
     float per_norm = 0;
   };
 
   void find_view_edges();
   void make_taps(Pattern& pattern);
+  /// Returns their energy.
+  double add_taps(const Pattern& pattern, int field);
   /// False if none is left.
   bool open_sector();
   void weigh_shifts();
@@ -79,21 +80,22 @@ class Scout {
   int row_pairs_ = 0;       // of a sector's edges
   Stage stage_ = Stage::kPatterns;
   std::int64_t sector_ = 0;
-  int next_ = 0;  // pattern, or row of a pattern
+  int next_ = 0;  // pattern, field, or row of a pattern
   std::array<Lead, kLeads> leads_;
 
   GroundWindow small_;  // the view, with two pixels to a cell
   GroundImage image_;
   PictureBlender blender_;
-  EdgeField view_edges_;
+  int fields_ = 1;  // a strip has slopes as well as edges
+  std::array<EdgeField, 2> view_edges_;
   double cell_energy_ = 0;
   std::vector<Pattern> patterns_;
   std::vector<Tap> taps_;
   std::vector<Eigen::Vector2f> cells_;
-  MapEdges map_edges_;
+  std::array<MapEdges, 2> map_edges_;
   std::vector<std::int64_t> summed_energies_;
   std::vector<float> weights_;  // for each shift of the sector; zero where there is no map
-  std::vector<std::int32_t> sums_;
+  std::array<std::vector<std::int32_t>, 2> sums_;
 };
 
 }  // namespace godwit

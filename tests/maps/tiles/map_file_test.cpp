@@ -18,7 +18,7 @@ std::filesystem::path written_map(const Scratch& scratch) {
   MadeUpTiles tiles(patchwork, hill_m);
   const std::array route{place_at(0, 0), place_at(1000, 0)};
   WholeFile file(scratch.path() / "a.map");
-  write_map_file(file, tiles, corridor_tiles(tiles.grid(), route, 200), [](double) {});
+  write_map_file(file, tiles, Coverage(route, false, 400).tiles(tiles.grid()), [](double) {});
   file.commit();
   return scratch.path() / "a.map";
 }

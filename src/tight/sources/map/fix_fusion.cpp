@@ -13,15 +13,19 @@ FixUpdate FixFusion::update_of(const MapFix& fix, const Sighting& sighting, cons
   const CameraPose pose = context.front_end->camera_pose(sighting.stamp, context);
   const SightedPoint point{fix.point_c, sighting.principal_point, lens.width_px / lens.fx_px};
   const Eigen::Vector3d lever_n = filter.R_e_n().transpose() * pose.T_e_c.R * fix.point_c;
+  // Successive strips are mostly the same ground, and together say no more than one.
+  const double shared =
+      sighting.strip_m > 0 ? std::max(sighting.strip_m / (sighting.new_ground_m + 1), 1.0) : options_.shared_views;
   const double variance_m2 =
-      options_.shared_views * (fix.variance_m2 + square(options_.depth_error) * lever_n.head<2>().squaredNorm()) +
+      shared * (fix.variance_m2 + square(options_.depth_error) * lever_n.head<2>().squaredNorm()) +
       square(options_.jitter_rad * lever_n.z());
   return {filter, predict_ground_point(filter.state(), pose, filter.R_e_n(), point, fix.on_map_e),
           position_jacobian(pose, filter.R_e_n()), reference, variance_m2};
 }
 
 double FixFusion::link_sigma_m(const MapFix& fix, const Sighting& sighting) const {
-  return std::sqrt(2 * fix.variance_m2 + square(options_.wobble_rad * sighting.height_m));
+  return std::sqrt(2 * fix.variance_m2 +
+                   square(options_.wobble_rad) * (square(sighting.height_m) + square(sighting.strip_m / 2)));
 }
 
 void FixFusion::mend_velocity(const FixChain& chain, double link_sigma_m, Context& context) const {

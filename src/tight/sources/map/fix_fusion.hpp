@@ -26,6 +26,8 @@ struct Sighting {
   Eigen::Vector2d principal_point = Eigen::Vector2d::Zero();
   double height_m = 0;
   double flown_m = 0;
+  double strip_m = 0;       ///< The length of a strip, and zero for a frame.
+  double new_ground_m = 0;  ///< Of a strip, since the last fix that was used.
 };
 
 /// What a fix from imagery says of the position, the velocity and the heading.

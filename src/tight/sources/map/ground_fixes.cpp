@@ -41,19 +41,24 @@ void GroundFixes::on_frame(const ImageSample& sample, Context& context) {
   if (!target) chain_.miss();
   if (!target && is_wide) schedule_.widen();
   if (!target || (!is_wide && !is_on_the_map)) return;
-  footprint = GroundView::footprint(viewpoint, target->map->pixel_m());
-  if (!footprint) {
+  const double pixel_m = target->map->pixel_m_at(filter.motion().position);
+  footprint = GroundView::footprint(viewpoint, pixel_m);
+  if (footprint) {
+    const bool has_relief = sight_.has_points() || (is_on_the_map && target->sigma_m < options_.sharp_place_m);
+    sight_.take(viewpoint, *footprint, has_relief ? target->map : nullptr, view_);
+  } else if (!sight_.take_strip(viewpoint, context, pixel_m, view_)) {
     ++counts_.received;
     ++counts_.skipped;
     if (!known) schedule_.widen();
     return;
   }
-
-  const bool has_relief = sight_.has_points() || (is_on_the_map && target->sigma_m < options_.sharp_place_m);
-  sight_.take(viewpoint, *footprint, has_relief ? target->map : nullptr, view_);
-  seen_alt_m_ = sight_.seen_alt_m(viewpoint, *footprint);
+  seen_alt_m_ = sight_.seen_alt_m(viewpoint, view_.window());
   sighting_ = {sample.time, viewpoint.T_e_c.R, filter.state().additive.segment<2>(PrincipalPoint::kState),
                view_.height_m(), sight_.flown_m()};
+  if (view_.is_strip()) {
+    sighting_.strip_m = view_.window().longer_side_m();
+    sighting_.new_ground_m = sight_.flown_m() - used_at_m_;
+  }
   search_.begin(view_, *target->map, plan(*target, height, is_wide, context));
   schedule_.begin(now);
 }
@@ -90,6 +95,8 @@ void GroundFixes::search(Context& context) {
   for (int steps = schedule_.take_steps(now, search_, is_lost); steps > 0 && search_.is_busy(); --steps) search_.step();
   if (search_.is_busy()) return;
   ++counts_.received;
+  if (view_.is_strip() && !is_lost)
+    sight_.strip().note_match(view_.window().width, search_.fix() ? search_.fix()->sigmas : 0);
   if (search_.fix()) {
     context.fuse_pending();
     judge(*search_.fix(), context);
@@ -116,7 +123,9 @@ void GroundFixes::judge(const MapFix& fix, Context& context) {
 
   const FixUpdate update = fusion_.update_of(fix, sighting_, claim->reference, context);
   const bool fits = update.chi2() < options_.gate_chi2 && !is_lost;
-  if (!chain_.is_proof(fits, is_lost, fix.found.scale * view_.window().shorter_side_m())) return;
+  if (!chain_.is_proof(fits, is_lost,
+                       fix.found.scale * std::max(view_.window().shorter_side_m(), sighting_.strip_m / 2)))
+    return;
   if (!fits && !may_overrule()) return;
   const Verdict verdict = context.situation.has_gnss ? judge_against_gnss(update, fits, context) : Verdict::kFuse;
   if (verdict == Verdict::kWait && !fits) return;
@@ -125,6 +134,7 @@ void GroundFixes::judge(const MapFix& fix, Context& context) {
   if (verdict == Verdict::kWait) return chain_.note_used();
   fuse(fix, verdict == Verdict::kGnssIsFalse || (!fits && !context.situation.has_gnss), context);
   used_at_ = now;
+  used_at_m_ = sighting_.flown_m;
   if (claim->is_anchored) anchored_at_ = now;
   on_used(context);
 }
@@ -143,7 +153,9 @@ void GroundFixes::fuse(const MapFix& fix, bool overrules, Context& context) {
     if (overrules || first.chi2() > (has_gnss ? options_.gate_with_gnss_chi2 : options_.gate_chi2))
       give_way(4 * first.innovation_ne().squaredNorm(), has_gnss, filter);
     fusion_.update_of(fix, sighting_, claim->reference, context).apply(claim->is_anchored, filter);
-    if (claim->shows_north) FixFusion::observe_heading(fix, sighting_, context);
+    // A strip's turn is measured only by a wide search. Otherwise the fixes give the heading over time.
+    if (claim->shows_north && (!view_.is_strip() || search_.wide_steps() > 0))
+      FixFusion::observe_heading(fix, sighting_, context);
     filter.inject_error();
   }
 

@@ -120,6 +120,7 @@ class GroundFixes {
   Sighting sighting_;
 
   std::optional<Time> used_at_;
+  double used_at_m_ = -HUGE_VAL;  // of the way flown
   std::optional<Time> anchored_at_;
   SensorHealth counts_;
 };

@@ -24,7 +24,13 @@ std::optional<double> scene_scale(const Scene& scene, const CloneWindow& clones,
 }  // namespace
 
 GroundSight::GroundSight(const Setup& setup, const GroundSightOptions& options)
-    : options_(options), pyramid_(setup.config.camera->lens), still_(working_lens(setup.config.camera->lens)) {
+    : options_(options),
+      pyramid_(setup.config.camera->lens),
+      still_(working_lens(setup.config.camera->lens)),
+      strip_(options.strip),
+      started_at_(setup.start.imu.time),
+      ticked_at_(started_at_),
+      ticked_place_(setup.start.position) {
   points_c_.reserve(Scene::kMostPoints);
 }
 
@@ -32,6 +38,17 @@ void GroundSight::on_tick(const Tick& tick, Context& context) {
   const Motion& motion = context.filter.motion();
   vision_miss_ /= 1 + tick.dt_s / options_.miss_lasts_s;
   flown_m_ += tick.dt_s * motion.velocity_n.head<2>().norm();
+  const Eigen::Vector2d step_ne =
+      tick.dt_s / 2 * (std::exchange(velocity_ne_, motion.velocity_n.head<2>()) + motion.velocity_n.head<2>());
+  travelled_ne_ += step_ne;
+  // A cold start learns the wind as it flies, and corrects the position by what that has cost since the start.
+  const Eigen::Vector2d corrected_ne =
+      LocalEarth(std::exchange(ticked_place_, motion.position)).step_to(motion.position).head<2>() - step_ne;
+  if (context.situation.lost_on && !std::exchange(has_jumped_, false))
+    strip_.drift(corrected_ne / to_seconds(motion.time - started_at_), motion.time);
+  ticked_at_ = motion.time;
+  unseen_s_ = tick.is_velocity_measured ? 0 : unseen_s_ + tick.dt_s;
+  if (unseen_s_ > options_.longest_strip_gap_s) strip_.clear();
   if (is_at_rest(tick.phase) && tick.is_velocity_measured) note_ground(motion.position.alt_m, 1);
 }
 
@@ -43,6 +60,11 @@ void GroundSight::on_frame(const ImageSample& sample, Context& context) {
   still_.add(pyramid());
   const std::optional<RoughHeight> known = height(context, nullptr);
   next_still_m_ = flown_m_ + options_.still_spacing * (known ? known->value_m : options_.usual_height_m);
+}
+
+void GroundSight::on_event(const Event& event) {
+  if (event.kind == Event::Kind::kHeadingReset) strip_.clear();
+  has_jumped_ = has_jumped_ || event.kind == Event::Kind::kJumped;
 }
 
 const Pyramid& GroundSight::pyramid() {
@@ -109,6 +131,27 @@ Viewpoint GroundSight::viewpoint(const Context& context, double height_m) {
 void GroundSight::take(const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations,
                        GroundView& view) {
   view.take(pyramid(), viewpoint, footprint, elevations, &still_);
+}
+
+Eigen::Vector2d GroundSight::camera_ne(const Context& context) const {
+  const Time exposure = context.front_end->exposure_time(frame_.time, context.filter.state());
+  return travelled_ne_ + to_seconds(exposure - ticked_at_) * velocity_ne_;
+}
+
+void GroundSight::extend_strip(const Context& context, double map_pixel_m) {
+  if (!context.situation.has_vision || !strip_.wants_piece(camera_ne(context))) return;
+  const std::optional<RoughHeight> known = measured_height(context);
+  if (!known) return;
+  const Viewpoint from = viewpoint(context, known->value_m);
+  const std::optional<GroundWindow> window = GroundView::footprint(from);
+  if (!window || GroundView::footprint(from, map_pixel_m)) return;
+  take(from, *window, nullptr, piece_);
+  strip_.add(piece_.picture(), to_geodetic(from.T_e_c.t), camera_ne(context), frame_.time);
+}
+
+bool GroundSight::take_strip(const Viewpoint& viewpoint, const Context& context, double map_pixel_m, GroundView& view) {
+  return strip_.show(viewpoint.T_e_c, camera_ne(context), viewpoint.height_m, map_pixel_m, view) &&
+         (!context.situation.lost_on || view.window().width >= options_.strip.shortest_when_lost_px);
 }
 
 std::optional<double> GroundSight::seen_alt_m(const Viewpoint& viewpoint, const GroundWindow& footprint) const {

@@ -1,11 +1,14 @@
 #pragma once
 
-#include "matching/search/ground_view.hpp"
+#include "matching/search/strip.hpp"
 #include "tight/source.hpp"
 
 namespace godwit::tight {
 
 struct GroundSightOptions {
+  StripOptions strip;
+  /// After so long without vision, the next piece may not fit the strip.
+  double longest_strip_gap_s = 4;
   /// The sigma of a height from vision, as a share of it: beside that of the speed, and before any clone gives a scale.
   double least_height_sigma = 0.01;
   double unscaled_height_sigma = 0.12;
@@ -37,6 +40,7 @@ class GroundSight {
 
   void on_frame(const ImageSample& sample, Context& context);
   void on_tick(const Tick& tick, Context& context);
+  void on_event(const Event& event);
 
   // These serve the frame of on_frame(), and only while its pixels are at hand.
   /// By vision alone. Empty unless it has tracked this frame, and clones have given it a scale.
@@ -49,6 +53,12 @@ class GroundSight {
   /// The ground's altitude by vision alone, under a footprint from that viewpoint. Empty if it has no points.
   [[nodiscard]] std::optional<double> seen_alt_m(const Viewpoint& viewpoint, const GroundWindow& footprint) const;
   void take(const Viewpoint& viewpoint, const GroundWindow& footprint, const Map* elevations, GroundView& view);
+  /// Adds this frame to the strip, if that is due and the frame is too small for pixels of that size.
+  void extend_strip(const Context& context, double map_pixel_m);
+  /// False if there is none, or it is too short.
+  [[nodiscard]] bool take_strip(const Viewpoint& viewpoint, const Context& context, double map_pixel_m,
+                                GroundView& view);
+  [[nodiscard]] Strip& strip() { return strip_; }
 
   /// A fix has measured the ground's altitude, with imagery whose scale has that sigma. The elevation is a model's.
   void note_fix(double alt_m, double height_sigma, std::optional<double> seen_alt_m, std::optional<double> elevation_m,
@@ -60,10 +70,21 @@ class GroundSight {
   void note_ground(double alt_m, double sigma_m);
   [[nodiscard]] double ground_sigma_m() const;
   const Pyramid& pyramid();
+  /// Where the present frame was taken, on the strip's plan.
+  [[nodiscard]] Eigen::Vector2d camera_ne(const Context& context) const;
 
   GroundSightOptions options_;
   Pyramid pyramid_;
   StillMask still_;
+  Strip strip_;
+  GroundView piece_;
+  Eigen::Vector2d travelled_ne_ = Eigen::Vector2d::Zero();  // the integral of the velocity, up to the last tick
+  Eigen::Vector2d velocity_ne_ = Eigen::Vector2d::Zero();
+  Time started_at_;
+  Time ticked_at_;
+  Geodetic ticked_place_;
+  bool has_jumped_ = false;
+  double unseen_s_ = 0;
   double flown_m_ = 0;
   double next_still_m_ = 0;
   std::optional<double> ground_alt_m_;

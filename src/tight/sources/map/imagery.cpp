@@ -13,6 +13,7 @@ void Imagery::declare(Prior& prior) const {
 
 void Imagery::add(const ImageSample& sample, Context& context) {
   sight_.on_frame(sample, context);
+  if (map_) sight_.extend_strip(context, map_->pixel_m_at(context.filter.motion().position));
   if (map_) map_->on_frame(sample, context);
   const bool has_map_fixes = map_ && map_->is_anchored(context.now());
   if (trail_ && !has_map_fixes && !context.situation.lost_on) trail_->on_frame(sample, context);
@@ -32,6 +33,7 @@ void Imagery::on_tick(const Tick& tick, Context& context) {
 
 void Imagery::on_event(const Event& event, Context& context) {
   if (layer_) layer_->on_event(event);
+  sight_.on_event(event);
   if (event.kind == Event::Kind::kStarted) publish(context);
 }
 

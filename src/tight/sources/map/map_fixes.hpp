@@ -30,6 +30,7 @@ class MapFixes final : public GroundFixes {
   MapFixes(const Setup& setup, GroundSight& sight, const MapFixesOptions& options = {});
 
   void declare(Prior& prior) const;
+  [[nodiscard]] double pixel_m_at(const Geodetic& place) const { return map_->pixel_m_at(place); }
   /// Tells the other sources and the user how it stands.
   void publish(Context& context) const;
 
