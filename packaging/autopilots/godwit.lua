@@ -1,9 +1,11 @@
 -- For ArduPilot's APM/scripts folder. It puts EKF3 on its second source set while Godwit asks to lead, and back on the
--- first when Godwit trusts GNSS again or falls silent. It acts only on a change, so a pilot's switch still works.
+-- first when Godwit trusts GNSS again. If Godwit falls silent while it leads, the fixes may be false, so the EKF
+-- dead-reckons. A switch with the option Scripting1 gives it back to GNSS while it is low.
 
 local GNSS_SET, GODWIT_SET = 0, 1
 local LEADING_QUALITY = 100 -- of ODOMETRY
-local STEP_MS, PATIENCE_STEPS = 200, 10
+local SCRIPTING_1, SWITCH_LOW = 300, 0
+local STEP_MS, PATIENCE_STEPS, REPEAT_STEPS = 200, 10, 150
 local STATUSTEXT, NAMED_VALUE_FLOAT, GODWIT_COMPONENT = 253, 251, 197
 local NO_FORWARDING = { ["SERIAL%d_OPTIONS"] = 1024, ["MAV%d_OPTIONS"] = 2 } -- before 4.7, and from it on
 
@@ -50,16 +52,20 @@ local function choose(leads, reason)
   end
 end
 
+local function is_switched_off()
+  local switch = rc:find_channel_for_option(SCRIPTING_1)
+  return switch and rc:has_valid_input() and switch:get_aux_switch_pos() == SWITCH_LOW
+end
+
 local function update()
-  if visual_odom:healthy() then
-    silent_steps = 0
+  silent_steps = visual_odom:healthy() and 0 or silent_steps + 1
+  if is_switched_off() then
+    choose(false, "EKF follows GNSS, by the switch")
+  elseif silent_steps == 0 then
     local leads = visual_odom:quality() >= LEADING_QUALITY
     choose(leads, leads and "EKF follows Godwit" or "EKF follows GNSS")
-  else
-    silent_steps = silent_steps + 1
-    if silent_steps > PATIENCE_STEPS then
-      choose(false, "Godwit is silent: EKF on its own")
-    end
+  elseif is_leading and silent_steps % REPEAT_STEPS == PATIENCE_STEPS then
+    gcs:send_text(4, "Godwit is silent: EKF is dead reckoning")
   end
   if must_relay then
     pcall(relay) -- no message may stop the switch

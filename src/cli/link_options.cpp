@@ -16,6 +16,9 @@ std::vector<Option> link_options(const std::vector<Option>& own) {
                                "udp://[HOST]:PORT to listen, udpout:// or tcp://HOST:PORT, or serial://DEVICE[:BAUD]",
                                true}};
   options.insert(options.end(), own.begin(), own.end());
+  options.push_back(
+      {"--receiver-port", "DEVICE", "The serial port for --send ublox, wired to the autopilot's second GPS port"});
+  options.push_back({"--rc-channel", "N", "A switch: low takes Godwit out of the loop, and high tests an outage"});
   options.push_back({"--autopilot-id", "N", "The autopilot's system id; by default 1"});
   options.push_back({"--signing-key", "FILE", "64 hexadecimal digits; signs every message, and ignores unsigned ones"});
   return options;
@@ -26,18 +29,24 @@ LinkOptions chosen_link(const Arguments& arguments) {
   if (system_id != std::floor(system_id)) throw InputError("--autopilot-id: is a fraction; give a whole number");
   LinkOptions link{parse_link_address(arguments.at("--mavlink")), static_cast<std::uint8_t>(system_id)};
   if (const auto file = arguments.find("--signing-key")) link.key = read_signing_key(*file);
+  link.rc_channel = static_cast<int>(whole_number(arguments, "--rc-channel", 5, 18).value_or(0));
   return link;
 }
 
 std::optional<FeedOptions> chosen_feed(const Arguments& arguments) {
-  const auto choice = choice_of(arguments, "--send", {"odometry", "gps-input", "global-position", "reset", "auto"});
-  for (const char* name : {"--switch", "--send-wind"}) {
+  const auto choice =
+      choice_of(arguments, "--send", {"odometry", "gps-input", "global-position", "reset", "ublox", "auto"});
+  for (const char* name : {"--switch", "--send-wind", "--receiver-port"}) {
     if (!choice && arguments.has(name)) throw InputError(fmt::format("{}: no position is sent; give --send", name));
   }
   if (!choice) return std::nullopt;
   FeedOptions feed{.may_switch = arguments.has("--switch"), .sends_wind = arguments.has("--send-wind")};
-  if (*choice <= static_cast<std::size_t>(PositionMessage::kReset))
+  if (*choice <= static_cast<std::size_t>(PositionMessage::kUblox))
     feed.message = static_cast<PositionMessage>(*choice);
+  feed.receiver_port = arguments.find("--receiver-port").value_or("");
+  if (!feed.message && !feed.receiver_port.empty()) feed.message = PositionMessage::kUblox;
+  if ((feed.message == PositionMessage::kUblox) == feed.receiver_port.empty())
+    throw InputError("--send ublox and --receiver-port go together; give both or neither");
   return feed;
 }
 

@@ -15,7 +15,7 @@
 namespace godwit {
 
 Option scenario_option() {
-  return {"SCENARIO", "", "recovery, turns, home, field, return, faults, or a YAML file", true};
+  return {"SCENARIO", "", "recovery, turns, home, field, foam, return, faults, or a YAML file", true};
 }
 
 std::vector<Option> simulation_options(const std::vector<Option>& own) {

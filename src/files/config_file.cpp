@@ -114,6 +114,7 @@ void describe(auto& visit, Resumption& resumption) {
   visit.value("wind_n_mps", resumption.wind_n);
   visit.number("wind_sigma_mps", resumption.wind_sigma_mps, kTiny, 100);
   visit.value("is_gnss_false", resumption.is_gnss_false);
+  visit.value("false_fix_offset_n_m", resumption.false_fix_offset_n);
 }
 
 void describe(auto& visit, Config& config) {

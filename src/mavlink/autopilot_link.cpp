@@ -1,6 +1,7 @@
 #include "mavlink/autopilot_link.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/geometry/so3.hpp"
 #include "logs/sensor.hpp"
@@ -14,6 +15,12 @@ using namespace std::chrono_literals;
 Firmware firmware_of(std::uint8_t autopilot) {
   if (autopilot == MAV_AUTOPILOT_PX4) return Firmware::kPx4;
   return autopilot == MAV_AUTOPILOT_ARDUPILOTMEGA ? Firmware::kArduPilot : Firmware::kOther;
+}
+
+// Gimbals, cameras and other parts send heartbeats too, and some name a firmware.
+bool is_of_an_aircraft(const mavlink_heartbeat_t& beat) {
+  return beat.type == MAV_TYPE_FIXED_WING ||
+         (beat.type >= MAV_TYPE_VTOL_DUOROTOR && beat.type <= MAV_TYPE_VTOL_RESERVED5);
 }
 
 template <typename Item>
@@ -33,7 +40,7 @@ AutopilotLink::AutopilotLink(const LinkOptions& options, std::unique_ptr<Link> l
 void AutopilotLink::poll(Time patience, const std::function<void(const Instant&)>& on_instant) {
   for (const Chunk& chunk : link_->receive(patience)) {
     for (const mavlink_message_t& message : codec_.parse(chunk.bytes)) {
-      if (!is_from_autopilot(message)) {
+      if (is_from_another_peer(chunk) || !is_from_autopilot(message)) {
         ++counts_.foreign_messages;
         continue;
       }
@@ -42,6 +49,7 @@ void AutopilotLink::poll(Time patience, const std::function<void(const Instant&)
       if (is_echo(message)) {
         ++counts_.echoed_fixes;
       } else if (const std::optional<Instant> instant = decoder_.decode(message, chunk.arrival, set_up_.firmware)) {
+        peer_ = chunk.sender;
         note(*instant);
         on_instant(*instant);
       }
@@ -51,12 +59,20 @@ void AutopilotLink::poll(Time patience, const std::function<void(const Instant&)
   if (host_time() >= next_contact_) keep_in_touch();
 }
 
+// Every autopilot comes with the same id. Ours is the one whose IMU is heard, for as long as it is.
+bool AutopilotLink::is_from_another_peer(const Chunk& chunk) const {
+  return last_imu_arrival_ && chunk.arrival - *last_imu_arrival_ < 2s &&
+         std::memcmp(&chunk.sender.address, &peer_.address, peer_.length) != 0;
+}
+
 bool AutopilotLink::is_from_autopilot(const mavlink_message_t& message) {
   if (message.sysid != options_.system_id) return false;
   if (message.msgid == MAVLINK_MSG_ID_HEARTBEAT) {
     const auto beat = fields_of(message, mavlink_msg_heartbeat_decode);
-    if (beat.autopilot != MAV_AUTOPILOT_INVALID &&
-        (set_up_.firmware == Firmware::kUnknown || message.compid == component_id_)) {
+    const bool may_take_over = message.compid == MAV_COMP_ID_AUTOPILOT1
+                                   ? !last_imu_arrival_
+                                   : set_up_.firmware == Firmware::kUnknown && is_of_an_aircraft(beat);
+    if (beat.autopilot != MAV_AUTOPILOT_INVALID && (may_take_over || message.compid == component_id_)) {
       set_up_.firmware = firmware_of(beat.autopilot);
       component_id_ = message.compid;
       is_armed_ = (beat.base_mode & MAV_MODE_FLAG_SAFETY_ARMED) != 0;
@@ -81,6 +97,7 @@ void AutopilotLink::handle(const mavlink_message_t& message, Time arrival) {
   last_heard_ = arrival;
   ++counts_.messages;
   requests_.count(message.msgid);
+  feedback_.take(message);
   if (message.msgid == MAVLINK_MSG_ID_TIMESYNC) {
     handle_timesync(fields_of(message, mavlink_msg_timesync_decode), arrival);
   } else if (message.msgid == MAVLINK_MSG_ID_SYSTEM_TIME) {
@@ -92,6 +109,7 @@ void AutopilotLink::handle(const mavlink_message_t& message, Time arrival) {
   } else if (message.msgid == MAVLINK_MSG_ID_PARAM_VALUE) {
     const auto [name, value] = parameter_of(fields_of(message, mavlink_msg_param_value_decode), set_up_.firmware);
     if (!std::isfinite(value) || std::ranges::count(surveyed_parameters(set_up_.firmware), name) == 0) return;
+    if (name == kPx4PitotOffset) decoder_.set_pitot_offset(value);
     if (!set_up_.parameters.insert_or_assign(name, value).second || !is_surveyed()) return;
     survey_ = {};  // one that was given up has answered, so it was only slow to start
   } else if (message.msgid == MAVLINK_MSG_ID_AUTOPILOT_VERSION) {
@@ -130,6 +148,7 @@ void AutopilotLink::note(const Instant& instant) {
     set_up_ = {.firmware = set_up_.firmware};
     origin_.reset();
     own_place_.reset();
+    feedback_ = {};
     unix_minus_autopilot_.reset();
   }
   const Time stamp = decoder_.clock().to_autopilot(instant.imu.time);
@@ -162,7 +181,7 @@ void AutopilotLink::keep_in_touch() {
   if (!last_heard_) return;
   remember(syncs_asked_, host_time());
   send(mavlink_msg_timesync_encode_status, mavlink_timesync_t{.tc1 = 0, .ts1 = syncs_asked_.back().count()});
-  for (const mavlink_command_long_t& command : requests_.due(decoder_, set_up_))
+  for (const mavlink_command_long_t& command : requests_.due(decoder_, set_up_, options_.rc_channel > 0))
     send_to_autopilot(mavlink_msg_command_long_encode_status, command);
 }
 

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "mavlink/autopilot_place.hpp"
+#include "mavlink/feedback.hpp"
 #include "mavlink/link_options.hpp"
 #include "mavlink/stream_requests.hpp"
 #include "mavlink/transport/link.hpp"
@@ -14,7 +15,7 @@ namespace godwit {
 
 struct LinkCounts {
   std::uint64_t messages = 0;
-  std::uint64_t foreign_messages = 0;  ///< From another system or component.
+  std::uint64_t foreign_messages = 0;  ///< From another address, system or component.
   std::uint64_t unread_bytes = 0;
   std::uint64_t bad_signatures = 0;
   std::uint64_t misplaced_imu_samples = 0;
@@ -64,10 +65,12 @@ class AutopilotLink {
   [[nodiscard]] bool is_armed() const { return is_armed_; }
   [[nodiscard]] const std::optional<Geodetic>& origin() const { return origin_; }
   [[nodiscard]] const std::optional<AutopilotPlace>& own_place() const { return own_place_; }
+  [[nodiscard]] const Feedback& feedback() const { return feedback_; }
   [[nodiscard]] const SensorDecoder& decoder() const { return decoder_; }
   [[nodiscard]] LinkCounts counts() const;
 
  private:
+  [[nodiscard]] bool is_from_another_peer(const Chunk& chunk) const;
   [[nodiscard]] bool is_from_autopilot(const mavlink_message_t& message);
   [[nodiscard]] bool is_echo(const mavlink_message_t& message) const;
   void handle(const mavlink_message_t& message, Time arrival);
@@ -86,6 +89,8 @@ class AutopilotLink {
   ParameterSurvey survey_;
   ClockSync sync_;
   SetUp set_up_;
+  Feedback feedback_;
+  Peer peer_;
   std::uint8_t component_id_ = MAV_COMP_ID_AUTOPILOT1;
   bool is_armed_ = false;
   std::optional<Time> last_heard_;

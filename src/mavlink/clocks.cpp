@@ -49,7 +49,9 @@ std::optional<Time> FlightClock::advance(Time stamp, Time arrival) {
     strays_ = strays_ > 0 && stamp > last_stray_ && stamp - last_stray_ < 1s ? strays_ + 1 : 1;
     last_stray_ = stamp;
     const Time silence = arrival - last_arrival_;
-    const bool is_new_clock = step < 0s || step > silence + 1h;
+    // A flight that is played at speed can leap over samples that were lost. One in real time cannot.
+    const bool is_real_time = last_stamp_.value_or(stamp) - paced_since_ > 700ms;
+    const bool is_new_clock = step < 0s || step > silence + (is_real_time ? 1s : 1h);
     if (strays_ < (is_new_clock ? 10 : 2)) return std::nullopt;
     if (is_new_clock) {
       offset_ += std::max<Time>(std::chrono::floor<std::chrono::microseconds>(silence), 1ms) - step;
@@ -57,6 +59,10 @@ std::optional<Time> FlightClock::advance(Time stamp, Time arrival) {
     }
   } else if (step <= 0s) {
     return std::nullopt;
+  }
+  if (std::chrono::abs(arrival - stamp - paced_lag_) > 200ms) {
+    paced_lag_ = arrival - stamp;
+    paced_since_ = stamp;
   }
   strays_ = 0;
   last_stamp_ = stamp;

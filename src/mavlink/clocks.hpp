@@ -45,7 +45,7 @@ class ClockSync {
   std::deque<RoundTrip> round_trips_;
 };
 
-/// The flight's clock: the autopilot's, carried on across its reboots.
+/// The flight's clock: the autopilot's, carried on across its reboots and its steps.
 class FlightClock {
  public:
   /// Takes the IMU's stamps. Empty for one that is repeated or late, and for the first few after a leap.
@@ -60,6 +60,8 @@ class FlightClock {
   Time last_arrival_{};
   Time offset_{};
   Time last_stray_{};
+  Time paced_since_{};  // the stamp from which samples have come about so late
+  Time paced_lag_{};
   int strays_ = 0;
   std::uint32_t reboots_ = 0;
 };

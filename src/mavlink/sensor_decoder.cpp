@@ -129,7 +129,8 @@ void SensorDecoder::take_slow_sensors(const mavlink_highres_imu_t& imu, Firmware
 
 void SensorDecoder::take_pitot_pressure(double pressure_pa) {
   if (pressure_pa == 0 || !std::isfinite(pressure_pa)) return;  // there is no pitot tube
-  take_airspeed(AirspeedSource::kPitotPressure, std::sqrt(2 * std::abs(pressure_pa) / kSeaLevelDensityKgpm3));
+  take_airspeed(AirspeedSource::kPitotPressure,
+                std::sqrt(2 * std::abs(pressure_pa - pitot_offset_pa_) / kSeaLevelDensityKgpm3));
 }
 
 void SensorDecoder::take_airspeed(AirspeedSource source, std::optional<double> airspeed_mps) {
@@ -188,6 +189,9 @@ std::optional<GnssSample> SensorDecoder::fix_due_at(Time time, bool follows_gap)
   fix_.reset();
   // PX4 stamps a fix with UTC.
   const bool is_on_other_clock = fix.time == 0s || std::chrono::abs(ahead) > 1h;
+  // Among fixes on the autopilot's clock, one on another is another aircraft's.
+  if (is_on_other_clock && own_clock_of_ == clock_.reboots()) return std::nullopt;
+  if (!is_on_other_clock) own_clock_of_ = clock_.reboots();
   if (is_on_other_clock ? follows_gap : ahead > 0s || ahead < -2s) return std::nullopt;
   fix.time = is_on_other_clock ? time : time + ahead;
   if (fix.time <= last_fix_time_) return std::nullopt;

@@ -24,6 +24,10 @@ class SensorDecoder {
   /// An IMU message completes an instant.
   [[nodiscard]] std::optional<Instant> decode(const mavlink_message_t& message, Time arrival, Firmware firmware);
 
+  /// PX4 streams the pitot's pressure before it takes this out.
+  void set_pitot_offset(double offset_pa) { pitot_offset_pa_ = offset_pa; }
+
+  [[nodiscard]] bool has_receivers_verdict() const { return verdict_.time != Time{}; }
   [[nodiscard]] const FlightClock& clock() const { return clock_; }
   [[nodiscard]] bool has_fine_imu() const { return has_fine_imu_; }
   [[nodiscard]] AirspeedSource airspeed_source() const { return airspeed_source_; }
@@ -66,6 +70,8 @@ class SensorDecoder {
   ReceiverVerdict verdict_;
   std::uint64_t last_fix_stamp_us_ = 0;
   Time last_fix_time_ = Time::min();
+  std::optional<std::uint32_t> own_clock_of_;  // the boot in which fixes have had the autopilot's stamps
+  double pitot_offset_pa_ = 0;
   RepeatFilter field_repeats_;
   RepeatFilter pressure_repeats_;
   RepeatFilter airspeed_repeats_;

@@ -17,7 +17,8 @@ class StreamRequests {
  public:
   void count(std::uint32_t message_id);
   /// Call once a second. The commands have no target yet.
-  [[nodiscard]] std::vector<mavlink_command_long_t> due(const SensorDecoder& decoder, const SetUp& set_up);
+  [[nodiscard]] std::vector<mavlink_command_long_t> due(const SensorDecoder& decoder, const SetUp& set_up,
+                                                        bool wants_rc = false);
   /// Commands that put each stream that was asked for back to its default.
   [[nodiscard]] std::vector<mavlink_command_long_t> undoing() const;
 

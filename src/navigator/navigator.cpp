@@ -61,6 +61,9 @@ Handover handover_of(const Resumption& resumption) {
           .position_sigma_m = sigma_m,
           .furthest_fix_m = resumption.is_gnss_false ? 0 : 4 * sigma_m,
           .is_gnss_excluded = resumption.is_gnss_false,
+          .false_fix_offset_ne = resumption.is_gnss_false
+                                     ? std::optional<Eigen::Vector2d>(resumption.false_fix_offset_n.head<2>())
+                                     : std::nullopt,
           .is_origin_proven = true,
           .wind_n = resumption.wind_n,
           .wind_sigma_mps = resumption.wind_sigma_mps};
@@ -117,7 +120,9 @@ class Navigator::Impl {
     sample.airspeed_mps *= config_.airspeed.scale;
     pass_on(sample, is_plausible(sample), airspeed_);
   }
-  void push(const GnssSample& sample) { pass_on(sample, is_plausible(sample), gnss_); }
+  void push(const GnssSample& sample) {
+    if (!sample.is_withheld) pass_on(sample, is_plausible(sample), gnss_);
+  }
   void push(const ImageSample& sample) {
     const bool fits = !config_.camera || (sample.width_px == config_.camera->lens.width_px &&
                                           sample.height_px == config_.camera->lens.height_px);

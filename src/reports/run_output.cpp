@@ -59,11 +59,11 @@ void RunOutput::add(const Estimate& estimate, const Health& health, const std::o
   record_.add(estimate, health, truth);
 }
 
-void RunOutput::finish(const RunFacts& facts, const RunAlbum* album) {
+void RunOutput::finish(const RunFacts& facts, const RunAlbum* album, const Debrief* debrief) {
   if (record_.history().empty()) throw std::runtime_error("navigation never started, so there is nothing to write");
   outputs_.write("track.geojson", track_geojson(record_));
   outputs_.write("track.kml", track_kml(record_, facts.title));
-  outputs_.write("report.html", run_report_html(record_, facts, album));
+  outputs_.write("report.html", run_report_html(record_, facts, album, debrief));
   outputs_.write("summary.json", run_summary_json(record_, facts));
   outputs_.commit();
   if (!listener_) outputs_.remove(kInnovations);

@@ -10,6 +10,7 @@
 namespace godwit {
 
 class RunAlbum;
+struct Debrief;
 
 /// A run has a row for the first IMU sample in each twentieth of a second.
 [[nodiscard]] bool is_next_row(Time last_row, Time time);
@@ -27,8 +28,8 @@ class RunOutput {
   [[nodiscard]] bool is_due(Time time) const;
   /// `truth` is for the estimate's own time.
   void add(const Estimate& estimate, const Health& health, const std::optional<TruePose>& truth);
-  /// Needs at least one row. `album` may be null.
-  void finish(const RunFacts& facts, const RunAlbum* album = nullptr);
+  /// Needs at least one row. `album` and `debrief` may be null.
+  void finish(const RunFacts& facts, const RunAlbum* album = nullptr, const Debrief* debrief = nullptr);
 
   [[nodiscard]] const RunRecord& record() const { return record_; }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "files/config_file.hpp"
+#include "reports/debrief.hpp"
 #include "reports/html_page.hpp"
 #include "reports/run_charts.hpp"
 #include "reports/track_formats.hpp"
@@ -130,7 +131,8 @@ std::string run_verdict(const RunRecord& record, System system) {
   return text;
 }
 
-std::string run_report_html(const RunRecord& record, const RunFacts& facts, const RunAlbum* album) {
+std::string run_report_html(const RunRecord& record, const RunFacts& facts, const RunAlbum* album,
+                            const Debrief* debrief) {
   const std::optional<OutageScore>& score = record.score();
   const std::optional<Backdrop> backdrop = album != nullptr ? album->backdrop(record) : std::nullopt;
   std::string body = html_verdict(run_verdict(record, facts.system)) + advice_html(record, facts);
@@ -140,6 +142,7 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts, cons
   if (facts.home_miss_m)
     body += html_headlines({{fmt::format("{:.1f} m", *facts.home_miss_m), "from the recovery point at the end"}});
   if (!facts.warnings.empty()) body += html_warnings({facts.warnings.begin() + 1, facts.warnings.end()});
+  if (debrief != nullptr) body += debrief_html(*debrief);
   body += track_section(backdrop, album != nullptr && !album->frames().empty());
   body += html_element("h2", "Error against time");
   if (record.outage()) body += html_element("p", "The GNSS outage is shaded.");
@@ -169,7 +172,7 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts, cons
   body += "<details>" + html_element("summary", "Configuration") + html_element("pre", to_yaml(used)) + "</details>\n";
   return html_page("Godwit: " + facts.title, body,
                    run_charts_json(record, facts.start.value_or(record.history().front().time), album, backdrop),
-                   kRunScript);
+                   (debrief != nullptr ? debrief_script() : "") + kRunScript);
 }
 
 }  // namespace godwit

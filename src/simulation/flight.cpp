@@ -100,7 +100,7 @@ FlightOutcome fly(const FlightPlan& plan, FlightObserver& observer) {
   observer.on_start(simulator.config());
 
   Guidance guidance(simulator.mission());
-  Autopilot autopilot;
+  Autopilot autopilot(froude_share(plan.scenario.airframe));
   Controls controls;
   FlightOutcome outcome;
   std::vector<Readings> batch;

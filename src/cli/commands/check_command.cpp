@@ -15,7 +15,7 @@ namespace {
 
 int run_check(const Arguments& arguments) {
   CheckOptions options{.link = chosen_link(arguments),
-                       .message = chosen_feed(arguments).value_or(FeedOptions{}).message,
+                       .feed = chosen_feed(arguments).value_or(FeedOptions{}),
                        .images = arguments.find("--images").value_or("")};
   if (arguments.has("--images") && !is_camera_stream(options.images))
     throw InputError("--images: is no camera; give a device, pipe or stream, or run 'godwit inspect' on files");

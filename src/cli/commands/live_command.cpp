@@ -6,12 +6,14 @@
 #include "cli/link_options.hpp"
 #include "cli/values.hpp"
 #include "core/earth/magnetic_model.hpp"
+#include "core/geometry/so3.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
 #include "files/outputs.hpp"
 #include "files/text.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
+#include "jobs/live/camera/pi_camera.hpp"
 #include "jobs/live/live.hpp"
 #include "logs/calibration_file.hpp"
 #include "logs/learned_calibration.hpp"
@@ -40,7 +42,12 @@ Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>&
   } else if (std::error_code unreadable; arguments.has("--images") && exists(beside, unreadable)) {
     config.camera = read_camera_calibration(beside, {}, notes);
   }
-  if (const std::optional<double> fov_rad = chosen_fov_rad(arguments)) {
+  std::optional<double> fov_rad = chosen_fov_rad(arguments);
+  if (const std::optional<PiCamera> pi = pi_camera_named(arguments.find("--images").value_or(""))) {
+    if (!fov_rad && !config.camera && pi->fov_deg) fov_rad = radians(*pi->fov_deg);
+    if (fov_rad)
+      guess_lens(pi->width_px, pi->height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
+  } else if (fov_rad) {
     const std::optional<std::string> images = arguments.find("--images");
     if (!images) throw InputError("--fov: there are no frames; give --images");
     auto stream =
@@ -99,6 +106,13 @@ int run_live(const Arguments& arguments) {
                       .recording = arguments.find("--record").value_or(""),
                       .carried = arguments.find("--carry").value_or(""),
                       .trail = arguments.find("--save-trail").value_or("")};
+  for (const char* name : {"--keep", "--lossless"}) {
+    if (arguments.has(name) && !arguments.has("--record"))
+      throw InputError(fmt::format("{}: nothing is recorded; give --record", name));
+  }
+  if (const auto gigabytes = number_between(arguments, "--keep", 1e-4, 1e6))
+    options.most_recorded_bytes = std::llround(1e9 * *gigabytes);
+  options.records_losslessly = arguments.has("--lossless");
   check_live_config(arguments, options.config);
   refuse_to_replace_live_inputs(arguments, options);
   if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;
@@ -126,22 +140,25 @@ int run_live(const Arguments& arguments) {
 
 Command live_command() {
   return {"live", "Navigate on the aircraft, from an autopilot's sensors and a camera",
-          link_options({{"--images", "SOURCE", "/dev/video0, gst:PIPELINE, a pipe or -, a URL, or a folder or video"},
-                        {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
-                        fov_option(),
-                        {"--carry", "FOLDER", "Keep the calibration here, and what a restart in the air needs"},
-                        {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
-                        {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
-                        {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
-                        {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
-                        {"--save-trail", "FILE", "After landing, write the ground that was seen as a map"},
-                        {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
-                        {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
-                        {"--send", "MESSAGE", "auto, odometry, gps-input, global-position or reset; by default none"},
-                        {"--switch", "", "Take the autopilot off GNSS that is false, where no script of its own does"},
-                        {"--send-wind", "", "In an outage, also tell the autopilot the wind"},
-                        {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
-                        {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
+          link_options(
+              {{"--images", "SOURCE", "pi:v3, /dev/video0, gst:PIPELINE, a pipe or -, a URL, or a folder or video"},
+               {"--camera", "CALIBRATION", "The camera's, from EuRoC, Kalibr, OpenVINS, ROS or OpenCV"},
+               fov_option(),
+               {"--carry", "FOLDER", "Keep the calibration here, and what a restart in the air needs"},
+               {"--camera-clock", "CLOCK", "What a stream's stamps are on: own, the default, or autopilot"},
+               {"--imu", "CALIBRATION", "The IMU's noise, from EuRoC, Kalibr or OpenVINS"},
+               {"--config", "FILE", "Settings in YAML, which override the calibrations'"},
+               {"--map", "FILE", "Match the frames against this file from 'godwit map'"},
+               {"--save-trail", "FILE", "After landing, write the ground that was seen as a map"},
+               {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
+               {"--record", "FOLDER", "Record the flight for replay; a used folder's name gets a number"},
+               {"--keep", "GB", "Remove the oldest flights that were recorded with this flag, to stay within it"},
+               {"--lossless", "", "Record every pixel, in five times the room"},
+               {"--send", "MESSAGE", "auto, odometry, gps-input, ublox, global-position or reset; by default none"},
+               {"--switch", "", "Take the autopilot off GNSS that is false, where no script of its own does"},
+               {"--send-wind", "", "In an outage, also tell the autopilot the wind"},
+               {"--max-radius", "METRES", "Stop sending past this 95 % radius; by default 250"},
+               {"--stop-after-silence", "SECONDS", "End when the autopilot has gone; by default never"}}),
           run_live};
 }
 

@@ -8,6 +8,7 @@
 #include "jobs/live/camera/camera.hpp"
 #include "jobs/live/send_gate.hpp"
 #include "mavlink/autopilot_link.hpp"
+#include "mavlink/feed/ublox.hpp"
 
 namespace godwit {
 namespace {
@@ -42,6 +43,7 @@ class PreFlight {
  public:
   explicit PreFlight(const CheckOptions& options) : options_(options), autopilot_(options.link) {
     if (!options.images.empty()) camera_.emplace(options.images, StampClock::kOwn, Lens{});
+    if (!options.feed.receiver_port.empty()) receiver_ = open_receiver_port(options.feed.receiver_port);
   }
 
   CheckReport run() {
@@ -54,6 +56,8 @@ class PreFlight {
     autopilot_.take_leave();
     if (autopilot_.silence()) {
       judge_set_up();
+      judge_heeding();
+      judge_switch();
       judge_streams();
       judge_link();
     } else {
@@ -65,7 +69,25 @@ class PreFlight {
   }
 
  private:
+  [[nodiscard]] PositionMessage message() const {
+    return options_.feed.message.value_or(best_message(autopilot_.set_up()));
+  }
+
+  // Neither can move the autopilot: a receiver with no fix, and a position in a frame that ArduPilot denies.
+  void probe() {
+    const Time now = host_now();
+    if (receiver_ && fixes_.is_due(now))
+      receiver_->send(ublox_packets({.time_week_ms = static_cast<std::uint32_t>(now / 1ms % 604'800'000)}));
+    if (message() == PositionMessage::kReset && autopilot_.set_up().firmware == Firmware::kArduPilot &&
+        !autopilot_.feedback().reset_result && resets_.is_due(now)) {
+      autopilot_.send_to_autopilot(
+          mavlink_msg_command_int_encode_status,
+          mavlink_command_int_t{.command = MAV_CMD_EXTERNAL_POSITION_ESTIMATE, .frame = MAV_FRAME_MISSION});
+    }
+  }
+
   void listen(bool is_measuring) {
+    probe();
     autopilot_.poll(10ms, [&](const Instant& instant) {
       has_imu_ = true;
       delay_.add(instant.imu);
@@ -91,7 +113,7 @@ class PreFlight {
 
   void judge_set_up() {
     const SetUp& set_up = autopilot_.set_up();
-    const PositionMessage message = options_.message.value_or(best_message(set_up));
+    const PositionMessage message = this->message();
     measure("Autopilot", set_up.firmware_text());
     measure("Message", std::string(to_string(message)));
     report_.findings = review(set_up, message);
@@ -102,6 +124,39 @@ class PreFlight {
     } else if (message != PositionMessage::kReset) {
       measure("By hand", "live needs --switch to take the autopilot off GNSS that is false");
     }
+  }
+
+  void judge_heeding() {
+    const Feedback& told = autopilot_.feedback();
+    const SetUp& set_up = autopilot_.set_up();
+    const bool has_no_second = told.second_fix_type == GPS_FIX_TYPE_NO_GPS;
+    if (message() == PositionMessage::kGpsInput && has_no_second &&
+        (set_up.find("GPS2_TYPE") == 14 || set_up.find("GPS_TYPE2") == 14)) {
+      find(Severity::kNeeded,
+           "The autopilot is not listening for GPS_INPUT, which small boards lack; reboot it, or give --send ublox");
+    } else if (message() == PositionMessage::kUblox && has_no_second) {
+      find(Severity::kNeeded,
+           "The autopilot is not listening on its second GPS port; check the wire from --receiver-port, and that "
+           "port's SERIALn_PROTOCOL of 5");
+    } else if (message() == PositionMessage::kReset && told.reset_result == MAV_RESULT_UNSUPPORTED) {
+      find(Severity::kNeeded, "The autopilot is not listening for resets, which small boards lack; give --send ublox");
+    }
+    if (set_up.firmware == Firmware::kPx4)
+      measure("Spoofing", autopilot_.decoder().has_receivers_verdict()
+                              ? "the receiver's own flags come"
+                              : "this build does not pass on the receiver's own flags");
+  }
+
+  void judge_switch() {
+    const int channel = options_.link.rc_channel;
+    if (channel == 0) return;
+    const int pulse_us = autopilot_.feedback().rc_pulses_us[channel - 1];
+    if (pulse_us == 0 || autopilot_.feedback().is_rc_lost)
+      return find(Severity::kNeeded,
+                  fmt::format("RC channel {} is not heard; switch the transmitter on, and give it a switch", channel));
+    measure("Switch", fmt::format("channel {} at {} us", channel, pulse_us));
+    if (autopilot_.set_up().firmware == Firmware::kArduPilot && message() == PositionMessage::kOdometry)
+      measure("By hand", fmt::format("RC{}_OPTION must be 300, for godwit.lua to read the switch", channel));
   }
 
   void judge_streams() {
@@ -184,6 +239,9 @@ class PreFlight {
   const CheckOptions& options_;
   AutopilotLink autopilot_;
   std::optional<CameraStream> camera_;
+  std::unique_ptr<Link> receiver_;
+  Ticker fixes_{100ms};
+  Ticker resets_{1s};
   bool has_imu_ = false;
   RateMeter imu_;
   RateMeter mag_;

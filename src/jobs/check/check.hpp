@@ -11,8 +11,8 @@ namespace godwit {
 
 struct CheckOptions {
   LinkOptions link;
-  std::optional<PositionMessage> message;  ///< Empty picks as --send auto does.
-  std::string images;                      ///< A stream. Empty checks no camera.
+  FeedOptions feed;
+  std::string images;  ///< A stream. Empty checks no camera.
   Time length = std::chrono::seconds(10);
 };
 

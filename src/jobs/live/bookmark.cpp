@@ -29,6 +29,8 @@ std::string bookmark_yaml(const Bookmark& mark) {
   text += fmt::format("host_boot: \"{}\"\nboot_on_host_s: {:.1f}\n", mark.flight.host_boot,
                       to_seconds(mark.flight.boot_on_host));
   if (mark.flight.unix_boot) text += fmt::format("unix_boot_s: {:.0f}\n", to_seconds(*mark.flight.unix_boot));
+  if (mark.state.is_gnss_false)
+    text += fmt::format("false_fix_offset_n_m: {}\n", triple(mark.state.false_fix_offset_n));
   if (mark.offset_n) text += fmt::format("offset_n_m: {}\n", triple(*mark.offset_n));
   if (mark.owed_gps_control) text += fmt::format("owed_gps_control: {}\n", *mark.owed_gps_control);
   return text;
@@ -51,6 +53,7 @@ Bookmark read_bookmark(const ConfigNode& root) {
   mark.flight.host_boot = root.at("host_boot").as_string();
   mark.flight.boot_on_host = from_seconds(root.at("boot_on_host_s").as_double(-4e9, 4e9));
   if (const ConfigNode* node = root.find("unix_boot_s")) mark.flight.unix_boot = from_seconds(node->as_double(0, 4e9));
+  if (const ConfigNode* node = root.find("false_fix_offset_n_m")) mark.state.false_fix_offset_n = node->as_vector3();
   if (const ConfigNode* node = root.find("offset_n_m")) mark.offset_n = node->as_vector3();
   if (const ConfigNode* node = root.find("owed_gps_control")) mark.owed_gps_control = node->as_integer(1, 255);
   return mark;
@@ -75,13 +78,15 @@ FlightIdentity identity_of(const AutopilotLink& autopilot) {
   return {autopilot.unix_boot(), host_boot, now - autopilot.to_autopilot(autopilot.time_at(now))};
 }
 
-Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const AutopilotLink& autopilot) {
+Bookmark bookmark_of(const Estimate& estimate, const std::optional<Eigen::Vector3d>& false_fix_offset_n,
+                     const AutopilotLink& autopilot) {
   Bookmark mark{.stamp = autopilot.to_autopilot(estimate.time),
                 .flight = identity_of(autopilot),
                 .state = {.position = estimate.position,
                           .radius95_m = estimate.radius95_m.value_or(0),
                           .wind_n = estimate.wind_n.value_or(Eigen::Vector3d::Zero()),
-                          .is_gnss_false = gnss == GnssStanding::kFalse},
+                          .is_gnss_false = false_fix_offset_n.has_value(),
+                          .false_fix_offset_n = false_fix_offset_n.value_or(Eigen::Vector3d::Zero())},
                 .velocity_n = estimate.velocity_n};
   if (const auto& place = autopilot.own_place(); place && mark.stamp - place->time < 1s)
     mark.offset_n = LocalEarth(place->at(mark.stamp)).step_to(estimate.position);
@@ -91,7 +96,8 @@ Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const Autopilo
 bool is_recent(const Bookmark& mark, Time stamp) { return stamp > mark.stamp && stamp - mark.stamp < 10min; }
 
 std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, const std::optional<AutopilotPlace>& place,
-                                          const FlightIdentity& flight) {
+                                          const FlightIdentity& flight, const std::optional<Geodetic>& fix) {
+  constexpr double kReceiverM = 20;
   constexpr double kAirDriftMps = 4;  // what dead reckoning stays within, if the wind changes
   constexpr double kTurnMps2 = 6;
   constexpr double kHandOverM = 10;
@@ -108,7 +114,9 @@ std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp, cons
     const bool is_near =
         ground_distance_m(moved, state.position) < reach_m && std::abs(moved.alt_m - state.position.alt_m) < reach_m;
     // Left alone with false fixes, the autopilot may have gone over to them.
-    if (is_near && !state.is_gnss_false) {
+    const bool has_kept_off =
+        fix && ground_distance_m(place->at(stamp), *fix) > kReceiverM + state.false_fix_offset_n.head<2>().norm() / 2;
+    if (is_near && (!state.is_gnss_false || has_kept_off)) {
       state.position = moved;
       state.radius95_m += kAirDriftMps * gap_s + kHandOverM;
       return state;

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "godwit/config.hpp"
+#include "godwit/estimate.hpp"
 #include "mavlink/autopilot_link.hpp"
-#include "mavlink/feed/position_report.hpp"
 
 namespace godwit {
 
@@ -31,10 +31,12 @@ struct Bookmark {
   Eigen::Vector3d velocity_n = Eigen::Vector3d::Zero();
   /// From the autopilot's own estimate to Godwit's.
   std::optional<Eigen::Vector3d> offset_n;
-  std::optional<int> owed_gps_control;  ///< See Px4GnssSwitch.
+  std::optional<int> owed_gps_control;  ///< See GnssSwitch.
 };
 
-[[nodiscard]] Bookmark bookmark_of(const Estimate& estimate, GnssStanding gnss, const AutopilotLink& autopilot);
+/// The offset is empty unless GNSS is false.
+[[nodiscard]] Bookmark bookmark_of(const Estimate& estimate, const std::optional<Eigen::Vector3d>& false_fix_offset_n,
+                                   const AutopilotLink& autopilot);
 
 [[nodiscard]] bool is_recent(const Bookmark& mark, Time stamp);
 
@@ -43,7 +45,8 @@ struct Bookmark {
 /// that this is the same flight.
 [[nodiscard]] std::optional<Resumption> carried_forward(const Bookmark& mark, Time stamp,
                                                         const std::optional<AutopilotPlace>& place,
-                                                        const FlightIdentity& flight);
+                                                        const FlightIdentity& flight,
+                                                        const std::optional<Geodetic>& fix = {});
 
 /// Keeps the newest bookmark in a folder.
 class BookmarkFile {

@@ -34,12 +34,12 @@ PositionReport with_accuracy(const Estimate& estimate, Time since_gnss) {
 }  // namespace
 
 std::optional<PositionReport> SendGate::pass(const Instant& instant, const std::optional<Estimate>& estimate,
-                                             SensorState imu, Time age) {
+                                             SensorState imu, Time age, bool is_testing) {
   const Time step = instant.imu.time - last_imu_time_.value_or(instant.imu.time);
   imu_step_s_ += 0.05 * (std::min(to_seconds(step), 4 / kSlowestImuToSendHz) - imu_step_s_);  // one gap is not a rate
   last_imu_time_ = instant.imu.time;
   const bool is_imu_slow = imu_step_s_ > 1 / kSlowestImuToSendHz;
-  judge_gnss(instant, estimate ? estimate->aiding : Aiding::kNone);
+  judge_gnss(instant, estimate, is_testing);
   if (!estimate) {
     has_restarted_ = last_.has_value();
     objection_ = is_imu_slow ? kImuTooSlow : "navigation has not started";
@@ -54,19 +54,41 @@ std::optional<PositionReport> SendGate::pass(const Instant& instant, const std::
 }
 
 // Fixes that have just returned are on probation for some seconds. Only those that are refused for longer are false.
-void SendGate::judge_gnss(const Instant& instant, Aiding aiding) {
+void SendGate::judge_gnss(const Instant& instant, const std::optional<Estimate>& estimate, bool is_testing) {
+  constexpr Time kLongestReturn = 45s;
   constexpr Time kLongestProbation = 7s;
   constexpr Time kLongestFixStep = 1200ms;
   const Time now = instant.imu.time;
   const bool has_fixes = now - last_fix_time_ < kLongestFixStep;
   if (instant.gnss && !has_fixes) fixes_began_ = now;
   if (instant.gnss) last_fix_time_ = now;
-  if (aiding == Aiding::kGnss) {
+  const Aiding aiding = estimate ? estimate->aiding : Aiding::kNone;
+  const bool is_refused =
+      has_fixes && (false_fix_offset_n_ || (now - fixes_began_ > kLongestProbation && aiding != Aiding::kNone));
+  if (is_testing) {
+    gnss_ = GnssStanding::kTest;
+    handed_back_until_ = now + kLongestReturn;
+  } else if (aiding == Aiding::kGnss && gnss_ != GnssStanding::kTest) {
     gnss_ = GnssStanding::kGood;
+    handed_back_until_ = now;
+    false_fix_offset_n_.reset();
   } else {
-    const bool is_refused = has_fixes && now - fixes_began_ > kLongestProbation && aiding != Aiding::kNone;
-    gnss_ = is_refused ? GnssStanding::kFalse : GnssStanding::kLost;
+    gnss_ = has_fixes && now < handed_back_until_ ? GnssStanding::kHandedBack
+            : is_refused                          ? GnssStanding::kFalse
+                                                  : GnssStanding::kLost;
   }
+  if (!instant.gnss || !estimate) return;
+  const Eigen::Vector3d offset_n = LocalEarth(estimate->position).step_to(instant.gnss->position);
+  if (!offset_n.allFinite()) return;
+  from_fix_m_ = offset_n.head<2>().norm();
+  if (gnss_ == GnssStanding::kFalse) false_fix_offset_n_ = offset_n;
+}
+
+std::string_view SendGate::test_hazard() const {
+  constexpr double kFurthestTestM = 100;
+  if (!objection_.empty()) return objection_;
+  if (gnss_ != GnssStanding::kGood && gnss_ != GnssStanding::kTest) return "GNSS is not good";
+  return from_fix_m_ > kFurthestTestM ? "100 m from GNSS" : "";
 }
 
 void SendGate::follow(const Estimate& estimate) {
@@ -89,11 +111,11 @@ std::string_view SendGate::objection_to(const Estimate& estimate, SensorState im
   if (age > kStalestEstimate) return "the estimate is stale";
   if (imu != SensorState::kGood) return "the IMU is faulty";
   if (estimate.time < settled_time_) return "navigation is settling";
-  if (estimate.aiding == Aiding::kNone) return "there is no GNSS, vision or airspeed";
+  if (estimate.aiding == Aiding::kNone) return "no GNSS, vision or airspeed";
   if (!estimate.radius95_m) return "the system gives no radius";
   if (!std::isfinite(at.lat_rad + at.lon_rad + at.alt_m + estimate.velocity_n.sum() + estimate.R_n_b.sum()))
     return "the estimate is not finite";
-  return *estimate.radius95_m <= max_radius_m_ ? "" : "the radius is past --max-radius";
+  return *estimate.radius95_m <= max_radius_m_ ? "" : "too unsure of its position";
 }
 
 }  // namespace godwit

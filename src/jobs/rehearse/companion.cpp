@@ -20,6 +20,17 @@ class Companion::Cable final : public Link {
   Companion& owner_;
 };
 
+class Companion::ReceiverCable final : public Link {
+ public:
+  explicit ReceiverCable(const SerialPort& port) : port_(port) {}
+
+  std::vector<Chunk> receive(Time /*patience*/) override { return {{.bytes = port_.read()}}; }
+  void send(std::span<const std::uint8_t> bytes) override { port_.write(bytes); }
+
+ private:
+  const SerialPort& port_;
+};
+
 class Companion::Camera final : public LiveCamera {
  public:
   explicit Camera(std::deque<Frame>& frames) : frames_(frames) {}
@@ -38,11 +49,12 @@ class Companion::Camera final : public LiveCamera {
   std::deque<Frame>& frames_;
 };
 
-Companion::Companion(const RehearsalOptions& options, const Config& config, const SerialPort& port, Time unix_start,
+Companion::Companion(const RehearsalOptions& options, const Config& config, const Sitl& sitl, Time unix_start,
                      LiveRun::Say say)
     : options_(options),
       config_(config),
-      port_(port),
+      port_(sitl.companion()),
+      receiver_port_(sitl.second_receiver()),
       unix_start_(unix_start),
       say_(std::move(say)),
       tlog_(options.out / "companion.tlog") {
@@ -53,12 +65,15 @@ Companion::Companion(const RehearsalOptions& options, const Config& config, cons
 
 void Companion::power(bool is_on) {
   if (!is_on) live_.reset();
-  if (!is_on || live_ || !options_.feed) return;
-  LiveOptions live{.config = config_,
+  if (!is_on || live_ || !options_.runs_live) return;
+  LiveOptions live{.link = {.rc_channel = options_.attack == Attack::kTest ? kRehearsalRcChannel : 0},
+                   .config = config_,
                    .feed = options_.feed,
                    .recording = options_.records ? options_.out / "flight" : "",
                    .carried = options_.out / "carried"};
-  live_.emplace(std::move(live), say_, std::make_unique<Camera>(frames_), std::make_unique<Cable>(*this));
+  const bool is_receiver = options_.feed && options_.feed->message == PositionMessage::kUblox;
+  live_.emplace(std::move(live), say_, std::make_unique<Camera>(frames_), std::make_unique<Cable>(*this),
+                is_receiver ? std::make_unique<ReceiverCable>(receiver_port_) : nullptr);
 }
 
 void Companion::step(Time now, const std::optional<ImageSample>& frame) {

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "jobs/live/live.hpp"
-#include "jobs/rehearse/firmware/firmware_process.hpp"
+#include "jobs/rehearse/firmware/sitl.hpp"
 #include "jobs/rehearse/rehearsal.hpp"
 #include "jobs/standin/frame_server.hpp"
 
@@ -12,8 +12,7 @@ namespace godwit {
 /// The computer on board: `live` on the simulator's clock, or a cable to one that runs outside.
 class Companion {
  public:
-  Companion(const RehearsalOptions& options, const Config& config, const SerialPort& port, Time unix_start,
-            LiveRun::Say say);
+  Companion(const RehearsalOptions& options, const Config& config, const Sitl& sitl, Time unix_start, LiveRun::Say say);
 
   /// Call at every step. The frame's stamp is on the simulator's clock.
   void step(Time now, const std::optional<ImageSample>& frame);
@@ -24,9 +23,11 @@ class Companion {
 
   /// Carried to this moment. Empty while it does not navigate.
   [[nodiscard]] std::optional<Estimate> estimate() const;
+  [[nodiscard]] bool is_testing() const { return live_ && live_->is_testing(); }
 
  private:
   class Cable;
+  class ReceiverCable;
   class Camera;
   void serve(const std::optional<ImageSample>& frame);
   void log(std::span<const std::uint8_t> bytes);
@@ -34,6 +35,7 @@ class Companion {
   const RehearsalOptions& options_;
   Config config_;
   const SerialPort& port_;
+  const SerialPort& receiver_port_;
   Time unix_start_;
   LiveRun::Say say_;
   GrowingFile tlog_;

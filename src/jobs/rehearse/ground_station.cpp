@@ -4,6 +4,7 @@
 
 #include "core/earth/ellipsoid.hpp"
 #include "core/geometry/so3.hpp"
+#include "jobs/rehearse/firmware/sitl.hpp"
 #include "mavlink/feed/position_messages.hpp"
 
 namespace godwit {
@@ -121,6 +122,12 @@ void GroundStation::set(const Parameters& parameters) {
   if (!heartbeat_) return;
   for (const auto& [name, value] : parameters)
     send(mavlink_msg_param_set_encode_status, parameter_change(name, value, /*is_px4_integer=*/false));
+}
+
+void GroundStation::hold_switch(bool is_high) {
+  static_assert(kRehearsalRcChannel == 7);
+  send(mavlink_msg_rc_channels_override_encode_status,
+       mavlink_rc_channels_override_t{.chan7_raw = static_cast<std::uint16_t>(is_high ? 2000 : 1500)});
 }
 
 bool GroundStation::is_ready_for_launch() const {

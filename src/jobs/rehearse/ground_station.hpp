@@ -22,6 +22,8 @@ class GroundStation {
   void ask_to_start();
   void ask_to_return();
   void set(const Parameters& parameters);
+  /// Call a few times a second.
+  void hold_switch(bool is_high);
 
   [[nodiscard]] bool is_ready_for_launch() const;
   [[nodiscard]] bool is_returning() const;

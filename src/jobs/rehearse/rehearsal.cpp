@@ -14,6 +14,7 @@
 #include "jobs/rehearse/ground_station.hpp"
 #include "jobs/rehearse/rehearsal_track.hpp"
 #include "mavlink/feed/position_messages.hpp"
+#include "reports/html_page.hpp"
 
 namespace godwit {
 namespace {
@@ -59,7 +60,7 @@ class Rehearsal {
         sensed_(sensors_.read(simulator_, std::nullopt, true)),
         sitl_(start_firmware()),
         station_(sitl_->radio(), options.firmware, route(), [this](const std::string& text) { note("station", text); }),
-        companion_(options, write_config(), sitl_->companion(), kRehearsalUnixStart,
+        companion_(options, write_config(), *sitl_, kRehearsalUnixStart,
                    [this](const std::string& text) { note("live", text); }) {
     const double bearing_rad = 2 * kPi * Random(options.seed, "wind after the attack").uniform();
     wind_change_n_ << kWindChangeMps * std::cos(bearing_rad), kWindChangeMps * std::sin(bearing_rad), 0;
@@ -78,10 +79,17 @@ class Rehearsal {
       if (now() % kRowStep == 0ms) direct(track_.emplace_back(row()));
     }
     write_results();
-    return ending_.value_or("");
+    return came_home() ? "" : verdict();
   }
 
  private:
+  /// Home lies inside the circle that it flies.
+  [[nodiscard]] bool came_home() const { return loiter_ne_ && loiter_ne_->norm() < kLoiterRadiusM; }
+  [[nodiscard]] std::string verdict() const {
+    if (!loiter_ne_) return ending_.value_or("");
+    return fmt::format("the aircraft {}, and loiters {:.0f} m from it", came_home() ? "came home" : "did not come home",
+                       loiter_ne_->norm());
+  }
   [[nodiscard]] Time now() const { return simulator_.truth().time; }
   [[nodiscard]] std::optional<Time> since(std::optional<Time> event) const {
     return event ? std::optional(now() - *event) : std::nullopt;
@@ -104,7 +112,9 @@ class Rehearsal {
         .cruise_mps = simulator_.mission().airspeed_mps,
         .airspeed_scale = airspeed_scale * (1 + Random(options_.seed, "airspeed calibration").normal(0.02)),
         .height_m = cruise_height_m(),
-        .seed = options_.seed};
+        .seed = options_.seed,
+        .froude_share = froude_share(scenario_.airframe),
+        .has_second_receiver = options_.feed && options_.feed->message == PositionMessage::kUblox};
     return options_.firmware == Firmware::kPx4 ? start_px4(options) : start_arduplane(options, sensed_);
   }
 
@@ -139,6 +149,8 @@ class Rehearsal {
     RehearsalRow row{now(), attacked_for().has_value(), from_home(body.position), simulator_.height_above_ground_m(),
                      to_euler(body.R_n_b)};
     if (const std::optional<Geodetic> at = station_.position_at(now())) row.autopilot_ne = from_home(*at);
+    if (sensed_.has_gnss) row.gnss_ne = row.true_ne + sensed_.gnss_error_n.head<2>();
+    row.is_testing = companion_.is_testing();
     row.autopilot_accuracy_m = station_.accuracy_m();
     if (const std::optional<Estimate> estimate = companion_.estimate()) {
       row.godwit_ne = from_home(estimate->position);
@@ -161,10 +173,14 @@ class Rehearsal {
     if (is_whole_second && !armed_) station_.ask_to_start();
     mark(armed_, station_.is_ready_for_launch(), "Armed");
     if (since(armed_) > 3s) simulator_.launch();
+    const bool is_test = options_.attack == Attack::kTest;
     const bool is_out = row.true_ne.norm() > options_.distance_m && since(armed_) > 90s;
     mark(attacked_, is_out && now() % 1s == 800ms,
-         options_.attack == Attack::kJam ? "GNSS is jammed" : "GNSS is spoofed");
-    mark(restored_, attacked_ && !attacked_for(), "GNSS is left alone");
+         is_test                           ? "The switch goes high"
+         : options_.attack == Attack::kJam ? "GNSS is jammed"
+                                           : "GNSS is spoofed");
+    mark(restored_, attacked_ && !attacked_for(), is_test ? "The switch goes back" : "GNSS is left alone");
+    if (is_test) station_.hold_switch(attacked_for().has_value());
     if (is_whole_second && since(attacked_) > kPilotsDelay && !station_.is_returning()) station_.ask_to_return();
     mark(arrived_, station_.is_returning() && row.autopilot_ne && row.autopilot_ne->norm() < 1.25 * kLoiterRadiusM,
          "The autopilot takes itself to be home");
@@ -180,7 +196,7 @@ class Rehearsal {
 
   void judge_end(const RehearsalRow& row) {
     constexpr Time kJoiningTheCircle = 30s;
-    const Time longest_leg = from_seconds(options_.distance_m / 10) + 240s;
+    const Time longest_leg = from_seconds(options_.distance_m / (10 * square(froude_share(scenario_.airframe)))) + 240s;
     if (arrived_) loiter_ne_ = loiter_centre_ne(track_, *arrived_ + kJoiningTheCircle);
     if (loiter_ne_) {
       ending_ = "";
@@ -199,6 +215,7 @@ class Rehearsal {
     const std::string line = fmt::format("{:6.1f} s  {:9}  {}", to_seconds(now()), from, printable(trimmed(text)));
     messages_.write(line + "\n");
     messages_.flush();
+    said_.push_back({now(), std::string(from), std::string(trimmed(text))});
     if (from == "rehearsal" || (from == "station" && text.find("Godwit") != std::string::npos)) say_(line);
   }
 
@@ -213,12 +230,26 @@ class Rehearsal {
                                    {"loiter_from_home_m", nullptr},
                                    {"end_from_home_m", std::round(track_.back().true_ne.norm())}};
     if (loiter_ne_) summary["loiter_from_home_m"] = std::round(10 * loiter_ne_->norm()) / 10;
+    summary["came_home"] = came_home();
     add_figures(track_, summary);
+    Debrief debrief = debrief_of(track_);
+    for (const SwitchTestScore& test : score_switch_tests(debrief)) {
+      summary["switch_tests"].push_back({{"from_s", to_seconds(test.span.from)},
+                                         {"to_s", to_seconds(test.span.to)},
+                                         {"horizontal_m", test.final_m},
+                                         {"radius95_m", test.radius95_m},
+                                         {"autopilot_from_godwit_m", test.autopilot_apart_m.value_or(NAN)}});
+    }
     summary["radio"] = {{"forwarded_bytes_per_s", per_second(station_.forwarded_bytes())},
                         {"radii_per_s", per_second(station_.radii_heard())}};
     summary["live"] = nlohmann::ordered_json::parse(companion_.finish());
     if (summary["live"].is_object()) summary["live"].erase("latency_ms");  // it takes no time on this clock
     if (loiter_ne_) note("rehearsal", fmt::format("The loiter's centre is {:.0f} m from home", loiter_ne_->norm()));
+    debrief.messages = said_;
+    write_whole_file(
+        options_.out / "report.html",
+        html_page("Godwit: a rehearsal with " + station_.set_up().firmware_text(),
+                  html_verdict("In simulation, " + verdict() + ".") + debrief_html(debrief), "{}", debrief_script()));
     write_whole_file(options_.out / "track.csv", track_csv(track_));
     write_whole_file(options_.out / "summary.json", summary.dump(1) + "\n");
   }
@@ -232,6 +263,7 @@ class Rehearsal {
   SensedInstant sensed_;
   std::unique_ptr<Sitl> sitl_;
   GrowingFile messages_{options_.out / "messages.txt"};
+  std::vector<Debrief::Message> said_;
   std::set<std::string> complaints_;
   GroundStation station_;
   Companion companion_;
@@ -251,7 +283,8 @@ class Rehearsal {
 
 std::string rehearse(const RehearsalOptions& options, const std::function<void(const std::string&)>& say) {
   // The firmware and the logs write in place, so a rehearsal replaces nothing at all.
-  for (const char* name : {"firmware", "config.yaml", "messages.txt", "companion.tlog", "track.csv", "summary.json"}) {
+  for (const char* name :
+       {"firmware", "config.yaml", "messages.txt", "companion.tlog", "track.csv", "summary.json", "report.html"}) {
     if (exists(symlink_status(options.out / name)))
       throw InputError(options.out / name, "exists already; move it away, or give another --out");
   }

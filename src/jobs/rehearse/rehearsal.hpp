@@ -12,7 +12,8 @@
 
 namespace godwit {
 
-enum class Attack : std::uint8_t { kJam, kSlide, kJump };
+/// The last is no attack, but the pilot's switch.
+enum class Attack : std::uint8_t { kJam, kSlide, kJump, kTest };
 enum class Mishap : std::uint8_t { kNone, kKill, kUnplug };
 
 struct RehearsalOptions {
@@ -25,7 +26,8 @@ struct RehearsalOptions {
   Attack attack = Attack::kJam;
   std::optional<Time> attack_length;
   Mishap mishap = Mishap::kNone;
-  std::optional<FeedOptions> feed;  ///< Empty flies without Godwit, or with one that runs `outside`.
+  bool runs_live = true;  ///< False flies without Godwit, or with one that runs `outside`.
+  std::optional<FeedOptions> feed;
   bool has_camera = true;
   bool records = false;
   /// Where the companion's port is passed on to. The flight then takes real time.
@@ -34,9 +36,9 @@ struct RehearsalOptions {
   std::filesystem::path out;
 };
 
-/// Lets a real firmware fly the simulator's aircraft out, lose GNSS, and return to launch. Writes summary.json,
-/// track.csv, messages.txt and companion.tlog, and keeps the firmware's own log. Returns why the aircraft did not end
-/// in a loiter, or nothing. Throws InputError, or std::runtime_error if the firmware fails.
+/// Lets a real firmware fly the simulator's aircraft out, lose GNSS, and return to launch. Writes report.html,
+/// summary.json, track.csv, messages.txt and companion.tlog, and keeps the firmware's own log. Returns why the aircraft
+/// did not end in a loiter round home, or nothing. Throws InputError, or std::runtime_error if the firmware fails.
 std::string rehearse(const RehearsalOptions& options, const std::function<void(const std::string&)>& say);
 
 }  // namespace godwit

@@ -74,6 +74,20 @@ std::string track_csv(const RehearsalTrack& track) {
   return text;
 }
 
+Debrief debrief_of(const RehearsalTrack& track) {
+  Debrief debrief;
+  bool was_testing = false;
+  for (const RehearsalRow& row : track) {
+    debrief.truth.push_back({row.time, row.true_ne});
+    if (row.godwit_ne) debrief.godwit.push_back({row.time, *row.godwit_ne, row.radius95_m.value_or(0)});
+    if (row.autopilot_ne && row.autopilot_ne->norm() < 1e6) debrief.autopilot.push_back({row.time, *row.autopilot_ne});
+    if (row.gnss_ne) debrief.gnss.push_back({row.time, *row.gnss_ne});
+    if (!std::exchange(was_testing, row.is_testing) && row.is_testing) debrief.tests.push_back({row.time, row.time});
+    if (row.is_testing) debrief.tests.back().to = row.time;
+  }
+  return debrief;
+}
+
 // The middle of its box, since a mean would lean towards the side that is flown upwind.
 std::optional<Eigen::Vector2d> loiter_centre_ne(const RehearsalTrack& track, Time since) {
   Eigen::AlignedBox2d box;

@@ -7,6 +7,7 @@
 
 #include "core/geometry/so3.hpp"
 #include "godwit/estimate.hpp"
+#include "reports/debrief.hpp"
 
 namespace godwit {
 
@@ -22,11 +23,16 @@ struct RehearsalRow {
   std::optional<Eigen::Vector2d> godwit_ne;
   std::optional<double> radius95_m;
   Aiding aiding = Aiding::kNone;
+  std::optional<Eigen::Vector2d> gnss_ne;
+  bool is_testing = false;
 };
 
 using RehearsalTrack = std::vector<RehearsalRow>;
 
 [[nodiscard]] std::string track_csv(const RehearsalTrack& track);
+
+/// With no messages.
+[[nodiscard]] Debrief debrief_of(const RehearsalTrack& track);
 
 /// The middle of the last whole circle that was flown after `since`. Empty if there is none.
 [[nodiscard]] std::optional<Eigen::Vector2d> loiter_centre_ne(const RehearsalTrack& track, Time since);

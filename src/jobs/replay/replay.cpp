@@ -8,6 +8,7 @@
 #include "files/cpu_time.hpp"
 #include "files/input_error.hpp"
 #include "godwit/navigator.hpp"
+#include "jobs/replay/live_tables.hpp"
 #include "maps/rasters/raster_tiles.hpp"
 #include "reports/album/run_album.hpp"
 #include "reports/run_output.hpp"
@@ -158,11 +159,12 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   }
   facts.calibration = feed.navigator().calibration();
   facts.calibration_sigmas = feed.navigator().calibration_sigmas();
+  const std::optional<Debrief> debrief = read_debrief(flight, facts.calibration.gnss.delay_s, notes);
   facts.warnings = by_urgency(std::move(notes), feed.navigator());
   facts.camera_offset = flight.camera_offset;
   facts.camera_clock = flight.camera_clock;
   facts.start = imu.from;
-  output.finish(facts, &album);
+  output.finish(facts, &album, debrief ? &*debrief : nullptr);
   return {output.record(), facts};
 }
 

@@ -89,7 +89,9 @@ GrowingFile& RecordingWriter::table(Sensor sensor, std::string_view columns, boo
 void RecordingWriter::write_row(Sensor sensor, std::string_view columns, Time time, std::string_view values,
                                 std::optional<Time> arrival) {
   const std::string arrival_cell = arrival ? fmt::format("{},", arrival->count()) : "";
-  table(sensor, columns, arrival.has_value()).write(fmt::format("{},{}{}\n", time.count(), arrival_cell, values));
+  const std::string row = fmt::format("{},{}{}\n", time.count(), arrival_cell, values);
+  table(sensor, columns, arrival.has_value()).write(row);
+  bytes_ += row.size();
 }
 
 void RecordingWriter::push(const ImuSample& sample) {
@@ -121,25 +123,32 @@ void RecordingWriter::push(const GnssSample& sample, std::optional<Time> arrival
   const Geodetic& at = sample.position;
   const std::string velocity =
       sample.velocity_ne ? fmt::format("{},{}", sample.velocity_ne->x(), sample.velocity_ne->y()) : ",";
-  write_row(
-      Sensor::kGnss,
-      "lat [deg],lon [deg],alt [m],v_n [m s^-1],v_e [m s^-1],v_d [m s^-1],sigma_h [m],sigma_v [m],"
-      "sigma_vel [m s^-1],jammed,spoofed",
-      sample.time,
-      fmt::format("{},{},{},{},{},{},{},{},{:d},{:d}", degrees(at.lat_rad), degrees(at.lon_rad), at.alt_m, velocity,
-                  cell(sample.velocity_down_mps), cell(sample.sigma_horizontal_m), cell(sample.sigma_vertical_m),
-                  cell(sample.sigma_velocity_mps), sample.is_jammed, sample.is_spoofed),
-      arrival);
+  write_row(Sensor::kGnss,
+            "lat [deg],lon [deg],alt [m],v_n [m s^-1],v_e [m s^-1],v_d [m s^-1],sigma_h [m],sigma_v [m],"
+            "sigma_vel [m s^-1],jammed,spoofed,withheld",
+            sample.time,
+            fmt::format("{},{},{},{},{},{},{},{},{:d},{:d},{:d}", degrees(at.lat_rad), degrees(at.lon_rad), at.alt_m,
+                        velocity, cell(sample.velocity_down_mps), cell(sample.sigma_horizontal_m),
+                        cell(sample.sigma_vertical_m), cell(sample.sigma_velocity_mps), sample.is_jammed,
+                        sample.is_spoofed, sample.is_withheld),
+            arrival);
 }
 
 void RecordingWriter::push(const ImageSample& sample, std::optional<Time> arrival) {
-  const std::string name = fmt::format("{}.png", sample.time.count());
+  push_file(sample.time, "png", encode_png(sample), arrival);
+}
+
+void RecordingWriter::push_file(Time time, std::string_view extension, std::string_view bytes,
+                                std::optional<Time> arrival) {
+  constexpr std::size_t kHalfABlock = 2048;
+  const std::string name = fmt::format("{}.{}", time.count(), extension);
+  bytes_ += bytes.size() + kHalfABlock;
   table(Sensor::kCamera, "filename", arrival.has_value());
   if (unsynced_frames_.size() == kMostUnsyncedFrames) sync();
   GrowingFile& file = unsynced_frames_.emplace_back(root_ / "cam0" / "data" / name);
-  file.write(encode_png(sample));
+  file.write(bytes);
   file.flush();
-  write_row(Sensor::kCamera, "filename", sample.time, name, arrival);
+  write_row(Sensor::kCamera, "filename", time, name, arrival);
 }
 
 void RecordingWriter::sync() {

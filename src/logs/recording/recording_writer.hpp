@@ -34,10 +34,14 @@ class RecordingWriter {
   /// `arrival` is the stamp of the IMU sample that navigation got this one with. Give it for all or for none.
   void push(const GnssSample& sample, std::optional<Time> arrival = {});
   void push(const ImageSample& sample, std::optional<Time> arrival = {});
+  /// A frame that is encoded already.
+  void push_file(Time time, std::string_view extension, std::string_view bytes, std::optional<Time> arrival);
   /// For a flight that turns out to go on from an earlier run.
   void set(const Resumption& resumption);
   void sync();
   void commit();
+  /// About how much of the disk it has taken.
+  [[nodiscard]] std::uint64_t bytes() const { return bytes_; }
 
  private:
   void write_settings() const;
@@ -49,6 +53,7 @@ class RecordingWriter {
   std::optional<Partial> partial_;  // unless in flight
   std::filesystem::path root_;
   Config config_;
+  std::uint64_t bytes_ = 0;
   PerSensor<std::unique_ptr<GrowingFile>> tables_;
   std::list<GrowingFile> unsynced_frames_;  // a wait for each would be slower than a camera
 };

@@ -72,8 +72,9 @@ RowParser gnss_parser(const CsvReader& header) {
   const auto speed = [&](std::string_view name) { return NumberColumn::find(header, name, Quantity::kSpeed, "m/s"); };
   const auto length = [&](std::string_view name) { return NumberColumn::find(header, name, Quantity::kLength, "m"); };
   const auto is_set = [](std::optional<std::size_t> flag, CsvReader& row) { return flag && row.number(*flag) > 0; };
-  return [=, jammed = header.find("jammed"), spoofed = header.find("spoofed"), north = speed("v_n"),
-          east = speed("v_e"), down = speed("v_d"), sigma_h = length("sigma_h"), sigma_v = length("sigma_v"),
+  return [=, jammed = header.find("jammed"), spoofed = header.find("spoofed"), withheld = header.find("withheld"),
+          north = speed("v_n"), east = speed("v_e"), down = speed("v_d"), sigma_h = length("sigma_h"),
+          sigma_v = length("sigma_v"),
           sigma_vel = speed("sigma_vel")](CsvReader& row, Time time) -> std::optional<Sample> {
     GnssSample fix{.time = time,
                    .position = {lat.read(row), lon.read(row), alt.read(row)},
@@ -82,7 +83,8 @@ RowParser gnss_parser(const CsvReader& header) {
                    .sigma_vertical_m = read_optional(sigma_v, row),
                    .sigma_velocity_mps = read_optional(sigma_vel, row),
                    .is_jammed = is_set(jammed, row),
-                   .is_spoofed = is_set(spoofed, row)};
+                   .is_spoofed = is_set(spoofed, row),
+                   .is_withheld = is_set(withheld, row)};
     const std::optional<double> v_n = read_optional(north, row);
     const std::optional<double> v_e = read_optional(east, row);
     if (v_n && v_e) fix.velocity_ne = Eigen::Vector2d(*v_n, *v_e);

@@ -22,6 +22,7 @@ struct Frame {
   Time arrival = Time::min();
   /// Of an image with 16 bits a pixel, how many of them these eight stand for. Zero for any other.
   int depth_bits = 0;
+  std::string jpeg;  ///< Of a live frame that is to be recorded so: the file that gives exactly these pixels.
 
   [[nodiscard]] ImageSample sample() const { return {time, pixels.data(), width_px, height_px, width_px}; }
 };

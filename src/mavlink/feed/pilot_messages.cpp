@@ -18,23 +18,35 @@ void PilotMessages::show(const std::optional<Estimate>& estimate, GnssStanding g
                         .name = "GW_RADIUS"});
   }
 
-  std::string state = gnss == GnssStanding::kFalse  ? "GNSS FALSE"
-                      : gnss == GnssStanding::kLost ? "no GNSS"
-                                                    : "GNSS good";
+  using enum GnssStanding;
+  std::string state =
+      std::array{"GNSS good", "no GNSS", "GNSS FALSE", "TEST", "test over, on GNSS"}[static_cast<int>(gnss)];
   if (!hold.empty()) {
-    state = gnss == GnssStanding::kFalse ? state + ", " + hold : hold;
-  } else if (estimate && gnss != GnssStanding::kGood) {
-    state += fmt::format(", on {}", to_string(estimate->aiding));
+    state = gnss == kFalse ? state + ", " + hold : hold;
+  } else if (estimate && gnss != kGood && gnss != kHandedBack && estimate->aiding != Aiding::kGnss) {
+    state +=
+        estimate->aiding == Aiding::kAir ? ", dead reckoning" : fmt::format(", on {}", to_string(estimate->aiding));
   }
+  tell(Topic::kState, state, gnss != kGood || !hold.empty(),
+       radius_m > 0 && hold.empty() ? fmt::format(", within {:.0f} m", radius_m) : "");
+}
+
+void PilotMessages::tell(Topic topic, const std::string& state, bool is_trouble, const std::string& detail) {
+  const Time now = autopilot_.host_time();
+  Told& told = told_[static_cast<int>(topic)];
+  if (state.empty()) told.state.clear();
   // A radio loses messages, so trouble is told again. A state that flickers must not fill the screen.
-  const bool is_well = gnss == GnssStanding::kGood && hold.empty();
-  if (state == told_ ? is_well || now - told_at_.value_or(now) < 30s : told_at_ && now - *told_at_ < 3s) return;
-  told_ = state;
-  told_at_ = now;
-  if (radius_m > 0 && hold.empty()) state += fmt::format(", within {:.0f} m", radius_m);
-  mavlink_statustext_t text{.severity = static_cast<std::uint8_t>(is_well ? MAV_SEVERITY_INFO : MAV_SEVERITY_WARNING)};
-  ("Godwit: " + state).copy(text.text, sizeof text.text);
+  const Time wait = state == told.state ? 30s : 3s;
+  if (state.empty() || !is_known(autopilot_.set_up().firmware) || (state == told.state && !is_trouble) ||
+      (told.time && now - *told.time < wait))
+    return;
+  told = {state, now};
+  mavlink_statustext_t text{.severity =
+                                static_cast<std::uint8_t>(is_trouble ? MAV_SEVERITY_WARNING : MAV_SEVERITY_INFO)};
+  const std::string words = "Godwit: " + state + detail;
+  words.copy(text.text, sizeof text.text);
   autopilot_.send(mavlink_msg_statustext_encode_status, text);
+  listener_(words);
 }
 
 }  // namespace godwit

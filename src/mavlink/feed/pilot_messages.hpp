@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -11,15 +13,26 @@ namespace godwit {
 /// Shows Godwit's state and radius in the ground station, in about 40 bytes a second.
 class PilotMessages {
  public:
-  explicit PilotMessages(AutopilotLink& autopilot) : autopilot_(autopilot) {}
+  enum class Topic : std::uint8_t { kState, kVision, kAutopilot, kSwitch };
+  using Listener = std::function<void(const std::string&)>;
 
-  /// Call a few times a second. `hold` is a few words on why nothing is sent, or empty.
+  PilotMessages(AutopilotLink& autopilot, Listener listener) : autopilot_(autopilot), listener_(std::move(listener)) {}
+
+  // Call these a few times a second.
+  /// `hold` is up to 30 characters on why nothing is sent, or empty.
   void show(const std::optional<Estimate>& estimate, GnssStanding gnss, const std::string& hold);
+  /// It is told when it changes, and trouble again and again. Empty tells nothing. With `detail` it has 42 characters.
+  void tell(Topic topic, const std::string& state, bool is_trouble, const std::string& detail = "");
 
  private:
+  struct Told {
+    std::string state;
+    std::optional<Time> time;
+  };
+
   AutopilotLink& autopilot_;
-  std::string told_;
-  std::optional<Time> told_at_;
+  Listener listener_;
+  std::array<Told, 4> told_;
   Ticker values_{std::chrono::seconds(1)};
 };
 

@@ -3,10 +3,16 @@
 #include <utility>
 
 #include "mavlink/feed/position_messages.hpp"
+#include "mavlink/feed/ublox.hpp"
 
 namespace godwit {
 
 using namespace std::chrono_literals;
+
+PositionFeed::PositionFeed(FeedOptions options, AutopilotLink& autopilot, std::unique_ptr<Link> receiver)
+    : options_(std::move(options)), autopilot_(autopilot), receiver_(std::move(receiver)) {
+  if (!receiver_ && !options_.receiver_port.empty()) receiver_ = open_receiver_port(options_.receiver_port);
+}
 
 void PositionFeed::review_set_up() {
   message_ = options_.message.value_or(best_message(autopilot_.set_up()));
@@ -16,6 +22,7 @@ void PositionFeed::review_set_up() {
 
 void PositionFeed::look_after() {
   review_set_up();
+  if (receiver_) std::ignore = receiver_->receive(Time{});  // the autopilot's attempts to configure it
   const Time now = autopilot_.host_time();
   if (message_ == PositionMessage::kOdometry && autopilot_.silence() &&
       (autopilot_.origin() ? origin_checks_ : origin_requests_).is_due(now)) {
@@ -24,9 +31,9 @@ void PositionFeed::look_after() {
 }
 
 std::string PositionFeed::objection() const {
-  if (!is_reviewed_) return "the autopilot's parameters are being read";
+  if (!is_reviewed_) return "parameters are being read";
   if (is_refusing()) return findings_[0].text;
-  return message_ == PositionMessage::kOdometry && !autopilot_.origin() ? "the autopilot has not given its origin" : "";
+  return message_ == PositionMessage::kOdometry && !autopilot_.origin() ? "the autopilot has no origin" : "";
 }
 
 // Both firmwares pass these on to the telemetry radio, so each gets the least that it takes.
@@ -43,6 +50,8 @@ Time PositionFeed::interval(bool leads) const {
 void PositionFeed::offer(Time time, const std::optional<PositionReport>& report, GnssStanding gnss) {
   constexpr Time kHandBack = 15s;  // an autopilot tests returning GNSS for 10 s
   if (gnss != GnssStanding::kGood && report) leads_until_ = time + kHandBack;
+  // The autopilot has had good GNSS all through a test.
+  if (gnss == GnssStanding::kHandedBack) leads_until_ = time;
   if (is_reviewed_ != autopilot_.is_surveyed()) look_after();
   if (!report) return;
   const PositionReport smooth = track_.follow(*report);
@@ -52,7 +61,7 @@ void PositionFeed::offer(Time time, const std::optional<PositionReport>& report,
   const Time stamp = autopilot_.to_autopilot(report->estimate.time);
   const Time age = autopilot_.time_at(autopilot_.host_time()) - report->estimate.time;
   // On airspeed alone Godwit knows no more of these than the autopilot does.
-  const bool has_news = gnss != GnssStanding::kGood && report->estimate.aiding >= Aiding::kVision;
+  const bool has_news = leads && gnss != GnssStanding::kGood && report->estimate.aiding >= Aiding::kVision;
   if (options_.sends_wind && has_news && report->estimate.wind_n && wind_reports_.is_due(time))
     autopilot_.send_to_autopilot(mavlink_msg_command_int_encode_status, wind_command(*report->estimate.wind_n));
   switch (message_) {
@@ -60,7 +69,8 @@ void PositionFeed::offer(Time time, const std::optional<PositionReport>& report,
       send_odometry(smooth, leads);
       break;
     case PositionMessage::kGpsInput:
-      send_gps_input(smooth, leads);
+    case PositionMessage::kUblox:
+      send_as_receiver(smooth, leads && (options_.may_switch || gnss == GnssStanding::kTest));
       break;
     case PositionMessage::kGlobalPosition:
       autopilot_.send_to_autopilot(mavlink_msg_global_position_sensor_encode_status,
@@ -71,6 +81,7 @@ void PositionFeed::offer(Time time, const std::optional<PositionReport>& report,
       autopilot_.send_to_autopilot(mavlink_msg_command_int_encode_status, position_reset_command(*report, stamp, age));
       break;
   }
+  heeding_.note_sent(report->estimate, message_, leads, autopilot_);
   last_sent_ = time;
   ++positions_sent_;
 }
@@ -86,14 +97,15 @@ void PositionFeed::send_odometry(PositionReport report, bool leads) {
                                   autopilot_.origin().value_or(Geodetic{}), firmware, leads));
 }
 
-void PositionFeed::send_gps_input(const PositionReport& report, bool leads) {
+void PositionFeed::send_as_receiver(const PositionReport& report, bool leads) {
   const Time time = report.estimate.time;
   const std::optional<Time> unix_epoch = autopilot_.from_unix(Time{});
   if (unix_epoch && (!unix_minus_flight_ || std::chrono::abs(*unix_epoch + *unix_minus_flight_) > 2s))
     unix_minus_flight_ = -*unix_epoch;
   if (!unix_minus_flight_) unix_minus_flight_ = unix_now() - time;
-  autopilot_.send_fix(gps_input_fields(report, autopilot_.to_autopilot(time), time + *unix_minus_flight_,
-                                       leads && options_.may_switch));
+  const mavlink_gps_input_t fix =
+      gps_input_fields(report, autopilot_.to_autopilot(time), time + *unix_minus_flight_, leads);
+  receiver_ ? receiver_->send(ublox_packets(fix)) : autopilot_.send_fix(fix);
 }
 
 }  // namespace godwit

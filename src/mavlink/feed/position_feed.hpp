@@ -4,6 +4,7 @@
 #include <string>
 
 #include "mavlink/autopilot_link.hpp"
+#include "mavlink/feed/heeding.hpp"
 #include "mavlink/feed/px4_weighting.hpp"
 #include "mavlink/feed/smooth_track.hpp"
 #include "mavlink/setup/requirements.hpp"
@@ -13,7 +14,8 @@ namespace godwit {
 /// Sends positions in the way that each firmware takes best, and none into a set-up that they would harm.
 class PositionFeed {
  public:
-  PositionFeed(const FeedOptions& options, AutopilotLink& autopilot) : options_(options), autopilot_(autopilot) {}
+  /// With no `receiver` it opens the options' port, if they name one. Throws InputError.
+  PositionFeed(FeedOptions options, AutopilotLink& autopilot, std::unique_ptr<Link> receiver = nullptr);
 
   /// Call after every IMU sample, with nothing while the estimate is not fit to send.
   void offer(Time time, const std::optional<PositionReport>& report, GnssStanding gnss);
@@ -25,19 +27,20 @@ class PositionFeed {
   /// Why a fit estimate is not sent. Empty if it is.
   [[nodiscard]] std::string objection() const;
   [[nodiscard]] bool is_refusing() const { return !findings_.empty() && findings_[0].severity == Severity::kHarmful; }
-  /// Whether the autopilot is set up to use what is sent.
-  [[nodiscard]] bool is_taken() const { return findings_.empty() || findings_[0].severity == Severity::kAdvice; }
+  [[nodiscard]] const Heeding& heeding() const { return heeding_; }
   [[nodiscard]] std::uint64_t positions_sent() const { return positions_sent_; }
 
  private:
   void review_set_up();
   [[nodiscard]] Time interval(bool leads) const;
   void send_odometry(PositionReport report, bool leads);
-  void send_gps_input(const PositionReport& report, bool leads);
+  void send_as_receiver(const PositionReport& report, bool leads);
 
   FeedOptions options_;
   AutopilotLink& autopilot_;
+  std::unique_ptr<Link> receiver_;
   SmoothTrack track_;
+  Heeding heeding_;
   PositionMessage message_ = PositionMessage::kOdometry;
   std::vector<SetUpFinding> findings_;
   bool is_reviewed_ = false;

@@ -26,12 +26,18 @@ std::vector<Requirement> ardupilot_requirements() {
   using enum Severity;
   constexpr std::string_view kEcho = "Godwit's own position would come back to it as GNSS";
   constexpr std::string_view kNoSecond = "ArduPilot ignores GPS_INPUT";
+  constexpr std::string_view kNoUblox = "ArduPilot does not look for a second u-blox receiver";
   constexpr std::string_view kLag = "ArduPilot takes each position for 0.2 s old";
   constexpr std::string_view kSecondSet = "the second source set does not follow Godwit";
   const auto is_real_receiver = [](double type) { return type != 14; };
+  const auto is_ublox = [](double type) { return type == 1 || type == 2; };
   const auto is_not_external = [](double source) { return source != 6; };
   const auto is_short_lag = [](double ms) { return ms > 0 && ms <= 50; };
-  return {
+  // ARMING_CHECK lists the checks one by one, unless its first bit asks for all.
+  constexpr int kEachCheck = (1 << 21) - 2;
+  constexpr int kReceiverSetUpCheck = 1 << 12;
+  constexpr int kVisionCheck = 1 << 18;
+  std::vector<Requirement> all{
       {{},
        "SCHED_LOOP_RATE",
        200,
@@ -56,20 +62,35 @@ std::vector<Requirement> ardupilot_requirements() {
        [](double yaw) { return yaw != 0; }},
       {kOdometry, "EK3_SRC_OPTIONS", 0, kNeeded, "Godwit's velocity is fused even while GNSS is good",
        [](double options) { return !has_bit(options, 1); }},
+      {kOdometry, "EK3_SRC_OPTIONS", 0, kNeeded, "each core keeps its source set, so godwit.lua switches nothing",
+       [](double options) { return !has_bit(options, 8); }},
+      {kOdometry, "ARMING_CHECK", kEachCheck - kVisionCheck, kAdvice, "it arms only while Godwit is sending",
+       [](double checks) { return !has_bit(checks, 1 | kVisionCheck); }},
       {kOdometry, "SCR_ENABLE", 1, kAdvice, "godwit.lua cannot run, so only the pilot can change the source set"},
       {kGpsInput, "GPS1_TYPE", 1, kHarmful, kEcho, is_real_receiver},
       {kGpsInput, "GPS_TYPE", 1, kHarmful, kEcho, is_real_receiver},
       {kGpsInput, "GPS2_TYPE", 14, kNeeded, kNoSecond},
       {kGpsInput, "GPS_TYPE2", 14, kNeeded, kNoSecond},
-      {kGpsInput, "GPS2_DELAY_MS", 10, kAdvice, kLag, is_short_lag},
-      {kGpsInput, "GPS_DELAY_MS2", 10, kAdvice, kLag, is_short_lag},
-      {kGpsInput, "GPS_AUTO_SWITCH", 1, kHarmful, "Godwit would be blended into good GNSS",
-       [](double way) { return way != 2; }},
-      {kGpsInput, "GPS_AUTO_SWITCH", 1, kNeeded, "ArduPilot keeps a receiver that is false",
-       [](double way) { return way == 1 || way == 2; }},
-      {kGpsInput, "GPS_PRIMARY", 0, kNeeded, "Godwit is preferred to good GNSS"},
-      {kGpsInput, "ARSPD_AUTOCAL", 0, kAdvice, "the airspeed that Godwit reads would be calibrated by its own output"},
+      {kUblox, "GPS2_TYPE", 2, kNeeded, kNoUblox, is_ublox},
+      {kUblox, "GPS_TYPE2", 2, kNeeded, kNoUblox, is_ublox},
+      {kUblox, "ARMING_CHECK", kEachCheck - kReceiverSetUpCheck, kNeeded,
+       "it waits to configure Godwit, and never arms",
+       [](double checks) { return !has_bit(checks, 1 | kReceiverSetUpCheck); }},
   };
+  for (const PositionMessage second : {kGpsInput, kUblox}) {
+    all.insert(all.end(), {
+                              {second, "GPS2_DELAY_MS", 10, kAdvice, kLag, is_short_lag},
+                              {second, "GPS_DELAY_MS2", 10, kAdvice, kLag, is_short_lag},
+                              {second, "GPS_AUTO_SWITCH", 1, kHarmful, "Godwit would be blended into good GNSS",
+                               [](double way) { return way != 2; }},
+                              {second, "GPS_AUTO_SWITCH", 1, kNeeded, "ArduPilot keeps a receiver that is false",
+                               [](double way) { return way == 1 || way == 2; }},
+                              {second, "GPS_PRIMARY", 0, kNeeded, "Godwit is preferred to good GNSS"},
+                              {second, "ARSPD_AUTOCAL", 0, kAdvice,
+                               "the airspeed that Godwit reads would be calibrated by its own output"},
+                          });
+  }
+  return all;
 }
 
 std::vector<Requirement> px4_requirements() {
@@ -123,6 +144,7 @@ bool takes(const SetUp& set_up, PositionMessage message) {
     case PositionMessage::kOdometry:
       return may_have(is_px4 ? "EKF2_EV_CTRL" : "VISO_TYPE");
     case PositionMessage::kGpsInput:
+    case PositionMessage::kUblox:
       return !is_px4;
     case PositionMessage::kGlobalPosition:
       return is_px4 && may_have("EKF2_AGP0_CTRL");
@@ -137,8 +159,9 @@ bool takes(const SetUp& set_up, PositionMessage message) {
 std::vector<std::string_view> surveyed_parameters(Firmware firmware) {
   std::vector<std::string_view> names;
   for (const Requirement& requirement : requirements_of(firmware)) {
-    if (names.empty() || names.back() != requirement.name) names.push_back(requirement.name);
+    if (std::ranges::count(names, requirement.name) == 0) names.push_back(requirement.name);
   }
+  if (firmware == Firmware::kPx4) names.push_back(kPx4PitotOffset);
   return names;
 }
 
@@ -161,7 +184,7 @@ std::vector<SetUpFinding> review(const SetUp& set_up, PositionMessage message) {
     if (!value || rule.message.value_or(message) != message) continue;
     if (rule.is_met != nullptr ? rule.is_met(*value) : *value == rule.wanted) continue;
     findings.push_back(
-        {rule.severity, fmt::format("{} is {:g}: {}; set it to {:g}", rule.name, *value, rule.reason, rule.wanted)});
+        {rule.severity, fmt::format("{} is {:g}: {}; set it to {:.7g}", rule.name, *value, rule.reason, rule.wanted)});
   }
   std::ranges::stable_sort(findings, std::greater(), &SetUpFinding::severity);
   return findings;

@@ -21,6 +21,8 @@ struct SetUpFinding {
   std::string text;  ///< What is wrong, and what to change.
 };
 
+inline constexpr std::string_view kPx4PitotOffset = "SENS_DPRES_OFF";
+
 [[nodiscard]] std::vector<std::string_view> surveyed_parameters(Firmware firmware);
 /// The one that the autopilot is set up for, or else the best that its firmware takes.
 [[nodiscard]] PositionMessage best_message(const SetUp& set_up);

@@ -32,7 +32,8 @@ double crab_yaw_rad(double bearing_rad, const Eigen::Vector3d& level_velocity, c
 }  // namespace
 
 Aircraft::Aircraft(const Scenario& scenario, const Mission& mission, std::uint32_t seed)
-    : weather_(scenario.weather, seed),
+    : share_(froude_share(scenario.airframe)),
+      weather_(scenario.weather, seed),
       gusts_(scenario.weather.gust_mps, seed, scenario.rig.rough),
       magnetic_model_(scenario.site.year),
       field_deviation_n_nt_(Random(seed, "magnetic field").normal3().cwiseProduct(Eigen::Vector3d(138, 89, 165))),
@@ -58,6 +59,21 @@ Airflow Aircraft::airflow(const BodyState& body) const {
   return to_airflow(body.R_n_b.transpose() * (body.velocity_n - truth_.wind_n) - gusts_.velocity_b());
 }
 
+Propulsion Aircraft::engine(const Controls& controls) const {
+  Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps / share_, truth_.air, truth_.body.mass_kg);
+  if (share_ < 1) engine.fuel_flow_kgps = 0;
+  return engine;
+}
+
+// For the mass of the full size.
+Loads Aircraft::loads(Airflow flow, const Eigen::Vector3d& turn_rate_b, const Controls& controls,
+                      const Propulsion& engine, double mass_kg) const {
+  flow.airspeed_mps /= share_;
+  Loads loads = airframe_loads(flow, share_ * turn_rate_b, controls, engine, truth_.air, mass_kg);
+  loads.inertia_b *= square(share_);
+  return loads;
+}
+
 void Aircraft::put_on_catapult(double alt_m) {
   BodyState& body = truth_.body;
   rail_ = Rail::kHeld;
@@ -79,7 +95,7 @@ void Aircraft::advance_on_rail(const Controls& controls) {
   body.position = LocalEarth(body.position).moved((body.velocity_n + gain_n / 2) * kStepS);
   body.velocity_n += gain_n;
   gusts_.advance(kStepS);
-  if (rail_ == Rail::kThrown && truth_.flow.airspeed_mps > kReleaseMps) rail_ = Rail::kLeft;
+  if (rail_ == Rail::kThrown && truth_.flow.airspeed_mps > share_ * kReleaseMps) rail_ = Rail::kLeft;
   truth_.time += kSensorStep;
   observe(controls);
 }
@@ -88,10 +104,9 @@ void Aircraft::advance_on_rail(const Controls& controls) {
 void Aircraft::advance(const Controls& controls) {
   if (rail_ != Rail::kLeft) return advance_on_rail(controls);
   constexpr double kStepS = to_seconds(kSensorStep) / kSubsteps;
-  const Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps, truth_.air, truth_.body.mass_kg);
+  const Propulsion running = engine(controls);
   const auto loads_on = [&](const BodyState& body, const LocalEarth& earth) {
-    return airframe_loads(airflow(body), turn_rate_b(body, earth) - gusts_.rate_b(), controls, engine, truth_.air,
-                          body.mass_kg);
+    return loads(airflow(body), turn_rate_b(body, earth) - gusts_.rate_b(), controls, running, body.mass_kg);
   };
   for (int i = 0; i < kSubsteps; ++i) {
     // The gust of the step's middle keeps the motion in time with the specific force that the IMU samples.
@@ -124,10 +139,8 @@ void Aircraft::observe(const Controls& controls) {
     return;
   }
 
-  const Propulsion engine = propulsion(controls.throttle, truth_.flow.airspeed_mps, truth_.air, body.mass_kg);
   const Eigen::Vector3d rate_b = turn_rate_b(body, LocalEarth(body.position)) - gusts_.rate_b();
-  truth_.specific_force_b =
-      airframe_loads(truth_.flow, rate_b, controls, engine, truth_.air, body.mass_kg).force_b / body.mass_kg;
+  truth_.specific_force_b = loads(truth_.flow, rate_b, controls, engine(controls), body.mass_kg).force_b / body.mass_kg;
 }
 
 }  // namespace godwit

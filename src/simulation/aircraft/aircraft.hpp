@@ -9,6 +9,12 @@ namespace godwit {
 
 inline constexpr Time kSensorStep = std::chrono::milliseconds(10);
 
+/// The foam wing is the piston aircraft at a scale that leaves it 1.5 kg, by Froude's similarity, and with a battery.
+/// Its speeds and times are this share of the other's, its lengths the square of it, and its accelerations the same.
+[[nodiscard]] inline double froude_share(Airframe airframe) {
+  return airframe == Airframe::kFoam ? std::pow(1.5 / kStartMassKg, 1.0 / 6) : 1;
+}
+
 /// All that is true at one instant, and that a sensor could feel.
 struct Truth {
   Time time{};
@@ -45,8 +51,12 @@ class Aircraft {
   [[nodiscard]] Eigen::Vector3d rail_acceleration_n() const;
   void advance_on_rail(const Controls& controls);
   [[nodiscard]] Airflow airflow(const BodyState& body) const;
+  [[nodiscard]] Propulsion engine(const Controls& controls) const;
+  [[nodiscard]] Loads loads(Airflow flow, const Eigen::Vector3d& turn_rate_b, const Controls& controls,
+                            const Propulsion& engine, double mass_kg) const;
   void observe(const Controls& controls);
 
+  double share_;
   DayWeather weather_;
   Gusts gusts_;
   MagneticModel magnetic_model_;

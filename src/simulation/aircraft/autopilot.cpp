@@ -61,7 +61,8 @@ double Autopilot::pitch_target_deg(const Targets& targets, const Estimate& estim
 }
 
 double Autopilot::roll_target_deg(const Targets& targets, const Estimate& estimate) {
-  if (!targets.bank_rad) return bearing_.update(degrees(wrap_angle(targets.bearing_rad - bearing_rad_of(estimate))));
+  if (!targets.bank_rad)
+    return bearing_.update(square(share_) * degrees(wrap_angle(targets.bearing_rad - bearing_rad_of(estimate))));
   bearing_.restart();
   return degrees(*targets.bank_rad);
 }

@@ -42,6 +42,9 @@ class TargetLag {
 /// The cascaded loops of Gallo and Barrientos. They see only the estimate.
 class Autopilot {
  public:
+  /// A slower aircraft turns faster for the same bank, so its `froude_share` eases that loop.
+  explicit Autopilot(double froude_share = 1) : share_(froude_share) {}
+
   /// Call it every kControlStepS. A loop whose air data is missing holds its output.
   const Controls& update(const Targets& targets, const Estimate& estimate);
 
@@ -49,6 +52,7 @@ class Autopilot {
   double pitch_target_deg(const Targets& targets, const Estimate& estimate);
   double roll_target_deg(const Targets& targets, const Estimate& estimate);
 
+  double share_;
   Controls controls_;
   double last_pitch_target_deg_ = 0;
   Pid throttle_{{0.06, 6e-4, 0.018, 0.5}};

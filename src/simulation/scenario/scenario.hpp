@@ -186,6 +186,8 @@ struct RigFlaws {
   bool operator==(const RigFlaws&) const = default;
 };
 
+enum class Airframe : std::uint8_t { kPiston, kFoam };
+
 struct Scenario {
   std::string name = "recovery";
   std::optional<System> pilot;
@@ -205,6 +207,7 @@ struct Scenario {
   Vision vision = Vision::kFrames;
   TrackSettings tracks;
   std::string config = "{}";  // YAML, laid over what navigation is told
+  Airframe airframe = Airframe::kPiston;
 };
 
 }  // namespace godwit

@@ -37,7 +37,7 @@ ScenarioFields site_fields(Site& site) {
 
 ScenarioFields mission_fields(MissionLaws& m) {
   return {{"bearing_deg", DrawField{&m.bearing_deg, -360, 360}, "of the ground track"},
-          {"airspeed_mps", DrawField{&m.airspeed_mps, 20, 38}},
+          {"airspeed_mps", DrawField{&m.airspeed_mps, 12, 38}, "20 to 38, or 12 to 24 for the foam wing"},
           {"pressure_altitude_m", DrawField{&m.pressure_altitude_m, -400, 7000}},
           {"height_m", NumberField{&m.height_m, 0, 6000}, "over the mean ground; above 0 it replaces the altitude"},
           {"start_bank_deg", NumberField{&m.start_bank_deg, -45, 45}},
@@ -176,6 +176,7 @@ ScenarioFields fields_of(Scenario& scenario) {
           {"pilot", pilot_choice(scenario.pilot), "one that flies for all systems"},
           {"odometry", choice(scenario.odometry, kOdometryNames)},
           {"vision", choice(scenario.vision, {"frames", "tracks"})},
+          {"airframe", choice(scenario.airframe, {"piston", "foam"}), "of 20 kg, or 1.5 kg"},
           {"time", time_fields(scenario.time)},
           {"site", site_fields(scenario.site)},
           {"mission", mission_fields(scenario.mission)},

@@ -12,7 +12,7 @@
 namespace godwit {
 namespace {
 
-constexpr std::string_view kBuiltInNames = "recovery, turns, home, field, return or faults";
+constexpr std::string_view kBuiltInNames = "recovery, turns, home, field, foam, return or faults";
 
 double read_limit(const ConfigNode& node) {
   const std::string text = lower_case(node.as_string());
@@ -118,6 +118,11 @@ void check_consistency(const Scenario& scenario, const ConfigNode& root) {
   if (time.gnss_return_s <= time.gnss_loss_s) {
     throw error("time", "GNSS returns before it is lost; put gnss_return_s after gnss_loss_s");
   }
+  const Draw& speed = scenario.mission.airspeed_mps;
+  const double usual_mps = speed.is_uniform ? (speed.min + speed.max) / 2 : speed.mean;
+  if (scenario.airframe == Airframe::kFoam ? usual_mps > 24 : usual_mps < 20)
+    throw error("mission",
+                "the airframe does not cruise at that airspeed_mps; give 20 to 38, or 12 to 24 with airframe: foam");
   try {
     std::ignore = parse_fault_kinds(scenario.faults.drawn);
   } catch (const InputError& unknown) {
@@ -165,7 +170,8 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     scenario.time.end_s = 7200;
     scenario.mission.changes_speed_and_altitude = false;
     scenario.mission.home_distance_m = 30'000;
-  } else if (scenario.name == "field" || scenario.name == "faults" || scenario.name == "return") {
+  } else if (scenario.name == "field" || scenario.name == "foam" || scenario.name == "faults" ||
+             scenario.name == "return") {
     scenario.time = {.start_s = 0, .gnss_loss_s = 120, .end_s = 1160};
     scenario.mission.height_m = 120;
     scenario.mission.turns = 3;
@@ -182,12 +188,18 @@ std::optional<Scenario> built_in_scenario(std::string_view name) {
     return std::nullopt;
   }
   // These are long, or flown many times, and a quarter of the pixels is drawn much sooner.
-  if (scenario.name == "faults" || scenario.name == "return")
+  if (scenario.name == "faults" || scenario.name == "return" || scenario.name == "foam")
     scenario.camera = {.width_px = 512, .height_px = 384, .focal_px = 350, .k1 = -0.25, .k2 = 0.07};
   if (scenario.name == "faults") {
     scenario.time = {.start_s = 0, .gnss_loss_s = 80, .end_s = 200};
     scenario.mission.height_m = 200;
     scenario.faults.drawn = "random";
+  } else if (scenario.name == "foam") {
+    scenario.airframe = Airframe::kFoam;
+    scenario.time.end_s = 750;
+    scenario.mission.airspeed_mps = {.mean = 16, .sigma = 2, .min = 12, .max = 20};
+    scenario.weather.wind_mps.initial = {.sigma = 3, .min = -5, .max = 5};
+    scenario.weather.wind_mps.change = {.sigma = 1, .min = -2, .max = 2};
   } else if (scenario.name == "return") {
     // In still air it is then 30 km out.
     scenario.time = {.start_s = 0, .gnss_loss_s = 1035, .end_s = 5000};

@@ -11,7 +11,7 @@ namespace godwit {
 
 inline constexpr int kScenarioVersion = 1;
 
-/// "recovery", "turns", "home", "field", "return" or "faults".
+/// "recovery", "turns", "home", "field", "foam", "return" or "faults".
 [[nodiscard]] std::optional<Scenario> built_in_scenario(std::string_view name);
 
 /// A built-in scenario's name, or a YAML file. Throws InputError.

@@ -49,7 +49,7 @@ class CameraStream final : public LiveCamera {
   [[nodiscard]] bool has_stamps() const { return has_stamps_; }
 
  private:
-  void read_one_connection(const std::stop_token& stop);
+  void read_one_connection(const std::stop_token& stop, bool asks_for_jpeg);
   void keep(Frame frame);
 
   std::string source_;

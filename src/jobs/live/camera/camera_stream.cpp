@@ -11,7 +11,9 @@ CameraStream::CameraStream(std::string source, StampClock clock, const Lens& len
     : source_(std::move(source)), clock_(clock), lens_(lens) {
   check_stream_source(source_);
   reader_ = std::jthread([this](const std::stop_token& stop) {
-    while (!stop.stop_requested()) read_one_connection(stop);
+    // USB carries few raw frames a second, which FFmpeg would take first. A device that has no JPEG refuses.
+    for (bool asks_for_jpeg = true; !stop.stop_requested(); asks_for_jpeg = !asks_for_jpeg)
+      read_one_connection(stop, asks_for_jpeg);
   });
 }
 
@@ -53,12 +55,12 @@ Frame CameraStream::settle_size() {
                    "; start the camera first, or give --camera");
 }
 
-void CameraStream::read_one_connection(const std::stop_token& stop) {
+void CameraStream::read_one_connection(const std::stop_token& stop, bool asks_for_jpeg) {
   try {
     std::unique_lock lock(mutex_);
     const Lens lens = lens_;
     lock.unlock();
-    StreamReader stream(source_, clock_, lens, stop);
+    StreamReader stream(source_, clock_, lens, stop, asks_for_jpeg);
     has_stamps_ = stream.has_stamps();
     for (;;) {
       Frame frame;

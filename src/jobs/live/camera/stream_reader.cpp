@@ -59,7 +59,8 @@ void StampMover::add(Time stamp, Time arrival) {
   if (!is_on_host_clock_) delay_.add(stamp, arrival);
 }
 
-StreamReader::StreamReader(const std::string& source, StampClock clock, const Lens& lens, std::stop_token stop)
+StreamReader::StreamReader(const std::string& source, StampClock clock, const Lens& lens, std::stop_token stop,
+                           bool asks_for_jpeg)
     : kind_(stream_kind_of(source)), clock_(clock), stop_(std::move(stop)), last_read_(host_now()) {
   libav::silence();
   const AVIOInterruptCB interrupt{[](void* self) { return static_cast<StreamReader*>(self)->should_give_up() ? 1 : 0; },
@@ -83,6 +84,7 @@ StreamReader::StreamReader(const std::string& source, StampClock clock, const Le
   if (kind_ == StreamKind::kDevice) {
     if (lens.width_px > 0)
       av_dict_set(&options, "video_size", fmt::format("{}x{}", lens.width_px, lens.height_px).c_str(), 0);
+    if (asks_for_jpeg) av_dict_set(&options, "input_format", "mjpeg", 0);
     opened->flags |= AVFMT_FLAG_NONBLOCK;  // a blocked device cannot be interrupted
   }
   const int status = avformat_open_input(&opened, input_ ? "" : source.c_str(), format, &options);

@@ -29,7 +29,7 @@ class StampMover {
 class StreamReader {
  public:
   /// Throws std::runtime_error if it cannot be opened now. A device is asked for the lens's size, if it has one.
-  StreamReader(const std::string& source, StampClock clock, const Lens& lens, std::stop_token stop);
+  StreamReader(const std::string& source, StampClock clock, const Lens& lens, std::stop_token stop, bool asks_for_jpeg);
   StreamReader(const StreamReader&) = delete;
   StreamReader& operator=(const StreamReader&) = delete;
 

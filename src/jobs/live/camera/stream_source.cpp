@@ -8,6 +8,7 @@
 #include "files/input_error.hpp"
 #include "files/text.hpp"
 #include "jobs/live/camera/camera.hpp"
+#include "jobs/live/camera/pi_camera.hpp"
 #include "logs/video/libav.hpp"
 
 namespace godwit {
@@ -15,7 +16,7 @@ namespace {
 
 std::optional<StreamKind> find_stream_kind(const std::string& source) {
   std::error_code unreadable;
-  if (source.starts_with("gst:")) return StreamKind::kPipeline;
+  if (source.starts_with("gst:") || pi_camera_named(source)) return StreamKind::kPipeline;
   if (source == "-" || std::filesystem::is_fifo(source, unreadable)) return StreamKind::kPipe;
   if (source.starts_with("/dev/") && !source.starts_with("/dev/shm/")) return StreamKind::kDevice;
   if (source.starts_with("rtsp://")) return StreamKind::kRtsp;
@@ -40,6 +41,7 @@ StreamKind stream_kind_of(const std::string& source) {
 
 // gst-launch wants the description in words, and puts the quotes back itself around a value with spaces.
 std::vector<std::string> pipeline_command(const std::string& source) {
+  if (const std::optional<PiCamera> camera = pi_camera_named(source)) return camera->command();
   const std::string description = source.substr(4) +
                                   " ! videoconvert ! video/x-raw,format=GRAY8 ! matroskamux streamable=true "
                                   "timecodescale=10000 ! fdsink sync=false";
@@ -57,7 +59,7 @@ std::vector<std::string> pipeline_command(const std::string& source) {
   if (quote != 0 || words[3] == "!" || description.find("appsink") != std::string::npos) {
     throw InputError(
         "--images: the pipeline is not whole; give its elements up to the decoded video, with no sink, "
-        "as in 'gst:libcamerasrc ! video/x-raw,width=1024,height=768'");
+        "as in 'gst:v4l2src ! video/x-raw,width=1024,height=768'");
   }
   return words;
 }

@@ -54,6 +54,12 @@ class ArduPlaneSitl final : public Sitl {
     parameters.merge(parameters_in(kArduPlaneAirframe));
     parameters["SIM_ARSPD_RATIO"] = 2 / kSeaLevelDensityKgpm3;
     parameters["ARSPD_RATIO"] = 2 / kSeaLevelDensityKgpm3 * square(options.airspeed_scale);
+    for (const char* speed : {"AIRSPEED_MIN", "AIRSPEED_MAX", "SCALING_SPEED"})
+      parameters[speed] = std::round(options.froude_share * parameters[speed]);
+    parameters["AIRSPEED_MIN"] = std::min(parameters["AIRSPEED_MIN"], std::floor(0.85 * options.cruise_mps));
+    parameters[fmt::format("RC{}_OPTION", kRehearsalRcChannel)] = 300;
+    if (parameters.contains("SCHED_LOOP_RATE"))
+      parameters["SCHED_LOOP_RATE"] = std::min(parameters["SCHED_LOOP_RATE"], 200.0);  // see step()
     parameters["AIRSPEED_CRUISE"] = options.cruise_mps;
     parameters["WP_LOITER_RAD"] = kLoiterRadiusM;
     add_compass_errors(options.seed, parameters);
@@ -85,6 +91,7 @@ class ArduPlaneSitl final : public Sitl {
         "--serial2",
         "uart:" + companion().name()};
     for (const int unused : {0, 5, 6, 7, 8}) words.insert(words.end(), {fmt::format("--serial{}", unused), "none:"});
+    if (options.has_second_receiver) words.insert(words.end(), {"--serial4", "uart:" + second_receiver().name()});
     process().start(words, options.folder);
   }
 

@@ -57,7 +57,7 @@ bool is_navigation_parameter(std::string_view name) {
   constexpr std::array kOfNavigation{
       "AHRS_",   "EK3_",      "VISO_",         "GPS",           "SCHED_LOOP",      "SCR_",         "FS_",   "LOG_",
       "SDLOG_",  "ARSPD_USE", "ARSPD_AUTOCAL", "ARSPD_OPTIONS", "SERIAL2_OPTIONS", "MAV3_OPTIONS", "EKF2_", "COM_",
-      "FW_GPSF", "IMU_INTEG", "MAV_1_FORWARD"};
+      "FW_GPSF", "IMU_INTEG", "MAV_1_FORWARD", "ARMING_CHECK"};
   return std::ranges::any_of(kOfNavigation, begins) && std::ranges::none_of(kOfHardware, begins);
 }
 

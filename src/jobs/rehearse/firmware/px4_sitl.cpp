@@ -72,6 +72,9 @@ class Px4Sitl final : public Sitl {
     Parameters parameters = options.parameters;
     parameters.merge(parameters_in(kPx4Airframe));
     parameters["ASPD_SCALE_1"] = options.airspeed_scale;
+    for (const char* speed : {"FW_AIRSPD_STALL", "FW_AIRSPD_MIN", "FW_AIRSPD_MAX"})
+      parameters[speed] *= options.froude_share;
+    parameters["FW_AIRSPD_MIN"] = std::min(parameters["FW_AIRSPD_MIN"], 0.9 * options.cruise_mps);
     parameters["FW_AIRSPD_TRIM"] = options.cruise_mps;
     parameters["NAV_LOITER_RAD"] = parameters["RTL_LOITER_RAD"] = kLoiterRadiusM;
     parameters["RTL_RETURN_ALT"] = parameters["RTL_DESCEND_ALT"] = options.height_m;

@@ -35,9 +35,12 @@ struct SitlOptions {
   double airspeed_scale = 1;  ///< What its owner has calibrated: the true airspeed over the tube's.
   double height_m = 0;        ///< Over the catapult.
   std::uint32_t seed = 1;
+  double froude_share = 1;  ///< Of the airframe.
+  bool has_second_receiver = false;
 };
 
 inline constexpr double kLoiterRadiusM = 200;
+inline constexpr int kRehearsalRcChannel = 7;
 
 /// A firmware's software-in-the-loop build, which flies the simulator's aircraft in step with it.
 class Sitl {
@@ -51,6 +54,7 @@ class Sitl {
 
   [[nodiscard]] const SerialPort& radio() const { return radio_; }
   [[nodiscard]] const SerialPort& companion() const { return companion_; }
+  [[nodiscard]] const SerialPort& second_receiver() const { return second_receiver_; }
   [[nodiscard]] bool is_isolated() const { return process_.is_isolated(); }
 
  protected:
@@ -60,6 +64,7 @@ class Sitl {
  private:
   SerialPort radio_;
   SerialPort companion_;
+  SerialPort second_receiver_;
   FirmwareProcess process_;
 };
 

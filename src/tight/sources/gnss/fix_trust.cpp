@@ -21,6 +21,7 @@ FixTrust::FixTrust(const Config& config, const Start& start, const FixTrustOptio
       is_in_use_(start.fix_time) {
   if (start.handover && start.handover->is_gnss_excluded) exclude(start.imu.time);
   if (start.handover && start.handover->false_fix_offset_ne) remember_false(*start.handover->false_fix_offset_ne);
+  if (is_excluded_ && false_offset_ne_) run_ = Run::kFalse;
   if (!start.fix_time) return;
   used_.mark(*start.fix_time);
   arrivals_.mark(*start.fix_time);
@@ -29,6 +30,8 @@ FixTrust::FixTrust(const Config& config, const Start& start, const FixTrustOptio
 FixTrust::Verdict FixTrust::judge(const GnssSample& fix, const GnssInnovation& innovation, Context& context) {
   const bool is_step = has_stepped(innovation, fix.time);
   const bool follows_silence = !arrivals_.is_live(fix.time);
+  // The silence before the first fix was our own, so a run that was false goes on.
+  const bool is_new_run = is_step || (follows_silence && (arrivals_.last() || !is_known_false()));
   if (arrivals_.last() && to_seconds(fix.time - *arrivals_.last()) > options_.exclusion_s) is_excluded_ = false;
   if (follows_silence || (is_step && !is_in_use_)) begin_probation(fix.time);
   // One leap of the velocity may be the IMU's, and is the monitor's to weigh. No IMU leaps again at each fix.
@@ -46,7 +49,7 @@ FixTrust::Verdict FixTrust::judge(const GnssSample& fix, const GnssInnovation& i
     return Verdict::kRefuse;
   }
 
-  if (!is_in_use_) classify(fix.time, innovation.value.head<2>(), is_step || follows_silence, context);
+  if (!is_in_use_) classify(fix.time, innovation.value.head<2>(), is_new_run, context);
   const Verdict verdict =
       is_in_use_ ? while_in_use(fix.time, innovation, context) : while_out_of_use(fix.time, innovation, context);
   if (verdict == Verdict::kRefuse || verdict == Verdict::kWait || verdict == Verdict::kStartAnew) return verdict;

@@ -131,6 +131,18 @@ void Tracks::publish(Context& context) const {
                          !context.front_end->odometry.gate().is_undecided();
   situation.has_vision_settled = fusion_.has_settled();
   context.set_at_odds<Tracks>(is_usable && state_.verdict() == Outcome::kRejected);
+  situation.health.vision = verdict(context);
+}
+
+CameraVerdict Tracks::verdict(const Context& context) const {
+  using enum CameraVerdict;
+  const Situation& situation = context.situation;
+  if (situation.has_vision && situation.has_vision_settled) return kWorking;
+  if (context.front_end->odometry.is_blank()) return kBlank;
+  if (!situation.is_tracking) return kUntracked;
+  if (context.front_end->is_stabilised) return kStabilised;
+  if (situation.is_ground_moving) return kMovingGround;
+  return state_.verdict() == Outcome::kRejected ? kDisagrees : kSettling;
 }
 
 void Tracks::on_tick(const Tick& tick, Context& context) {

@@ -62,6 +62,7 @@ class Tracks final : public CameraSource {
   void clone(Context& context);
   void fuse_when_cloned(Context& context);
   void publish(Context& context) const;
+  [[nodiscard]] CameraVerdict verdict(const Context& context) const;
 
   TracksOptions options_;
   VisionState state_;

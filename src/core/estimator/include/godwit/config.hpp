@@ -42,6 +42,8 @@ struct Resumption {
   Eigen::Vector3d wind_n = Eigen::Vector3d::Zero();
   double wind_sigma_mps = 10;
   bool is_gnss_false = false;
+  /// From the position to the last false fix. Fixes then stay refused until they come back.
+  Eigen::Vector3d false_fix_offset_n = Eigen::Vector3d::Zero();
 };
 
 /// Values for the options of `tight` and of the odometry, by the names that `godwit tuning` prints. Any release may

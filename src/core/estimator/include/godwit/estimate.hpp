@@ -72,6 +72,17 @@ struct SensorHealth {
   std::uint64_t rejected = 0;  ///< At odds with the estimate, or a frame that could not be tracked.
 };
 
+/// What `tight` makes of the frames at present.
+enum class CameraVerdict : std::uint8_t {
+  kUntracked,  ///< They have texture, and it cannot be followed.
+  kBlank,
+  kSettling,
+  kWorking,
+  kDisagrees,  ///< With the other sensors, as when the mount is wrong.
+  kMovingGround,
+  kStabilised,
+};
+
 struct Health {
   SensorHealth imu;
   SensorHealth mag;
@@ -86,6 +97,7 @@ struct Health {
   /// How much later than its exposure the last frame is taken to be stamped. Empty unless the system learns it.
   std::optional<double> camera_delay_s;
   SensorHealth trail;  ///< As `map`.
+  CameraVerdict vision = CameraVerdict::kUntracked;
 };
 
 /// What a warning blames.

@@ -58,6 +58,8 @@ struct GnssSample {
   /// The receiver's own verdict. Such a fix is not used.
   bool is_jammed = false;
   bool is_spoofed = false;
+  /// Kept from navigation for a test, and only recorded.
+  bool is_withheld = false;
 };
 
 /// An 8-bit grey image that the caller owns. It need not outlive the call that takes it.

@@ -5,22 +5,20 @@
 #include <string>
 #include <utility>
 
-#include "files/outputs.hpp"
 #include "godwit/map.hpp"
 #include "godwit/navigator.hpp"
 
 namespace godwit {
 
-/// Writes the trail as a map after each landing, as the power may be cut at any time then, and at the end.
+/// Writes the trail as a map, on another thread.
 class TrailSaver {
  public:
-  /// Throws InputError if the file may not be written.
-  explicit TrailSaver(std::filesystem::path file) : file_(std::move(file)) {
-    static_cast<void>(Outputs::of_file(file_));
-  }
+  explicit TrailSaver(std::filesystem::path file) : file_(std::move(file)) {}
 
-  void follow(const Navigator& navigator, Phase phase) {
-    if (std::exchange(phase_, phase) != Phase::kLanded && phase == Phase::kLanded && !saving_.valid()) begin(navigator);
+  /// Call a few times a second. A wish is kept until the last save is done.
+  void follow(const Navigator& navigator, bool is_wanted) {
+    is_wanted_ = is_wanted_ || is_wanted;
+    if (!saving_.valid() && std::exchange(is_wanted_, false)) begin(navigator);
     if (saving_.valid() && saving_.wait_for(Time{}) == std::future_status::ready) news_ = saving_.get();
   }
   void finish(const Navigator& navigator) {
@@ -44,7 +42,7 @@ class TrailSaver {
   }
 
   std::filesystem::path file_;
-  Phase phase_ = Phase::kStanding;
+  bool is_wanted_ = false;
   std::future<std::string> saving_;
   std::string news_;
 };

@@ -1,4 +1,4 @@
-#include "jobs/live/recorder.hpp"
+#include "jobs/live/recording/recorder.hpp"
 
 #include <fmt/format.h>
 #include <sys/resource.h>
@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/geometry/so3.hpp"
+#include "files/text.hpp"
 #include "mavlink/host_clock.hpp"
 
 namespace godwit {
@@ -15,16 +16,6 @@ namespace {
 // Frames give way first. As much again may be held by the batch that is being written.
 constexpr std::size_t kFrameBacklogBytes = 64 << 20;
 constexpr std::size_t kSampleBacklogBytes = 96 << 20;
-
-// A service that restarts in the air must neither refuse to run nor replace the first part of the flight.
-std::filesystem::path unused_folder(const std::filesystem::path& wanted) {
-  const std::filesystem::path name = (absolute(wanted) / "").lexically_normal().parent_path();
-  std::filesystem::path folder = wanted;
-  std::error_code unreadable;
-  for (int number = 2; is_directory(folder, unreadable) && !is_empty(folder, unreadable); ++number)
-    folder = fmt::format("{}-{}", name.string(), number);
-  return folder;
-}
 
 std::string estimate_row(const Estimate& estimate) {
   const Geodetic& at = estimate.position;
@@ -40,13 +31,18 @@ std::string estimate_row(const Estimate& estimate) {
 
 }  // namespace
 
-FlightRecorder::FlightRecorder(const std::filesystem::path& folder, const Config& config)
-    : folder_(unused_folder(folder)),
-      writer_(folder_, config, RecordingWriter::Mode::kInFlight),
-      estimates_(folder_ / "live.csv") {
+FlightRecorder::FlightRecorder(Shelf shelf, const Config& config)
+    : shelf_(std::move(shelf)),
+      writer_(folder(), config, RecordingWriter::Mode::kInFlight),
+      estimates_(folder() / "live.csv"),
+      places_(folder() / "autopilot.csv"),
+      messages_(folder() / "messages.csv") {
+  shelf_.mark_as_prunable();
+  places_.write("t_s,lat_deg,lon_deg\n");
+  messages_.write("t_s,to,text\n");
   estimates_.write("t_s,lat_deg,lon_deg,alt_m,vn_mps,ve_mps,vd_mps,roll_deg,pitch_deg,yaw_deg,radius95_m,aiding\n");
-  sync_folder(folder_);
-  sync_folder(folder_ / "..");
+  sync_folder(folder());
+  sync_folder(folder() / "..");
   thread_ = std::jthread([this](const std::stop_token& stop) { write_until(stop); });
 }
 
@@ -61,16 +57,36 @@ void FlightRecorder::add(const Instant& instant) {
 }
 
 void FlightRecorder::add(Frame frame) {
-  const std::size_t bytes = frame.pixels.size();
-  queue(bytes, kFrameBacklogBytes, [this, kept = std::move(frame)] { writer_.push(kept.sample(), kept.arrival); });
+  if (!frame.jpeg.empty()) frame.pixels = std::vector<std::uint8_t>();
+  const std::size_t bytes = frame.pixels.size() + frame.jpeg.size();
+  queue(bytes, kFrameBacklogBytes, [this, kept = std::move(frame)] {
+    kept.jpeg.empty() ? writer_.push(kept.sample(), kept.arrival)
+                      : writer_.push_file(kept.time, "jpg", kept.jpeg, kept.arrival);
+  });
 }
 
 void FlightRecorder::add(const Estimate& estimate) {
   queue(sizeof estimate, kSampleBacklogBytes, [this, estimate] { estimates_.write(estimate_row(estimate)); });
 }
 
-void FlightRecorder::add(const Resumption& resumption) {
-  queue(sizeof resumption, kSampleBacklogBytes, [this, resumption] { writer_.set(resumption); });
+void FlightRecorder::add(Time time, const Geodetic& position) {
+  queue(sizeof position, kSampleBacklogBytes, [this, time, position] {
+    places_.write(
+        fmt::format("{:.3f},{:.7f},{:.7f}\n", to_seconds(time), degrees(position.lat_rad), degrees(position.lon_rad)));
+  });
+}
+
+void FlightRecorder::add(Time time, std::string_view to, const std::string& text) {
+  std::string row = fmt::format("{:.3f},{},\"", to_seconds(time), to);
+  for (const char letter : printable(text)) row.append(letter == '"' ? 2 : 1, letter == '\n' ? ' ' : letter);
+  queue(row.size(), kSampleBacklogBytes, [this, row] { messages_.write(row + "\"\n"); });
+}
+
+void FlightRecorder::add(const Resumption& resumption, const std::filesystem::path& trail) {
+  queue(sizeof resumption, kSampleBacklogBytes, [this, resumption, trail] {
+    writer_.set(resumption);
+    if (!trail.empty()) copy_file(trail, folder() / "trail.map");
+  });
 }
 
 void FlightRecorder::queue(std::size_t bytes, std::size_t limit_bytes, std::function<void()> job) {
@@ -98,7 +114,9 @@ void FlightRecorder::write_until(const std::stop_token& stop) {
       for (const std::function<void()>& job : jobs) job();
       if (!is_last && !syncs.is_due(host_now())) continue;
       writer_.sync();
-      estimates_.sync();
+      for (GrowingFile* file : {&estimates_, &places_, &messages_}) file->sync();
+      if (!shelf_.make_room(writer_.bytes() + 1))
+        throw std::runtime_error("there is no more room, and no older flight to remove");
     }
   } catch (const std::exception& fault) {
     const std::lock_guard lock(mutex_);
