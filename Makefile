@@ -10,7 +10,7 @@ QUICK_TESTS = tests/layout tests/python/test_package.py tests/jobs/simulate
 CXX_FILES = $(shell find examples src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: demo build test test-firmware quick sanitize fuzz bench bench-logs bench-live lint lint-quick format clean configure deb \
-	bench-replay bench-strips results wheel arm64 check-packages check-arm64
+	bench-replay bench-strips results wheel arm64 deb-arm64 check-packages check-arm64
 
 build: configure
 	cmake --build --preset release -j $(JOBS) --target godwit
@@ -96,12 +96,18 @@ arm64: build-arm64/sysroot/unpacked
 	cmake --preset arm64 $(CMAKE_FLAGS)
 	cmake --build build-arm64 -j $(JOBS) --target godwit
 
-check-arm64: arm64 .venv/installed
+deb-arm64: arm64
+	rm -f build-arm64/godwit_*.deb
+	cd build-arm64 && cpack -D CPACK_DEBIAN_PACKAGE_DEPENDS="$$(../scripts/arm64-depends sysroot bin/godwit)"
+
+check-arm64: deb-arm64 .venv/installed
 	cmake --build build-arm64 -j $(JOBS) --target check_kernels
+	rm -rf build-arm64/installed
+	scripts/make-sysroot build-arm64/installed ./build-arm64/godwit_*.deb
 	PYTHONPATH=tests .venv/bin/python tests/arm64/check_live.py
 
-build-arm64/sysroot/unpacked: packages/onboard.txt
-	scripts/make-sysroot $(@D)
+build-arm64/sysroot/unpacked: packages/onboard.txt scripts/make-sysroot
+	scripts/make-sysroot $(@D) libc6-dev $$(sed 's/#.*//' $<)
 
 lint-quick: .venv/installed
 	scripts/install-packages packages/build.txt packages/lint.txt

@@ -50,7 +50,11 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_COMPRESSION_TYPE xz)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+if(CMAKE_CROSSCOMPILING)
+  set(CPACK_DEBIAN_PACKAGE_ARCHITECTURE arm64) # and the Makefile gives its Depends
+else()
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+endif()
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "gstreamer1.0-tools, gstreamer1.0-plugins-good, libavdevice58 | libavdevice59 | libavdevice60 | libavdevice61, libeigen3-dev, libgeographiclib-dev | libgeographic-dev, libhwy-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libicu-dev, libxxhash-dev, libyaml-cpp-dev, libzstd-dev")

@@ -1,4 +1,4 @@
-"""Flies the arm64 program through an outage under qemu, and holds it against the truth."""
+"""Flies the arm64 package, with only what it depends on, through an outage under qemu."""
 
 import tempfile
 from pathlib import Path
@@ -8,11 +8,11 @@ from jobs.live.tracks import errors_m, read_track, sent_track, without_gnss
 from support.program import ROOT
 from support.recordings import MadeUpFlight, write_frames
 
-BUILD = ROOT / "build-arm64"
+INSTALLED = ROOT / "build-arm64/installed"
 
 
 def main():
-    flight, program = MadeUpFlight(40), ("qemu-aarch64", "-L", BUILD / "sysroot", BUILD / "bin/godwit")
+    flight, program = MadeUpFlight(40), ("qemu-aarch64", "-L", INSTALLED, INSTALLED / "usr/bin/godwit")
     with tempfile.TemporaryDirectory() as folder:
         cam0 = write_frames(Path(folder, "cam0"), list(flight.frames()))
         with Bench("--images", cam0, "--send", "gps-input", program=program) as bench:

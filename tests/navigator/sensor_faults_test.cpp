@@ -57,7 +57,7 @@ TEST_P(SensorFaults, AnImuThatClipsAliasesWarmsOrPausesIsNamedAndGoodFixesAreNot
 }
 
 TEST_P(SensorFaults, AnySensorThatRepeatsOneValueIsLeftOutAndNamed) {
-  const auto stick = [this](std::string_view suspect, auto member, double lasts_s, auto hold) {
+  const auto stick = [&](std::string_view suspect, auto member, double lasts_s, auto hold) {
     SCOPED_TRACE(suspect);
     Sensed first;
     const auto spoil = [&](double t, Sensed& sensed) {

@@ -185,7 +185,7 @@ FaultText text_of(Fault fault) {
               "flight, or set start_position."};
     case Fault::kMapUnused:
       return {Suspect::kMap,
-              "The map gave no fix. Check that it covers the flight, and that a frame spans at least 8 of its pixels."};
+              "The map gave no fix. Check that it covers the flight, and shows the ground as it is now."};
     case Fault::kInconsistent:
       return {Suspect::kFilter,
               "{x} sensors kept disagreeing with the estimate {t}, and no one of them was to blame, so the radius was "

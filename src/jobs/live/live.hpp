@@ -112,7 +112,7 @@ class LiveRun {
   Ticker status_checks_{std::chrono::milliseconds(250)};
   Ticker position_lines_{std::chrono::seconds(10)};
   std::map<std::string, std::string> told_;
-  std::set<std::pair<Suspect, Time>> warned_;
+  std::set<std::string> warned_;
 };
 
 }  // namespace godwit

@@ -75,7 +75,9 @@ void LiveRun::tell_news() {
 void LiveRun::tell_warnings() {
   // Each once, though the figures in its text may move.
   for (const Diagnosis& found : navigator_.diagnoses()) {
-    if (warned_.emplace(found.suspect, found.time).second) say("warning: " + found.text);
+    std::string wording = found.text;
+    std::erase_if(wording, [](char letter) { return letter >= '-' && letter <= '9'; });
+    if (warned_.insert(wording).second) say("warning: " + found.text);
   }
   if (carrier_) tell_if_new("The calibration is not being saved", carrier_->failure());
   if (bookmarks_) tell_if_new("A restart in the air cannot go on", bookmarks_->refusal());

@@ -180,7 +180,7 @@ class Rehearsal {
          : options_.attack == Attack::kJam ? "GNSS is jammed"
                                            : "GNSS is spoofed");
     mark(restored_, attacked_ && !attacked_for(), is_test ? "The switch goes back" : "GNSS is left alone");
-    if (is_test) station_.hold_switch(attacked_for().has_value());
+    if (is_test || options_.firmware == Firmware::kArduPilot) station_.hold_switch(is_test && attacked_for());
     if (is_whole_second && since(attacked_) > kPilotsDelay && !station_.is_returning()) station_.ask_to_return();
     mark(arrived_, station_.is_returning() && row.autopilot_ne && row.autopilot_ne->norm() < 1.25 * kLoiterRadiusM,
          "The autopilot takes itself to be home");

@@ -90,7 +90,10 @@ void PositionFeed::send_odometry(PositionReport report, bool leads) {
   const Firmware firmware = autopilot_.set_up().firmware;
   const LinkCounts counts = autopilot_.counts();
   Estimate& estimate = report.estimate;
-  estimate.resets += counts.reboots + counts.origins_moved;
+  // After a pause ArduPilot's EKF takes its first position from GNSS, whatever its source. Only a reset moves it back.
+  if (estimate.time - last_sent_ > 2s) resumed_at_ = estimate.time;
+  if (firmware == Firmware::kArduPilot && leads && estimate.time - resumed_at_ < 2s) ++resets_after_pauses_;
+  estimate.resets += counts.reboots + counts.origins_moved + resets_after_pauses_;
   if (firmware == Firmware::kPx4 && leads) px4_weighting_.apply(autopilot_.set_up(), report);
   autopilot_.send(mavlink_msg_odometry_encode_status,
                   odometry_fields(report, autopilot_.to_autopilot(estimate.time),

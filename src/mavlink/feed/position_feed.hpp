@@ -46,6 +46,8 @@ class PositionFeed {
   bool is_reviewed_ = false;
   Time leads_until_ = Time::min();
   Time last_sent_ = Time::min();
+  Time resumed_at_{};
+  std::uint32_t resets_after_pauses_ = 0;
   Ticker origin_checks_{std::chrono::seconds(10)};
   Ticker origin_requests_{std::chrono::seconds(1)};
   Ticker wind_reports_{std::chrono::seconds(20)};

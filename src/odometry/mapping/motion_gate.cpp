@@ -1,6 +1,7 @@
 #include "odometry/mapping/motion_gate.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace godwit {
 
@@ -10,8 +11,8 @@ void MotionGate::drop_moving(std::vector<Match>& matches, const Scene& scene, co
   if (scene.newest() <= vouched_until_) return;
   is_undecided_ = false;
 
-  const auto moving =
-      std::ranges::partition(matches, [&](const Match& match) { return is_still(match, scene, sigmas); });
+  const auto stands = [&](const Match& match) { return is_still(match, scene, sigmas); };
+  const std::span moving(std::partition(matches.begin(), matches.end(), stands), matches.end());
   const auto has_stood = [&](const Match& match) { return match.point->still_keyframes >= options_.keyframes; };
   const auto stood = static_cast<double>(std::ranges::count_if(matches, has_stood));
   const auto begun = static_cast<double>(std::ranges::count_if(moving, has_stood));
@@ -27,7 +28,7 @@ void MotionGate::drop_moving(std::vector<Match>& matches, const Scene& scene, co
 
   moving_share_ = share;
   for (const Match& match : moving) match.point->is_dead = true;
-  matches.erase(moving.begin(), moving.end());
+  matches.resize(matches.size() - moving.size());
   for (const Match& match : matches) ++match.point->still_keyframes;
   if (share < options_.witness_share && std::ssize(matches) >= options_.vouching_points) vouched_at_ = now;
 }

@@ -67,7 +67,7 @@ void Monitor::judge(Msckf& filter, FaultLog& faults) {
 void Monitor::begin_onset(Watched& watched, double span_s, Msckf& filter) const {
   const FailureMode& mode = watched.mode;
   if (watched.hypotheses.back().prior_odds > 0) merge_onsets(watched, filter.motion().time);
-  std::ranges::rotate(watched.hypotheses, watched.hypotheses.end() - 1);
+  std::rotate(watched.hypotheses.begin(), watched.hypotheses.end() - 1, watched.hypotheses.end());
   Hypothesis& newest = watched.hypotheses.front();
   const double rate_hz = mode.options.per_hour / 3600 + watched.suspicion / options_.suspect_interval_s;
   newest = {{}, newest.row, filter.motion().time, rate_hz * span_s + std::exchange(watched.next_odds, 0)};
@@ -284,6 +284,12 @@ void Monitor::dismiss(Fault fault, Msckf& filter) {
     if (watched.mode.fault != fault) continue;
     close(watched, filter);
     watched.suspicion = 1;
+  }
+}
+
+void Monitor::forget(Fault fault) {
+  for (Watched& watched : watched_) {
+    for (Hypothesis& one : watched.hypotheses) one.prior_odds *= watched.mode.fault == fault ? 0 : 1;
   }
 }
 

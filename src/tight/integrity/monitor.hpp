@@ -63,6 +63,8 @@ class Monitor {
   void convict(Fault fault, Msckf& filter);
   /// The source is left out from now on, and the states of its failure are forgotten.
   void dismiss(Fault fault, Msckf& filter);
+  /// Drops the onsets of one mode so far.
+  void forget(Fault fault);
   /// The filter has been set anew, and all that spoke of a failure was its own error.
   void begin_anew();
 

@@ -237,7 +237,9 @@ class Bench:
                 lat, lon, alt = self.origin
                 self.send(mav.MAVLink_gps_global_origin_message(round(lat * 1e7), round(lon * 1e7), round(alt * 1e3)))
             if message.get_type() == "PARAM_SET":
-                self.parameters[message.param_id] = struct.unpack("<i", struct.pack("<f", message.param_value))[0]
+                bytewise = struct.unpack("<i", struct.pack("<f", message.param_value))[0]
+                is_real = message.param_type == mav.MAV_PARAM_TYPE_REAL32
+                self.parameters[message.param_id] = message.param_value if is_real else bytewise
             if message.get_type() in ("PARAM_REQUEST_READ", "PARAM_SET") and message.param_id in self.parameters:
                 self.send(parameter_message(message.param_id, self.parameters[message.param_id]))
         return messages

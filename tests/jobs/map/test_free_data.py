@@ -99,7 +99,9 @@ def test_an_area_is_filled(tiles, tmp_path):
 def test_an_orthophoto_from_a_url_is_laid_over_the_free_imagery(tiles, tmp_path):
     write_photo(tiles / "own.tif", land(1)[500:1000, 500:1000])
     with Mirror(tiles) as mirror:
-        said = cut(mirror.url, tmp_path / "a.map", f"{mirror.url}/own.tif", "--over-free", corners=[(300, 0), (300, 1400)])
+        said = cut(
+            mirror.url, tmp_path / "a.map", f"{mirror.url}/own.tif", "--over-free", corners=[(300, 0), (300, 1400)]
+        )
     assert "2.00 m" in said and verdicts(said)[-1] == (pytest.approx(1.4, abs=0.01), "enough detail")
 
 

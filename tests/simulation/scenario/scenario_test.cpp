@@ -41,7 +41,7 @@ TEST(ScenarioFile, NamesTheLineTheKeyAndTheRemedy) {
            {"time: {end_s: .inf}", "time.end_s: "},
            {"mission: {airspeed_mps: {mean: 25, sigma: 1, min: 30}}", "airspeed_mps: .*2.5 sigma"},
            {"faults: {blank_frames: {from_s: 9, to_s: 3}}", "blank_frames: ends before"},
-           {"base: landing", "base: .*recovery, turns, home, field, return or faults"},
+           {"base: landing", "base: .*recovery, turns, home, field, foam, return or faults"},
            {"version: 2", "version"},
            {"just words", "godwit scenario turns"}}) {
     const std::string yaml = text;

@@ -57,6 +57,10 @@ class MovingGround final : public CameraSource {
 
   /// Such ground also changes its shape, so it is left out as soon as it is found, and not followed.
   void on_tick(const Tick& /*tick*/, Context& context) override {
+    // After a start with no GNSS, a motion of the first ground in view cannot be told from an error of the wind.
+    const Situation& situation = context.situation;
+    if ((situation.has_gnss || situation.has_vision_settled) && !std::exchange(knows_velocity_, true))
+      context.monitor.forget(Fault::kMovingGround);
     if (context.monitor.is_failing(Fault::kMovingGround)) {
       context.monitor.dismiss(Fault::kMovingGround, context.filter);
       context.front_end->clones.clear();
@@ -72,6 +76,7 @@ class MovingGround final : public CameraSource {
   std::int64_t keyframe_ = -1;
   std::int64_t scene_ = -1;
   int moving_keyframes_ = 0;
+  bool knows_velocity_ = false;
   std::optional<Time> found_at_;
 };
 

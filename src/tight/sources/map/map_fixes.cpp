@@ -79,7 +79,9 @@ GroundFixes::Verdict MapFixes::judge_against_gnss(const FixUpdate& update, bool 
     return Verdict::kGnssIsFalse;
   }
   if (fits) {
-    ++fitting_gnss_;
+    // Until a turn, a tilt of the mount looks like an offset, and neither is known.
+    const double offset_variance_m2 = context.filter.covariance().block<2, 2>(kOffset, kOffset).trace() / 2;
+    if (offset_variance_m2 < square(false_gnss_m() / 5)) ++fitting_gnss_;
     proven_offset_ne_ = offset;
     proven_at_ = now;
     return Verdict::kFuse;
