@@ -115,7 +115,8 @@ void AutopilotLink::handle(const mavlink_message_t& message, Time arrival) {
   } else if (message.msgid == MAVLINK_MSG_ID_AUTOPILOT_VERSION) {
     set_up_.version = version_of(fields_of(message, mavlink_msg_autopilot_version_decode));
   } else if (message.msgid == MAVLINK_MSG_ID_GLOBAL_POSITION_INT) {
-    own_place_ = place_of(fields_of(message, mavlink_msg_global_position_int_decode));
+    const auto told = fields_of(message, mavlink_msg_global_position_int_decode);
+    if (told.lat != 0 || told.lon != 0) own_place_ = place_of(told);  // ArduPilot sends zeros until it knows
   }
 }
 

@@ -8,6 +8,8 @@ import time
 import numpy as np
 import pytest
 from firmware.rehearsals import FIRMWARES, KEPT, rehearse
+from jobs.live.test_mishaps import same_rows
+from jobs.live.tracks import read_track
 from support.program import BIN, ROOT, Replay, free_port, godwit, inspect, keys_of, metres_apart
 
 pytestmark = pytest.mark.skipif(not FIRMWARES, reason="set GODWIT_ARDUPLANE or GODWIT_PX4 to a SITL program")
@@ -162,3 +164,46 @@ def test_check_and_live_in_real_time(firmware, tmp_path):
                 assert json.loads(said.stdout)["positions_sent"] > 50
             finally:
                 plane.terminate()
+
+
+def on_a_small_camera(firmware, name, tmp_path, settings, *flags, message="odometry"):
+    scenario = tmp_path / "small.yaml"
+    scenario.write_text("base: field\ncamera: {width_px: 512, height_px: 384, focal_px: 350}\n" + settings)
+    return with_godwit(firmware, name, "--scenario", scenario, *flags, message=message)
+
+
+@each_seed
+@pytest.mark.parametrize("attack", ["slide", "jump"])
+def test_killed_while_spoofed(firmware, seed, attack, tmp_path):
+    flags = "--distance", NEAR_KM, "--seed", seed, "--attack", attack, "--mishap", "kill"
+    flight = on_a_small_camera(firmware, f"{attack}-kill-{seed}", tmp_path, "", *flags)
+    assert flight.miss_m < 150 and max(flight.shown("GNSS good")) < flight.attack["from_s"]
+
+
+@each_firmware
+def test_a_foam_wing_with_a_coarse_map(firmware, tmp_path):
+    (tmp_path / "foam.yaml").write_text("base: foam\nmap: {of_ground: true, pixel_m: 10}\n")
+    assert with_godwit(firmware, "foam", "--scenario", tmp_path / "foam.yaml").miss_m < 20
+
+
+@each_firmware
+@pytest.mark.parametrize("message", ["odometry", "ublox"])
+def test_the_pilots_switch_and_its_recording(firmware, message, tmp_path):
+    if message == "ublox" and firmware.kind == "px4":
+        pytest.skip("it is for ArduPlane's small boards")
+    flags = "--distance", 2, "--attack", "test", "--send", message, "--record"
+    flight = on_a_small_camera(firmware, f"test-{message}", tmp_path, "", *flags, message=message)
+    [test], (before, after) = flight.summary["switch_tests"], flight.summary["gnss_return"].values()
+    assert test["autopilot_from_godwit_m"] < 3 and after["roll_deg"] < before["roll_deg"] + 10
+    recording = flight.folder / "flight"
+    replayed = Replay(recording, tmp_path / "out", "--config", recording / "config.yaml").rows
+    assert metres_apart(*same_rows(read_track(recording / "live.csv"), replayed)).max() < 0.002
+
+
+@each_firmware
+@pytest.mark.parametrize("fault", ["mount_transposed: true", "blank_frames: {from_s: 0}"], ids=["backwards", "covered"])
+def test_it_arms_while_only_listening_and_a_useless_camera_is_named(firmware, fault, tmp_path):
+    flags = "--distance", 1, "--for", 5, "--send", "none"
+    flight = on_a_small_camera(firmware, fault[:5], tmp_path, f"faults: {{{fault}}}", *flags)
+    at_height_s = flight.track["t_s"][flight.track["height_m"] > 60][0]
+    assert flight.shown("vision NOT working")[0] < at_height_s + 30 and not flight.shown("vision ready")

@@ -127,7 +127,7 @@ void LiveRun::resume(const Resumption& resumption) {
       say(fmt::format("warning: {}", fault.what()));
     }
   }
-  options_.config.resumption = resumption;
+  options_.config.resumption = as_replayed(resumption);
   navigator_ = Navigator(options_.config);
   gate_.resume(resumption);
   if (recorder_) recorder_->add(resumption, trail);
@@ -138,7 +138,7 @@ void LiveRun::navigate(const Instant& instant) {
   if (instant.mag) navigator_.push(*instant.mag);
   if (instant.baro) navigator_.push(*instant.baro);
   if (instant.airspeed) navigator_.push(*instant.airspeed);
-  if (instant.gnss) navigator_.push(*instant.gnss);
+  if (instant.gnss) navigator_.push(as_replayed(*instant.gnss));
   navigator_.push(instant.imu);
 
   const Time time = instant.imu.time;

@@ -168,4 +168,15 @@ void RecordingWriter::commit() {
   partial_->put_in_place();
 }
 
+GnssSample as_replayed(GnssSample fix) {
+  for (double* angle_rad : {&fix.position.lat_rad, &fix.position.lon_rad}) *angle_rad = degrees(*angle_rad) * radians(1);
+  return fix;
+}
+
+Resumption as_replayed(Resumption resumption) {
+  for (double* angle_rad : {&resumption.position.lat_rad, &resumption.position.lon_rad})
+    *angle_rad = *angle_rad / radians(1) * radians(1);
+  return resumption;
+}
+
 }  // namespace godwit

@@ -58,4 +58,8 @@ class RecordingWriter {
   std::list<GrowingFile> unsynced_frames_;  // a wait for each would be slower than a camera
 };
 
+/// What a recording gives back for it. Degrees cost a last bit, which a tracker would grow into metres.
+[[nodiscard]] GnssSample as_replayed(GnssSample fix);
+[[nodiscard]] Resumption as_replayed(Resumption resumption);
+
 }  // namespace godwit
