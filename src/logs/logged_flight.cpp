@@ -2,15 +2,18 @@
 
 #include <fmt/format.h>
 
+#include "core/geometry/so3.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
 #include "logs/checks/clock_checks.hpp"
+#include "logs/checks/found_camera.hpp"
 #include "logs/video/frame_queue.hpp"
 
 namespace godwit {
 namespace {
 
 constexpr double kHarmlessCameraOffsetS = 0.015;
+constexpr double kLongestLearnedDelayS = 0.6;
 constexpr double kHarmlessWaitS = 0.05;
 
 void guess_lens_of(const std::filesystem::path& images, double fov_rad, Config& config) {
@@ -86,10 +89,10 @@ void check_first_frame(LoggedFlight& flight, const Lens& lens) {
   }
 }
 
-void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera, const ShowProgress& show_progress,
-                      LoggedFlight& flight) {
+void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera, bool is_unknown,
+                      const ShowProgress& show_progress, LoggedFlight& flight) {
   const Survey& survey = flight.survey;
-  const CameraClockSearch search(*flight.log, *flight.footage, survey, camera, show_progress);
+  const CameraClockSearch search(*flight.log, *flight.footage, survey, camera, is_unknown, show_progress);
   const std::string origin = flight.footage->origin();
   const bool stamps_may_hold = !files.must_find_camera_offset && !flight.footage->has_own_clock() &&
                                survey.sensors[Sensor::kCamera].span.overlaps(survey.sensors[Sensor::kImu].span);
@@ -99,27 +102,27 @@ void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera,
 
   // A recording's own frames share its clock. Frames from elsewhere may overlap it by chance.
   const bool is_recordings_own = files.images.empty();
-  if (!stamps_may_hold || (!is_recordings_own && !is_sure())) match = search.anywhere();
+  if (!stamps_may_hold || (!is_recordings_own && !is_sure()) || (is_unknown && !(match && match->camera)))
+    match = search.anywhere();
   if (match && match->is_sure) {
     const double offset_s = to_seconds(match->offset);
     const bool is_off = std::abs(offset_s) > std::max(kHarmlessCameraOffsetS, 3 * match->sigma_s);
     if (!stamps_may_hold || (is_off && !is_recordings_own)) {
       flight.camera_offset = match->offset;
-    } else if (is_off && !files.learns_camera_delay) {
+    } else if (is_off && (camera.delay_sigma_s == 0 || std::abs(offset_s) > kLongestLearnedDelayS)) {
       flight.notes.warn(fmt::format(
           "{}: against the gyro, the frames are stamped {:.0f} ms {} (sigma {:.0f} ms); to correct it, "
           "give --camera-offset={:.3f}",
           origin, 1e3 * std::abs(offset_s), offset_s < 0 ? "late" : "early", 1e3 * match->sigma_s, offset_s));
     }
-    if (const auto problem = mount_disagreement(*match, camera.R_b_c)) flight.notes.warn(origin + ": " + *problem);
   } else if (!stamps_may_hold) {
     const std::string guess = match
                                   ? fmt::format(" (the best, {:.3f} s, correlates {:.2f} against {:.2f} elsewhere)",
                                                 to_seconds(match->offset), match->correlation, match->rival_correlation)
                                   : "";
     flight.camera_faults.push_back(
-        fmt::format("{}: no offset of the camera's clock fits the gyro for sure{}; check that the "
-                    "frames are from this flight, or give --camera-offset",
+        fmt::format("{}: no offset of the camera's clock fits the gyro for sure{}; the frames are from another flight, "
+                    "from a gimbal or stabilised; if none of these, give --camera-offset",
                     origin, guess));
   } else {
     match.reset();
@@ -131,7 +134,7 @@ void set_camera_clock(const FlightFiles& files, const CameraCalibration& camera,
 void find_frame_rate(const std::filesystem::path& images, const CameraCalibration& camera,
                      const ShowProgress& show_progress, LoggedFlight& flight) {
   const std::optional<double> rate_hz =
-      CameraClockSearch(*flight.log, *flight.footage, flight.survey, camera, show_progress).frame_rate_hz();
+      CameraClockSearch(*flight.log, *flight.footage, flight.survey, camera, false, show_progress).frame_rate_hz();
   const std::string cause = images.string() + ": does not say how fast its frames came";
   if (!rate_hz) {
     flight.camera_faults.push_back(cause + ", and no usual rate fits the gyro; give --frame-rate or --stamps");
@@ -150,33 +153,37 @@ void warn_if_looking_up(const CameraCalibration& camera, LoggedFlight& flight) {
                     "Kalibr file say with --imu-axes which its IMU had");
 }
 
+void take_given_offset(Time offset, const std::filesystem::path& images, LoggedFlight& flight) {
+  flight.camera_offset = offset;
+  const TimeSpan& frames = flight.survey.sensors[Sensor::kCamera].span;
+  if (flight.survey.sensors[Sensor::kImu].span.overlaps({frames.from + offset, frames.to + offset})) return;
+  flight.camera_faults.push_back(
+      images.string() + ": with this --camera-offset no frame falls within the log; correct it, or leave it out");
+}
+
 void diagnose_camera(const FlightFiles& files, const std::filesystem::path& images, const ShowProgress& show_progress,
                      LoggedFlight& flight) {
-  if (!flight.footage) {
-    flight.camera_faults.push_back(files.log.string() + ": has no frames; give --images, and --camera or --fov");
-  } else if (!flight.config.camera) {
-    flight.camera_faults.push_back(files.images.empty()
-                                       ? (images / "sensor.yaml").string() +
-                                             ": no such file; restore it, or give --camera or --fov"
-                                       : images.string() + ": the frames have no calibration; give --camera or --fov");
-  } else {
-    const CameraCalibration& camera = *flight.config.camera;
-    check_first_frame(flight, camera.lens);
-    warn_if_looking_up(camera, flight);
-    if (flight.footage->lacks_rate() && flight.faults.empty() && flight.camera_faults.empty())
-      find_frame_rate(images, camera, show_progress, flight);
-    if (files.camera_offset) {
-      flight.camera_offset = *files.camera_offset;
-      const TimeSpan& frames = flight.survey.sensors[Sensor::kCamera].span;
-      if (!flight.survey.sensors[Sensor::kImu].span.overlaps(
-              {frames.from + flight.camera_offset, frames.to + flight.camera_offset})) {
-        flight.camera_faults.push_back(
-            images.string() + ": with this --camera-offset no frame falls within the log; correct it, or leave it out");
-      }
-    } else if (flight.faults.empty() && flight.camera_faults.empty()) {
-      set_camera_clock(files, camera, show_progress, flight);
-    }
+  constexpr double kFirstGuessDeg = 70;
+  if (!flight.footage) return flight.camera_faults.push_back(files.log.string() + ": has no frames; give --images");
+  const bool is_unknown = !flight.config.camera;
+  if (is_unknown) guess_lens_of(images, radians(kFirstGuessDeg), flight.config);
+  CameraCalibration& camera = *flight.config.camera;
+  const auto can_search = [&] { return flight.faults.empty() && flight.camera_faults.empty(); };
+  check_first_frame(flight, camera.lens);
+  if (flight.footage->lacks_rate() && can_search()) find_frame_rate(images, camera, show_progress, flight);
+  if ((is_unknown || !files.camera_offset) && can_search())
+    set_camera_clock(files, camera, is_unknown, show_progress, flight);
+  if (files.camera_offset) take_given_offset(*files.camera_offset, images, flight);
+
+  if (flight.camera_clock && flight.camera_clock->camera) {
+    take_found_camera(*flight.camera_clock->camera, is_unknown, camera, flight.footage, flight.notes);
+  } else if (is_unknown) {
+    flight.camera_faults.push_back(
+        (files.images.empty() ? (images / "sensor.yaml").string() + ": no such file"
+                              : images.string() + ": the frames have no calibration") +
+        ", and they do not follow the gyro well enough to show one, as on a gimbal; give --camera or --fov");
   }
+  warn_if_looking_up(camera, flight);
 }
 
 }  // namespace

@@ -22,9 +22,8 @@ struct FlightFiles {
   std::optional<System> system;       ///< Overrides the configuration's. `ins` leaves the images unread.
   std::optional<Time> camera_offset;  ///< Added to the frames' stamps. Empty finds it if need be.
   bool must_find_camera_offset = false;
-  bool learns_camera_delay = false;  ///< So stamps that are a little late earn no warning.
-  std::optional<double> fov_rad;     ///< Replaces the lens of any calibration by a guess.
-  bool has_map = false;              ///< So it can start with no position.
+  std::optional<double> fov_rad;  ///< Replaces the lens of any calibration by a guess.
+  bool has_map = false;           ///< So it can start with no position.
   VideoTiming timing;
   std::optional<ImuAxes> imu_axes;  ///< Of the IMU against which `camera` was calibrated.
   /// A caller that knows more kinds of log puts its own reader here.

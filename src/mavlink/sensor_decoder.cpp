@@ -100,8 +100,10 @@ std::optional<Instant> SensorDecoder::decode(const mavlink_message_t& message, T
       const auto told = fields_of(message, mavlink_msg_gnss_integrity_decode);
       // GPS_RAW_INT is the first receiver's. PX4 tells only of the one in use, under a byte of its device id.
       if (told.id != 0 && firmware != Firmware::kPx4) break;
+      // PX4 passes a u-blox's "indicated" on as "mitigated".
+      const int least_spoofed = firmware == Firmware::kPx4 ? GPS_SPOOFING_STATE_MITIGATED : GPS_SPOOFING_STATE_DETECTED;
       verdict_ = {last_time_, told.jamming_state == GPS_JAMMING_STATE_DETECTED,
-                  told.spoofing_state == GPS_SPOOFING_STATE_DETECTED};
+                  told.spoofing_state >= least_spoofed && told.spoofing_state <= GPS_SPOOFING_STATE_DETECTED};
       break;
     }
 #endif

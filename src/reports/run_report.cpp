@@ -57,7 +57,7 @@ std::string advice_html(const RunRecord& record, const RunFacts& facts) {
         "The truth was often outside the radius. If it was so with GNSS too, check the truth's clock and "
         "gnss.offset_sigma_m; otherwise run godwit calibrate.";
   } else if (camera.received == 0) {
-    text = "No camera was used, so the error grows with any change of the wind. Give --images, and --camera or --fov.";
+    text = "No camera was used, so the error grows with any change of the wind. Give --images.";
   } else if (2 * camera.used < camera.received) {
     text = "Under half of the frames were of use. Move the slider to see them; check the focus, exposure and mount.";
   } else {
@@ -111,8 +111,12 @@ std::string describe_clock_match(const ClockMatch& match) {
       match.rival_correlation);
 }
 
-std::string run_verdict(const RunRecord& record, System system) {
-  std::string text = record.has_diverged() ? "Navigation diverged, and began anew. " : "";
+std::string run_verdict(const RunRecord& record, const RunFacts& facts) {
+  const System system = facts.system;
+  const SensorHealth& camera = facts.health.camera;
+  std::string text =
+      camera.received > 0 && camera.used == 0 ? fmt::format("None of the {} frames was used. ", camera.received) : "";
+  if (record.has_diverged()) text += "Navigation diverged, and began anew. ";
   if (const std::optional<OutageScore>& score = record.score()) {
     const std::optional<double> percent = score->horizontal_percent();
     text +=
@@ -135,7 +139,7 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts, cons
                             const Debrief* debrief) {
   const std::optional<OutageScore>& score = record.score();
   const std::optional<Backdrop> backdrop = album != nullptr ? album->backdrop(record) : std::nullopt;
-  std::string body = html_verdict(run_verdict(record, facts.system)) + advice_html(record, facts);
+  std::string body = html_verdict(run_verdict(record, facts)) + advice_html(record, facts);
   if (score && !facts.truth_source.empty())
     body += html_element("p", fmt::format("The truth is {}.", facts.truth_source));
   if (score) body += html_headlines(run_headlines(*score, record.flight_score().value_or(*score)));

@@ -13,7 +13,7 @@ struct Debrief;
 [[nodiscard]] std::string run_report_html(const RunRecord& record, const RunFacts& facts,
                                           const RunAlbum* album = nullptr, const Debrief* debrief = nullptr);
 /// One sentence, such as "vins ended 31.2 m off after 16.80 km without GNSS (0.19 %)."
-[[nodiscard]] std::string run_verdict(const RunRecord& record, System system);
+[[nodiscard]] std::string run_verdict(const RunRecord& record, const RunFacts& facts);
 /// Such as "37.300 s (sigma 1 ms; correlation 0.99 over 600 pairs of frames, and 0.41 at best elsewhere)".
 [[nodiscard]] std::string describe_clock_match(const ClockMatch& match);
 

@@ -62,11 +62,8 @@ def test_grey_water_and_cloud_do_not_lead_it_astray(cover, tmp_path):
 )
 def test_late_and_early_stamps_are_compensated(lag_s, is_declared, tmp_path):
     flight = Flown(tmp_path, time={"end_s": 150}, faults={"camera_lag_s": lag_s, "camera_lag_declared": is_declared})
-    said = re.search(r"stamped (\d+) ms (later|earlier)", flight.warnings)
-    if is_declared:
-        assert not said
-    else:
-        assert int(said[1]) * (1 if said[2] == "later" else -1) == pytest.approx(1000 * lag_s, abs=4)
+    assert not flight.warnings
+    assert flight.summary["calibration"]["camera_delay_s"]["value"] == pytest.approx(lag_s, abs=0.004)
     assert flight.share("vision", 103, 150) > 0.95
     flight.check(25)
 

@@ -108,6 +108,18 @@ def test_a_bag_replays_as_its_flight(name, camera, brightness, tmp_path):
     assert Replay(tmp_path / "log", tmp_path / "c").summary["frames"] == 6
 
 
+def test_a_rectified_topic_takes_the_projection(tmp_path):
+    def rectified(store, is_ros1):
+        for topic, ns, message in messages(store, is_ros1):
+            if topic == "/info":
+                message.d[0], message.p[:] = -0.3, [300, 0, 150, 0, 0, 300, 110, 0, 0, 0, 1, 0]
+            yield topic.replace("/image", "/image_rect"), ns, message
+
+    convert(write_bag(tmp_path / "ros2", "/compressed", rectified), tmp_path / "log")
+    calibration = (tmp_path / "log/mav0/cam0/sensor.yaml").read_text()
+    assert "[300.0, 0.0, 150.0, 0.0, 300.0, 110.0," in calibration and "[0, 0, 0, 0]" in calibration
+
+
 def test_bad_bags_are_refused_and_nothing_is_written(tmp_path):
     bag = write_bag(tmp_path / "whole.bag")
     (tmp_path / "cut.bag").write_bytes(bag.read_bytes()[:100_000])

@@ -12,7 +12,6 @@ namespace {
 int run_calibrate(const Arguments& arguments) {
   FlightFiles files = flight_files(arguments);
   files.system = System::kTight;
-  files.learns_camera_delay = true;
   CalibrateOptions options{.out = arguments.at("--out")};
   if (const auto span = arguments.find("--deny-gnss")) options.denial = GnssDenial(*span);
 

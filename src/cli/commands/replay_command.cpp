@@ -26,7 +26,7 @@ int run_replay(const Arguments& arguments) {
     return replay(flight, files, options, [&](double share) { bar.show(share); });
   }();
   for (const std::string& warning : result.facts.warnings) fmt::print(stderr, "warning: {}\n", warning);
-  fmt::print(stderr, "{}\nThe report is {}\n", run_verdict(result.record, result.facts.system),
+  fmt::print(stderr, "{}\nThe report is {}\n", run_verdict(result.record, result.facts),
              (options.out / "report.html").string());
   return 0;
 }

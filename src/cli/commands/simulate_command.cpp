@@ -29,7 +29,7 @@ int run_simulate(const Arguments& arguments) {
     return simulate(options, [&](double share) { bar.show(share); });
   }();
   for (const std::string& warning : run.facts.warnings) fmt::print(stderr, "warning: {}\n", warning);
-  fmt::print(stderr, "{}\n", run_verdict(run.record, options.system));
+  fmt::print(stderr, "{}\n", run_verdict(run.record, run.facts));
   if (run.facts.home_miss_m) {
     fmt::print(stderr, "The aircraft really ended {:.1f} m from its recovery point.\n", *run.facts.home_miss_m);
   }

@@ -22,9 +22,7 @@ void fill_in(std::string& text, std::string_view mark, const std::string& value)
   if (const std::size_t at = text.find(mark); at != std::string::npos) text.replace(at, mark.size(), value);
 }
 
-bool is_advice(Fault fault) {
-  return fault == Fault::kCameraLate || fault == Fault::kCameraEarly || fault == Fault::kMapUnused;
-}
+bool is_advice(Fault fault) { return fault == Fault::kMapUnused; }
 
 bool can_explain(Fault cause, Fault symptom) {
   const Suspect blamed = text_of(cause).suspect;
@@ -75,9 +73,9 @@ bool FaultLog::has_blamed(Suspect suspect, Time since) const {
 }
 
 bool FaultLog::is_explained(Fault fault, Time time) const {
-  // These are what is said of a camera when nothing better is known.
-  const bool is_vague = fault == Fault::kCameraDisagrees || fault == Fault::kCameraLate || fault == Fault::kCameraEarly;
-  if (is_vague) return has(Fault::kStabilisedPicture) || has(Fault::kCameraClockJump) || has(Fault::kCameraClockDrift);
+  // This is what is said of a camera when nothing better is known.
+  if (fault == Fault::kCameraDisagrees)
+    return has(Fault::kStabilisedPicture) || has(Fault::kCameraClockJump) || has(Fault::kCameraClockDrift);
   for (std::size_t i = 0; i < kFaults; ++i) {
     const std::optional<Entry>& cause = entries_[i];
     if (cause && time > cause->first - kSymptomLead && time < cause->last + kSymptomLag &&

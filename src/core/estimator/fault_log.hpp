@@ -46,8 +46,6 @@ enum class Fault : std::uint8_t {
   kStabilisedPicture,  // percent
   kCameraClockJump,    // milliseconds
   kCameraClockDrift,   // parts per million
-  kCameraLate,         // milliseconds
-  kCameraEarly,        // milliseconds
   kCameraDisagrees,    // none
   kMountSlip,          // degrees
   kFocalChange,        // percent

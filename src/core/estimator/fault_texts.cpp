@@ -147,14 +147,6 @@ FaultText text_of(Fault fault) {
       return {Suspect::kCamera,
               "The camera's clock ran {x} parts in a million off the IMU's {t}, and that was compensated. Check the "
               "video's frame rate, such as 29.97 against 30."};
-    case Fault::kCameraLate:
-      return {Suspect::kCamera,
-              "The camera's frames are stamped {x} ms later than configured, as first seen {t}. That was compensated; "
-              "the calibration gives camera.delay_s."};
-    case Fault::kCameraEarly:
-      return {Suspect::kCamera,
-              "The camera's frames are stamped {x} ms earlier than configured, as first seen {t}. That was "
-              "compensated; the calibration gives camera.delay_s."};
     case Fault::kCameraDisagrees:
       return {Suspect::kCamera,
               "The camera and the gyro disagree on how the aircraft moves, as first seen {t}, so vision was little "

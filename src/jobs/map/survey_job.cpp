@@ -28,7 +28,6 @@ Navigator surveying_navigator(const LoggedFlight& flight, const FlightFiles& fil
 void survey_flight(FlightFiles files, const std::optional<GnssDenial>& denial, const ShowProgress& show_progress,
                    Mosaic& mosaic, std::vector<std::string>& warnings) {
   files.system = System::kTight;
-  files.learns_camera_delay = true;
   const LoggedFlight flight = open_flight(files, [](double) {});
   Navigator navigator = surveying_navigator(flight, files);
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;

@@ -31,6 +31,36 @@ struct Source {
 struct Choice {
   std::optional<Source> source;
   Time delay{};
+  std::vector<Source> spares;
+};
+
+/// Follows the instance that the autopilot uses, and goes on to a spare when that falls silent.
+class InstanceInUse {
+ public:
+  InstanceInUse() = default;
+  explicit InstanceInUse(int instance) : instance_(instance) {}
+
+  /// Call for each sample of each instance, in the file's order. True if it moves to this one.
+  bool moves_to(int instance, Time time, bool is_autopilots, Time patience) {
+    constexpr int kFewestAlone = 3;  // after a gap in the log, any instance may come first
+    if (!heard_at_ || instance == instance_) heard_at_ = time;
+    if (instance == instance_) {
+      alone_.clear();
+      is_autopilots_ = is_autopilots;
+      return false;
+    }
+    const bool has_died = ++alone_[instance] > kFewestAlone && time - *heard_at_ > patience;
+    if (!has_died && (!is_autopilots || is_autopilots_ || time <= *heard_at_)) return false;
+    *this = InstanceInUse(instance);
+    return true;
+  }
+  [[nodiscard]] int instance() const { return instance_; }
+
+ private:
+  int instance_ = 0;
+  bool is_autopilots_ = true;
+  std::optional<Time> heard_at_;
+  std::map<int, int> alone_;  // samples of each spare since then
 };
 
 // The channels of each record id, renewed whenever the file redefines it.
@@ -69,11 +99,11 @@ bool is_whole(const Sample& sample) {
 class BinaryStream : public SampleStream {
  public:
   BinaryStream(const LogFacts& facts, const Dialect& dialect, const PerSensor<Choice>& choices, Notes& notes)
-      : facts_(facts),
-        choices_(choices),
-        notes_(notes),
-        records_(dialect.open(facts.path, notes)),
-        channels_(dialect) {}
+      : facts_(facts), choices_(choices), notes_(notes), records_(dialect.open(facts.path, notes)), channels_(dialect) {
+    for (const Sensor sensor : kQueueOrder) {
+      if (choices[sensor].source) in_use_[sensor] = InstanceInUse(choices[sensor].source->instance);
+    }
+  }
 
   std::optional<Sample> next() override {
     while (!has_ended_ && must_wait()) read_until_a_sample();
@@ -108,8 +138,9 @@ class BinaryStream : public SampleStream {
       }
       for (const Channel& channel : channels) {
         const std::optional<Sample> sample = channel.decode(record->bytes);
-        if (sample && channel.is_supplement) supplement(std::get<GnssSample>(*sample));
-        if (sample && !channel.is_supplement) enqueue(*sample);
+        if (sample && !channel.is_supplement && is_whole(*sample)) follow(channel, *record, time_of(*sample));
+        if (!sample || channel.instance != in_use_[channel.sensor].instance()) continue;
+        channel.is_supplement ? supplement(std::get<GnssSample>(*sample)) : enqueue(*sample);
       }
       if (!channels.empty()) return;
     }
@@ -121,8 +152,22 @@ class BinaryStream : public SampleStream {
 
   [[nodiscard]] bool is_chosen(const Channel& channel, const Record& record) const {
     const std::optional<Source>& chosen = choices_[channel.sensor].source;
-    return chosen &&
-           (channel.is_supplement ? chosen->instance == channel.instance : chosen == source_of(channel, record));
+    const auto is_it = [&](const Source& source) {
+      return channel.is_supplement ? source.instance == channel.instance : source == source_of(channel, record);
+    };
+    return (chosen && is_it(*chosen)) || std::ranges::any_of(choices_[channel.sensor].spares, is_it);
+  }
+
+  void follow(const Channel& channel, const Record& record, Time time) {
+    const Time patience = std::chrono::milliseconds(channel.sensor == Sensor::kImu ? 50 : 1500);
+    const bool is_autopilots = channel.is_in_use && channel.is_in_use(record.bytes);
+    InstanceInUse& in_use = in_use_[channel.sensor];
+    if (!in_use.moves_to(channel.instance, time, is_autopilots, patience) ||
+        std::exchange(has_moved_[channel.sensor], true))
+      return;
+    notes_.warn(fmt::format("{}: {} at {:.1f} s, so instance {} takes over", facts_.origins[channel.sensor],
+                            is_autopilots ? "the autopilot left it" : "it fell silent", to_seconds(time),
+                            channel.instance));
   }
 
   void supplement(const GnssSample& accuracy) {
@@ -150,6 +195,8 @@ class BinaryStream : public SampleStream {
   std::unique_ptr<RecordStream> records_;
   ChannelTable channels_;
   PerSensor<StampQueue<Sample>> queues_;
+  PerSensor<InstanceInUse> in_use_;
+  PerSensor<bool> has_moved_;
   bool has_ended_ = false;
 };
 
@@ -221,6 +268,11 @@ class BinaryLog : public Log {
           return std::tuple(one.rank, one.instance != primary, one.instance, sensor == Sensor::kAirspeed ? -count : 0);
         })->first;
     choices_[sensor] = {best, from_seconds(dialect_.settings(sensor, best.instance, parameters).delay_s)};
+    std::vector<Source>& spares = choices_[sensor].spares;
+    for (const auto& [one, count] : sources) {
+      const bool is_new = one.instance != best.instance && (spares.empty() || spares.back().instance != one.instance);
+      if (one.rank == best.rank && is_new) spares.push_back(one);
+    }
     facts_.origins[sensor] += fmt::format(": {}[{}]", best.record_name, best.instance);
   }
 

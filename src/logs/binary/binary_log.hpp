@@ -19,6 +19,8 @@ struct Channel {
   std::function<double(std::string_view record)> unix_time_s;
   /// Its samples only give the accuracies, and whether there is a vertical velocity, of the fix with the same stamp.
   bool is_supplement = false;
+  /// Whether the autopilot was using this instance. Unset if the record does not say.
+  std::function<bool(std::string_view record)> is_in_use;
 };
 
 /// What an autopilot's parameters say of one sensor.
@@ -36,7 +38,8 @@ struct Dialect {
   SensorSettings (*settings)(Sensor sensor, int instance, const Parameters& parameters);
 };
 
-/// Reads through the file once, to find its parameters and choose a channel for each sensor.
+/// Reads through the file once, to find its parameters and choose a channel for each sensor. The other
+/// instances of that channel are its spares.
 [[nodiscard]] std::unique_ptr<Log> open_binary_log(const std::filesystem::path& path, const Dialect& dialect,
                                                    Notes& notes);
 

@@ -23,17 +23,6 @@ struct RateFit {
   std::optional<Eigen::Matrix3d> R_b_c;
 };
 
-// Removing the slow part removes the ground's motion from the images, and the bias from the gyro.
-void keep_quick_part(std::span<const Eigen::Vector3d> rates, std::vector<Eigen::Vector3d>& quick) {
-  quick.resize(rates.size());
-  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
-  for (std::size_t i = 0, first = 0, end = 0; i < rates.size(); ++i) {
-    while (end < std::min(rates.size(), i + kNeighbours + 1)) sum += rates[end++];
-    while (first + kNeighbours < i) sum -= rates[first++];
-    quick[i] = rates[i] - sum / static_cast<double>(end - first);
-  }
-}
-
 class RateComparison {
  public:
   RateComparison(std::span<const ImageTurn> turns, const GyroIntegral& gyro) : gyro_(gyro) {
@@ -107,6 +96,16 @@ double rival_of(const std::vector<double>& correlations, std::size_t peak) {
 }
 
 }  // namespace
+
+void keep_quick_part(std::span<const Eigen::Vector3d> rates, std::vector<Eigen::Vector3d>& quick) {
+  quick.resize(rates.size());
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  for (std::size_t i = 0, first = 0, end = 0; i < rates.size(); ++i) {
+    while (end < std::min(rates.size(), i + kNeighbours + 1)) sum += rates[end++];
+    while (first + kNeighbours < i) sum -= rates[first++];
+    quick[i] = rates[i] - sum / static_cast<double>(end - first);
+  }
+}
 
 GyroIntegral::GyroIntegral(SampleStream& samples, const TimeSpan& span) {
   std::optional<ImuSample> last;

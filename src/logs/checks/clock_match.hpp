@@ -4,10 +4,18 @@
 #include <span>
 #include <vector>
 
+#include "godwit/calibration.hpp"
 #include "logs/checks/image_rotation.hpp"
 #include "logs/log.hpp"
 
 namespace godwit {
+
+/// The camera as the flight shows it.
+struct FoundCamera {
+  CameraCalibration calibration;  ///< Its sigmas are those that navigation should start from.
+  double focal_sigma = 0;
+  double mount_sigma_rad = 0;
+};
 
 /// Where the turning of the images best fits the gyro's.
 struct ClockMatch {
@@ -19,7 +27,11 @@ struct ClockMatch {
   bool is_sure = false;
   /// The mount that the fit implies, to a few degrees. Empty if the aircraft turned about only one axis.
   std::optional<Eigen::Matrix3d> R_b_c;
+  std::optional<FoundCamera> camera;
 };
+
+/// Removing the slow part removes the ground's motion from the images, and the bias from the gyro.
+void keep_quick_part(std::span<const Eigen::Vector3d> rates, std::vector<Eigen::Vector3d>& quick);
 
 /// The integral of the gyro's rate, which gives the turn over any interval.
 class GyroIntegral {

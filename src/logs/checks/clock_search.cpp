@@ -1,12 +1,12 @@
 #include "logs/checks/clock_search.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <vector>
 
 #include "core/geometry/so3.hpp"
+#include "logs/checks/camera_fit.hpp"
+#include "logs/checks/found_camera.hpp"
 
 namespace godwit {
 namespace {
@@ -67,26 +67,41 @@ class CameraClockSearch::TurnReader {
 };
 
 CameraClockSearch::CameraClockSearch(const Log& log, const Footage& footage, const Survey& survey,
-                                     const CameraCalibration& camera, ShowProgress show_progress)
-    : log_(log), footage_(footage), survey_(survey), camera_(camera), show_progress_(std::move(show_progress)) {}
+                                     const CameraCalibration& camera, bool is_unknown, ShowProgress show_progress)
+    : log_(log),
+      footage_(footage),
+      survey_(survey),
+      camera_(camera),
+      is_unknown_(is_unknown),
+      show_progress_(std::move(show_progress)) {}
 
 GyroIntegral CameraClockSearch::gyro_within(const TimeSpan& span) const {
   Notes told_already;
   return {*log_.read(told_already), span};
 }
 
+std::optional<ClockMatch> CameraClockSearch::match_of(std::span<const ImageTurn> turns,
+                                                      const GyroIntegral& gyro) const {
+  std::optional<ClockMatch> match = match_clocks(turns, gyro);
+  if (match && match->is_sure) match->camera = fit_camera(turns, gyro, *match, camera_.lens);
+  return match;
+}
+
+// It takes more frames to find a camera, or to overrule one, than to confirm it.
 bool CameraClockSearch::is_conclusive(const std::optional<ClockMatch>& match) const {
-  return match && match->is_sure && match->sigma_s < kConclusiveSigmaS && !mount_disagreement(*match, camera_.R_b_c);
+  if (!match || !match->is_sure || match->sigma_s >= kConclusiveSigmaS || is_unknown_) return false;
+  if (match->camera) return !contradicts(*match->camera, camera_);
+  return !match->R_b_c || so3_log(match->R_b_c->transpose() * camera_.R_b_c).norm() < radians(15);
 }
 
 std::optional<ClockMatch> CameraClockSearch::near_the_stamps() const {
   TurnReader reader(*this);
   std::vector<ImageTurn> turns;
   std::optional<ClockMatch> match;
+  const Time from = survey_.flights.empty() ? survey_.sensors[Sensor::kImu].span.from : survey_.flights.front().from;
   for (const std::size_t count : {kFewestFrames, kFewestFrames, kFirstFrames - 2 * kFewestFrames}) {
-    const bool has_more = reader.read(count, survey_.sensors[Sensor::kImu].span.from, turns);
-    if (!turns.empty())
-      match = match_clocks(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}));
+    const bool has_more = reader.read(count, from, turns);
+    if (!turns.empty()) match = match_of(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}));
     if (!has_more || is_conclusive(match)) break;
   }
   return match;
@@ -102,8 +117,9 @@ std::optional<ClockMatch> CameraClockSearch::anywhere() const {
     const bool has_more = reader.read(count, Time::min(), turns);
     total += count;
     if (turns.size() > kMaxTurnsCompared) turns.erase(turns.begin(), turns.end() - kMaxTurnsCompared);
-    std::optional<ClockMatch> match = match_clocks(turns, gyro);
-    const bool is_last_word = !has_more || total >= 2 * kFirstFrames;
+    std::optional<ClockMatch> match = match_of(turns, gyro);
+    const bool is_last_word =
+        !has_more || (match && match->camera ? total >= kFirstFrames : !is_unknown_ && total >= 2 * kFirstFrames);
     if (is_conclusive(match) || (match && match->is_sure && is_last_word)) return match;
     if (match && (!best || match->correlation > best->correlation)) best = match;
     if (!has_more) return best;
@@ -129,20 +145,6 @@ std::optional<double> CameraClockSearch::frame_rate_hz() const {
     if (best_hz) return best_hz;
   }
   return std::nullopt;
-}
-
-std::optional<std::string> mount_disagreement(const ClockMatch& match, const Eigen::Matrix3d& R_b_c) {
-  constexpr double kToleranceDeg = 15;
-  if (!match.is_sure || !match.R_b_c) return std::nullopt;
-  const Eigen::Matrix3d& seen = *match.R_b_c;
-  const auto degrees_from = [&](const Eigen::Matrix3d& R) { return degrees(so3_log(R.transpose() * seen).norm()); };
-  if (degrees_from(R_b_c) < kToleranceDeg) return std::nullopt;
-  const auto row = [&](int i) { return fmt::format("[{:.4f}, {:.4f}, {:.4f}]", seen(i, 0), seen(i, 1), seen(i, 2)); };
-  return fmt::format(
-      "the camera and the gyro disagree by {:.0f} degrees; {}: the images suggest about camera.R_b_c: [{}, {}, {}]",
-      degrees_from(R_b_c),
-      degrees_from(R_b_c.transpose()) < kToleranceDeg ? "the mount is likely given transposed" : "check the mount",
-      row(0), row(1), row(2));
 }
 
 }  // namespace godwit

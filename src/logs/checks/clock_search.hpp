@@ -11,15 +11,16 @@ namespace godwit {
 /// Takes the share of the work that is done, from 0 to 1.
 using ShowProgress = std::function<void(double)>;
 
-/// Compares a camera's frames with a log's gyro. It decodes only as many frames as it needs.
+/// Compares a camera's frames with a log's gyro, to find its clock, lens and mount.
+/// It decodes only as many frames as it needs.
 /// An offset is what remains once the calibration's delay has been taken off.
 class CameraClockSearch {
  public:
-  /// The arguments must outlive the search.
+  /// The arguments must outlive the search. A `camera` that `is_unknown` only gives the search its start.
   CameraClockSearch(const Log& log, const Footage& footage, const Survey& survey, const CameraCalibration& camera,
-                    ShowProgress show_progress);
+                    bool is_unknown, ShowProgress show_progress);
 
-  /// Looks within a few seconds of the stamps, in the first frames that the log covers.
+  /// Looks within a few seconds of the stamps, in the first frames of the flight.
   [[nodiscard]] std::optional<ClockMatch> near_the_stamps() const;
   /// Looks through the whole log, with more and more frames until it is sure.
   [[nodiscard]] std::optional<ClockMatch> anywhere() const;
@@ -28,6 +29,7 @@ class CameraClockSearch {
 
  private:
   class TurnReader;
+  [[nodiscard]] std::optional<ClockMatch> match_of(std::span<const ImageTurn> turns, const GyroIntegral& gyro) const;
   [[nodiscard]] bool is_conclusive(const std::optional<ClockMatch>& match) const;
   [[nodiscard]] GyroIntegral gyro_within(const TimeSpan& span) const;
 
@@ -35,10 +37,8 @@ class CameraClockSearch {
   const Footage& footage_;
   const Survey& survey_;
   const CameraCalibration& camera_;
+  bool is_unknown_;
   ShowProgress show_progress_;
 };
-
-/// A warning, if the mount that the match implies is far from the calibration's.
-[[nodiscard]] std::optional<std::string> mount_disagreement(const ClockMatch& match, const Eigen::Matrix3d& R_b_c);
 
 }  // namespace godwit

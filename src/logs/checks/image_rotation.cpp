@@ -72,20 +72,25 @@ struct ImageRotationMeter::State {
     return camera.ray(pixel).head<2>();
   }
 
-  [[nodiscard]] std::vector<TileFlow> flow_to(const cv::Mat& after) const {
+  [[nodiscard]] std::vector<TileFlow> flow_to(const cv::Mat& after, std::vector<TileShift>& shifts) const {
     // The centre's shift places the tiles, so that they follow a larger motion than they could see.
     const cv::Rect centre((size.width - kCentrePx) / 2, (size.height - kCentrePx) / 2, kCentrePx, kCentrePx);
     const cv::Point guess = shift_between(before(centre), after(centre), centre_window).value_or(cv::Point2d());
     const cv::Rect whole({}, size);
     const cv::Rect shared = whole & (whole - guess);
     std::vector<TileFlow> tiles;
-    for (int i = 0; i < 12; ++i) {
+    for (int i = 0; i < kTurnTiles; ++i) {
       const cv::Rect tile(shared.x + (shared.width - kTilePx) * (i % 4) / 3,
                           shared.y + (shared.height - kTilePx) * (i / 4) / 2, kTilePx, kTilePx);
       const std::optional<cv::Point2d> shift = shift_between(before(tile), after(tile + guess), tile_window);
       if (!shift) continue;
       const Eigen::Vector2d from = normalised(tile.tl());
       const Eigen::Vector2d to = normalised(cv::Point2d(tile.tl() + guess) + *shift);
+      const Lens& lens = camera.lens();
+      const Eigen::Array2d unit(2.0 / size.width, 2.0 * lens.height_px / lens.width_px / size.height);
+      const Eigen::Array2d moved(guess.x + shift->x, guess.y + shift->y);
+      const Eigen::Array2d start(tile.x + (kTilePx - size.width) / 2.0, tile.y + (kTilePx - size.height) / 2.0);
+      shifts.push_back({i, unit * (start + moved / 2), unit * moved});
       const double x = (from.x() + to.x()) / 2;
       const double y = (from.y() + to.y()) / 2;
       tiles.emplace_back().flow = to - from;
@@ -113,9 +118,10 @@ std::optional<ImageTurn> ImageRotationMeter::add(const Frame& frame) {
   std::optional<ImageTurn> turn;
   if (!state.before.empty()) {
     const double thumbnail_focal_px = state.camera.focal_px() * state.size.width / state.camera.lens().width_px;
-    if (const auto rotation_c = fit_rotation(state.flow_to(thumbnail), kWorstResidualPx / thumbnail_focal_px)) {
-      turn = ImageTurn{{state.before_time, frame.time}, *rotation_c};
-    }
+    std::vector<TileShift> shifts;
+    const std::vector<TileFlow> flows = state.flow_to(thumbnail, shifts);
+    if (const auto rotation_c = fit_rotation(flows, kWorstResidualPx / thumbnail_focal_px))
+      turn = ImageTurn{{state.before_time, frame.time}, *rotation_c, std::move(shifts)};
   }
   state.before = thumbnail;
   state.before_time = frame.time;

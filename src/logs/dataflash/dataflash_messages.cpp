@@ -60,16 +60,21 @@ Channel ardupilot_airspeed(const RecordFormat& message) {
                      health = message.field("Health", "H")](std::string_view record) -> FlashSample {
             if (health.read(record) == 0) return std::nullopt;
             return AirspeedSample{clock(record), speed.read(record), true};
-          }};
+          },
+          .is_in_use = [primary = message.field("Pri"), instance = message.field("I")](
+                           std::string_view record) { return primary.read(record) == instance.read(record); }};
 }
 
 Channel ardupilot_gnss(const RecordFormat& message) {
   constexpr double kDegree = std::numbers::pi / 180;
   const auto decode = [clock = boot_clock(message), status = message.field("Status"), lat = message.field("Lat"),
                        lon = message.field("Lng"), alt = message.field("Alt"), speed = message.field("Spd"),
-                       course = message.field("GCrs"),
-                       down = message.field("VZ")](std::string_view record) -> FlashSample {
+                       course = message.field("GCrs"), down = message.field("VZ"), satellites = message.field("NSats"),
+                       hdop = message.field("HDop")](std::string_view record) -> FlashSample {
     if (!(status.read(record) >= 3)) return std::nullopt;
+    // These are Godwit's own positions, as a second receiver.
+    if (std::abs(hdop.read(record) - 1) < 1e-3 && (satellites.read(record) == 6 || satellites.read(record) == 99))
+      return std::nullopt;
     GnssSample fix{clock(record), {kDegree * lat.read(record), kDegree * lon.read(record), alt.read(record)}};
     const double course_rad = kDegree * course.read(record);
     if (std::isfinite(course_rad + speed.read(record))) {
@@ -83,7 +88,10 @@ Channel ardupilot_gnss(const RecordFormat& message) {
     constexpr double kGpsEpochUnixS = 315'964'800;
     return kGpsEpochUnixS + 604'800 * week.read(record) + 1e-3 * ms.read(record);
   };
-  return {.sensor = Sensor::kGnss, .decode = decode, .unix_time_s = unix_time_s};
+  return {.sensor = Sensor::kGnss,
+          .decode = decode,
+          .unix_time_s = unix_time_s,
+          .is_in_use = [used = message.field("U")](std::string_view record) { return used.read(record) == 1; }};
 }
 
 // A GPA message follows each GPS message, with the same stamp.

@@ -109,8 +109,7 @@ Channel px4_gnss(const RecordFormat& topic, int rank, const std::string& prefix 
   const bool is_integer = topic.has("lat");
   const double radians_per_unit = std::numbers::pi / 180 * (is_integer ? 1e-7 : 1);
   const double metres_per_unit = is_integer ? 1e-3 : 1;
-  // State 2 meant "indicated" until authentication_state came, and since then means "mitigated".
-  const double least_spoofed = topic.has(prefix + "authentication_state") ? 3 : 2;
+  // A spoofing state of 2 is now named "mitigated", but the u-blox driver still gives it for "indicated".
   const auto decode =
       [=, jamming = field({"jamming_state"}), spoofing = field({"spoofing_state"}),
        stamp = topic.field(prefix + "timestamp", "timestamp"), fix_type = field({"fix_type"}),
@@ -128,7 +127,7 @@ Channel px4_gnss(const RecordFormat& topic, int rank, const std::string& prefix 
                    .sigma_vertical_m = stated_sigma(epv.read(record)),
                    .sigma_velocity_mps = stated_sigma(speed_sigma.read(record)),  // a sigma, despite its name
                    .is_jammed = jamming.read(record) == 3,
-                   .is_spoofed = spoofing.read(record) >= least_spoofed && spoofing.read(record) <= 3};
+                   .is_spoofed = spoofing.read(record) >= 2 && spoofing.read(record) <= 3};
     const Eigen::Vector2d velocity_ne(north.read(record), east.read(record));
     if (has_velocity.read(record) != 0 && velocity_ne.allFinite()) {
       fix.velocity_ne = velocity_ne;

@@ -119,10 +119,13 @@ bool GreyConverter::convert_alone(const AVFrame& picture, Frame& frame) {
 
 bool GreyConverter::scale(const AVFrame& picture, AVPixelFormat format, void* pixels, int stride_bytes) {
   // The library's own cache misses on every JPEG, as it keeps their format under another name.
-  const std::array wanted{picture.width, picture.height, picture.format};
+  const std::array wanted{picture.width, picture.height, picture.format, static_cast<int>(picture.color_range)};
   if (std::exchange(scaled_, wanted) != wanted) {
     scaler_.reset(sws_getContext(picture.width, picture.height, static_cast<AVPixelFormat>(picture.format),
                                  picture.width, picture.height, format, SWS_POINT, nullptr, nullptr, nullptr));
+    const int* const usual = sws_getCoefficients(SWS_CS_DEFAULT);
+    if (scaler_ && picture.color_range == AVCOL_RANGE_JPEG)
+      sws_setColorspaceDetails(scaler_.get(), usual, 1, usual, 1, 0, 1 << 16, 1 << 16);
   }
   const std::array<std::uint8_t*, 4> planes{static_cast<std::uint8_t*>(pixels)};
   const std::array<int, 4> strides{stride_bytes};

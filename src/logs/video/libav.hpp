@@ -58,7 +58,7 @@ class GreyConverter {
   [[nodiscard]] bool scale(const AVFrame& picture, AVPixelFormat format, void* pixels, int stride_bytes);
 
   Owned<SwsContext> scaler_;
-  std::array<int, 3> scaled_{};  // the width, height and format that it is for
+  std::array<int, 4> scaled_{};  // the width, height, format and range that it is for
   std::vector<std::uint16_t> deep_;
   SteadyDepth depth_;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 #include <string_view>
 
@@ -32,11 +33,14 @@ void read_timecodes(const std::filesystem::path& file, std::vector<Time>& times)
     if (text.empty() || text.starts_with('#')) continue;
     const Time time(parse_scaled(text, 6).value_or(-1));
     const bool is_time = TimeSpan{{}, kLatestStamp}.contains(time);
-    const bool is_later = times.empty() || time > times.back();
+    // A Pi 5 writes them in the order of decoding, in which a frame may come a few places early.
+    constexpr int kMostReordered = 16;
+    const auto place = std::ranges::lower_bound(times, time);
+    const bool is_later = place == times.end() || (*place != time && times.end() - place <= kMostReordered);
     if (!(is_time && is_later) && !lines.line_was_ended()) return;  // it was cut off
     if (!is_time) throw lines.error(fmt::format("{} is not a time; give milliseconds, one to a line", excerpt(text)));
     if (!is_later) throw lines.error(kNotLater);
-    times.push_back(time);
+    times.insert(place, time);
   }
 }
 

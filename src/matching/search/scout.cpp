@@ -62,7 +62,8 @@ bool Scout::step() {
     case Stage::kSector:
       return taps_.empty() || !open_sector();
     case Stage::kMapEdges:
-      if (!map_edges_[next_].step() || ++next_ < fields_) break;
+      if (map_edges_[next_].step()) ++next_;
+      if (next_ < fields_) break;
       weigh_shifts();
       stage_ = Stage::kScores;
       next_ = 0;

@@ -2,6 +2,20 @@
 
 from godwit._core import InputError
 from godwit._navigator import Estimate, Navigator, SensorHealth
-from godwit._runs import Campaign, Run, campaign, replay, simulate
+from godwit._runs import Calibration, Campaign, Run, Sweep, calibrate, campaign, replay, simulate, sweep
 
-__all__ = ["Campaign", "Estimate", "InputError", "Navigator", "Run", "SensorHealth", "campaign", "replay", "simulate"]
+__all__ = [
+    "Calibration",
+    "Campaign",
+    "Estimate",
+    "InputError",
+    "Navigator",
+    "Run",
+    "SensorHealth",
+    "Sweep",
+    "calibrate",
+    "campaign",
+    "replay",
+    "simulate",
+    "sweep",
+]

@@ -96,12 +96,14 @@ def write_frame(message: Any, stem: Path) -> str:
     return stem.with_suffix(".png").name
 
 
-def camera_yaml(info: Any) -> str | None:
+def camera_yaml(info: Any, is_rectified: bool) -> str | None:
     """None if the camera was not calibrated."""
-    matrix, coefficients = (info.k, info.d) if hasattr(info, "k") else (info.K, info.D)
+    matrix, coefficients, projection = (info.k, info.d, info.p) if hasattr(info, "k") else (info.K, info.D, info.P)
+    model = "".join(letter for letter in info.distortion_model if letter.isalnum() or letter == "_") or "plumb_bob"
+    if is_rectified and projection[0]:
+        matrix, coefficients, model = projection.reshape(3, 4)[:, :3].ravel(), coefficients[:0], "plumb_bob"
     if not matrix[0]:
         return None
-    model = "".join(letter for letter in info.distortion_model if letter.isalnum() or letter == "_") or "plumb_bob"
     return (
         f"image_width: {info.width}\nimage_height: {info.height}\ncamera_matrix: {{data: {matrix.tolist()}}}\n"
         f"distortion_model: {model}\ndistortion_coefficients: {{data: {coefficients.tolist() or [0] * 4}}}\n"

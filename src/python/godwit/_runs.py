@@ -35,6 +35,20 @@ class Campaign:
     report: Path
 
 
+@dataclass(frozen=True)
+class Sweep:
+    summary: dict[str, Any]
+    report: Path
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The files for `camera` and `config` of a later run. `camera` is None if the flight had no frames."""
+
+    camera: Path | None
+    config: Path
+
+
 @contextmanager
 def _as_file(settings: Settings | None) -> Iterator[StrPath | None]:
     if not isinstance(settings, Mapping):
@@ -46,7 +60,7 @@ def _as_file(settings: Settings | None) -> Iterator[StrPath | None]:
         yield file
 
 
-def _run(command: str, subject: StrPath | None, out: StrPath, **options: StrPath | float | None) -> dict[str, Any]:
+def _call(command: str, subject: StrPath | None, out: StrPath, **options: StrPath | float | None) -> None:
     flags = [
         f"--{name.replace('_', '-')}={os.fspath(value) if isinstance(value, os.PathLike) else value}"
         for name, value in (options | {"out": out}).items()
@@ -62,6 +76,10 @@ def _run(command: str, subject: StrPath | None, out: StrPath, **options: StrPath
     if result.returncode != 0 and not has_counted_them:
         message = ("\n" + result.stderr).split("\ngodwit: ", 1)[-1].strip()
         raise InputError(message) if result.returncode == 2 else RuntimeError(message or f"status {result.returncode}")
+
+
+def _run(command: str, subject: StrPath | None, out: StrPath, **options: StrPath | float | None) -> dict[str, Any]:
+    _call(command, subject, out, **options)
     summary: dict[str, Any] = json.loads(Path(out, "summary.json").read_text(encoding="utf-8"))
     return summary
 
@@ -95,6 +113,32 @@ def replay(
     inputs |= {"map": map, "dem": dem, "fov": fov, "innovations": innovations}
     with _as_file(config) as file:
         return _read_run(_run("replay", log, out, system=system, deny_gnss=deny_gnss, config=file, **inputs), out)
+
+
+def sweep(
+    log: StrPath,
+    out: StrPath,
+    *,
+    outages: int | None = None,
+    length: float | None = None,
+    config: Settings | None = None,
+    **flags: StrPath | float | None,
+) -> Sweep:
+    """Loses GNSS at many moments of a flight, as `godwit sweep` does. `flags` are its others, such as `images`."""
+    with _as_file(config) as file:
+        return Sweep(
+            _run("sweep", log, out, outages=outages, length=length, config=file, **flags), Path(out, "report.html")
+        )
+
+
+def calibrate(
+    log: StrPath, out: StrPath, *, config: Settings | None = None, **flags: StrPath | float | None
+) -> Calibration:
+    """Learns the sensors from a flight, as `godwit calibrate` does. `flags` are its others, such as `images`."""
+    with _as_file(config) as file:
+        _call("calibrate", log, out, config=file, **flags)
+    camera = Path(out, "camera.yaml")
+    return Calibration(camera if camera.exists() else None, Path(out, "config.yaml"))
 
 
 def simulate(

@@ -113,6 +113,7 @@ def _write(reader: AnyReader, sensors: Mapping[str, str], root: Path, is_frd: bo
     counts: Counter[str] = Counter()
     tables: dict[str, TextIO] = {}
     calibration = None
+    is_rectified = any("image_rect" in topic for topic, sensor in sensors.items() if sensor == "camera")
 
     def only(*wanted: str) -> Iterator[tuple[str, int, Any]]:
         return _messages(reader, {topic: sensor for topic, sensor in sensors.items() if sensor in wanted})
@@ -129,7 +130,7 @@ def _write(reader: AnyReader, sensors: Mapping[str, str], root: Path, is_frd: bo
     with ExitStack() as files:
         for sensor, received_ns, message in _messages(reader, sensors):
             if sensor == "camera_info":
-                calibration = calibration or camera_yaml(message)
+                calibration = calibration or camera_yaml(message, is_rectified)
                 continue
             t_ns = clock.time_ns(sensor, received_ns, _stamp_ns(message))
             folder = root / ("cam0" if sensor == "camera" else f"{sensor}0")

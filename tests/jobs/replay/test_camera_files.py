@@ -90,6 +90,9 @@ def test_raw_h264_replays_as_its_mp4_with_or_without_rpicam_vids_stamps(rig, vid
     stamps = "# timecode format v2\n" + "".join(f"{100 * i + 500:.3f}\n" for i in range(80))
     (tmp_path / "timestamps.txt").write_text(stamps)
     assert replay(rig, raw, offset=99.5).lines == plain
+    header, *rows = stamps.splitlines(keepends=True)
+    (tmp_path / "decoded").write_text(header + "".join(rows[i ^ 1] for i in range(80)))  # as a Pi 5 orders them
+    assert replay(rig, raw, "--stamps", tmp_path / "decoded", offset=99.5).lines == plain
     (tmp_path / "cut").write_text(stamps[:-7])
     cut = inspect(rig / "log", "--images", raw, "--stamps", tmp_path / "cut", "--fov", 50, "--camera-offset", 99.5)
     assert "has 79 stamps for the video's 80 frames" in cut["warnings"][0]
@@ -167,3 +170,12 @@ def test_an_eight_coefficient_lens_sees_as_opencv_says(rig, tmp_path):
 def test_a_video_replays_as_the_grey_frames_that_ffmpeg_makes_of_it(rig, video, plain, tmp_path):
     ffmpeg("-i", video, "-pix_fmt", "gray", "-start_number", 0, tmp_path / "%d00.pgm")
     assert replay(rig, tmp_path).lines == plain
+
+
+def test_deep_video_of_full_range_is_not_clipped(rig, tmp_path):
+    def track(name, frames, *codec):
+        return replay(rig, ffmpeg(*codec, "-c:v", "ffv1", tmp_path / name, frames=frames)).summary["health"]["camera"]
+
+    dark = [(ns, image // 16) for ns, image in FRAMES]  # all of it lies below video's black
+    deep = track("deep.mkv", dark, "-vf", "scale=out_range=pc", "-pix_fmt", "yuv420p10le", "-color_range", "pc")
+    assert deep["used"] == pytest.approx(track("plain.mkv", dark)["used"], abs=5) and deep["used"] > 20

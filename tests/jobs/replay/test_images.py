@@ -65,7 +65,10 @@ def test_late_or_early_stamps_in_a_recording_are_reported(recording, frames, tmp
     found = inspect(tmp_path / "log")
     assert found["camera_clock"]["offset_s"] == pytest.approx(-lag_ms / 1000, abs=0.004)
     assert found["camera_clock"]["applied_offset_s"] == 0
-    assert ("ms late" if lag_ms > 0 else "ms early") in found["warnings"][0]
+    assert found["warnings"] == []  # navigation learns it
+    (tmp_path / "fixed.yaml").write_text("camera: {delay_sigma_s: 0}")
+    (warning,) = inspect(tmp_path / "log", "--config", tmp_path / "fixed.yaml")["warnings"]
+    assert ("ms late" if lag_ms > 0 else "ms early") in warning
 
 
 def test_a_transposed_mount_is_reported(recording, frames, tmp_path):
@@ -73,8 +76,9 @@ def test_a_transposed_mount_is_reported(recording, frames, tmp_path):
     assert inspect(tmp_path / "log")["warnings"] == []
     calibration.write_text(CAMERA_YAML.replace("0, -1, 0, 0, 1,", "0, 1, 0, 0, -1,"))
     (warning,) = inspect(tmp_path / "log")["warnings"]
-    assert "the camera and the gyro disagree" in warning
     assert "likely given transposed" in warning
+    (tmp_path / "pasted.yaml").write_text(warning[warning.index("camera: {") :])
+    assert inspect(tmp_path / "log", "--config", tmp_path / "pasted.yaml")["warnings"] == []
 
 
 def test_a_folder_on_another_clock_is_matched_to_the_gyro(recording, frames, camera, tmp_path):

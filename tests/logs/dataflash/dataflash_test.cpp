@@ -40,6 +40,37 @@ TEST(DataFlash, CutOffAtAnyByteGivesTheGoodPartOrAPlainError) {
   }
 }
 
+TEST(DataFlash, ASpareTakesOverFromAnImuThatDiesButNotAfterAGapInTheLog) {
+  std::string bytes = flash_imu_format();
+  for (int i = 1; i <= 300; ++i) {
+    if (i > 50 && i < 100) continue;
+    bytes += flash_imu(10'000 * i, 1);
+    if (i <= 200) bytes += flash_imu(10'000 * i, 0);
+  }
+  const auto log = read_log_bytes(bytes);
+  const std::vector<ImuSample> samples = log.all<ImuSample>();
+  ASSERT_EQ(samples.size(), 246);
+  for (const ImuSample& sample : samples) EXPECT_EQ(sample.rate_b.x(), to_seconds(sample.time) > 2 ? 1.5 : 0.5);
+  EXPECT_THAT(log.warnings(), HasSubstr("it fell silent at 2.1 s, so instance 1 takes over"));
+}
+
+TEST(DataFlash, FollowsTheReceiverInUseButNeverGodwitsOwnPositions) {
+  const auto fix = [](std::uint64_t time_us, std::uint8_t instance, std::uint8_t satellites, bool is_used) {
+    return flash_record(
+        2, packed<std::uint64_t, std::uint8_t, std::uint8_t, std::uint8_t, std::int16_t, int, int, int, std::uint8_t>(
+               time_us, instance, 3, satellites, 100, 0, 0, 100 * instance, is_used ? 1 : 0));
+  };
+  for (const std::uint8_t satellites : {12, 99}) {
+    std::string bytes =
+        flash_imu_format() + flash_format(2, 26, "GPS", "QBBBcLLeB", "TimeUS,I,Status,NSats,HDop,Lat,Lng,Alt,U");
+    for (int i = 1; i <= 20; ++i)
+      bytes += fix(200'000 * i, 0, 12, i <= 10) + fix(200'000 * i + 50, 1, satellites, i > 10);
+    const std::vector<GnssSample> fixes = read_log_bytes(bytes).all<GnssSample>();
+    EXPECT_EQ(fixes.at(9).position.alt_m, 0);
+    EXPECT_EQ(fixes.back().position.alt_m, satellites == 99 ? 0 : 1);
+  }
+}
+
 TEST(DataFlash, AFormatMayBeDefinedHalfwayThrough) {
   const auto log =
       read_log_bytes(flash_imu_format() + flash_imu(1000) + flash_format(2, 12, "ARSP", "Qf", "TimeUS,Airspeed") +

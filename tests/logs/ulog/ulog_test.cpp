@@ -142,7 +142,7 @@ TEST(Ulog, TheReceiversFlagsAreReadAsEachFirmwareMeansThem) {
   };
   EXPECT_EQ(flags_of("", 2, 1), std::pair(false, false));
   EXPECT_EQ(flags_of("", 3, 2), std::pair(true, true));
-  EXPECT_EQ(flags_of("uint8_t authentication_state;", 1, 2), std::pair(false, false));
+  EXPECT_EQ(flags_of("uint8_t authentication_state;", 1, 2), std::pair(false, true));
   EXPECT_EQ(flags_of("uint8_t authentication_state;", 1, 3), std::pair(false, true));
 }
 

@@ -77,13 +77,7 @@ void CameraClock::shift_delay(double miss_s, Context& context) {
 void CameraClock::on_tick(const Tick& /*tick*/, Context& context) {
   const FrontEnd& front = *context.front_end;
   elapsed_s_ = front.last_stamp ? front.elapsed_s(*front.last_stamp) : 0;
-  const double now_s = delay_s(context.filter.state(), elapsed_s_);
-  context.situation.health.camera_delay_s = now_s;
-  const double late_s = now_s - camera().delay_s - camera().clock_drift * elapsed_s_;
-  const bool is_notable = std::abs(late_s) > options_.notable_delay_s;
-  late_since_ = is_notable ? std::optional(late_since_.value_or(context.now())) : std::nullopt;
-  context.watch.faults.hold(Fault::kCameraLate, late_s > 0 ? late_since_ : std::nullopt, 1e3 * late_s);
-  context.watch.faults.hold(Fault::kCameraEarly, late_s < 0 ? late_since_ : std::nullopt, 1e3 * late_s);
+  context.situation.health.camera_delay_s = delay_s(context.filter.state(), elapsed_s_);
 }
 
 }  // namespace godwit::tight

@@ -11,8 +11,6 @@ struct CameraClockOptions {
   TurnWatchOptions turns;
   /// The sigma of a delay that a search has found, which is one of its steps. The filter mends a smaller miss itself.
   double found_delay_sigma_s = 0.02;
-  /// The user is told when the delay is off by enough to matter to the systems that do not learn it.
-  double notable_delay_s = 0.015;
   /// In seconds per root second. A crystal's rate follows its temperature, so the drift is no straight line.
   double delay_walk = 1e-5;
   /// In seconds a second. A frame rate of 29.97 taken for 30 is off by four times what is notable.
@@ -59,7 +57,6 @@ class CameraClock final : public CameraSource {
   CameraClockOptions options_;
   CameraDelaySearch search_;
   TurnWatch turns_;
-  std::optional<Time> late_since_;
   double elapsed_s_ = 0;
 };
 
