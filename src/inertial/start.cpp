@@ -146,9 +146,9 @@ Start Starter::start(const Eigen::Vector3d& model_field_n_nt) const {
     const double sigma_mps = airspeed_ || speed_mps > 0 ? options_.wind_sigma_mps : options_.speed_sigma_mps;
     start.velocity_n = {start.alignment.R_n_b.col(0) * speed_mps, {sigma_mps, sigma_mps, options_.climb_sigma_mps}};
     start.position_sigma_n.setConstant(options_.given_position_sigma_m);
+    start.velocity_n.sigma.head<2>().array() += speed_mps * start.heading_sigma_rad;
     if (handover_) {
       if (speed_mps > 0) start.velocity_n.value += handover_->wind_n;
-      start.velocity_n.sigma.head<2>().array() += speed_mps * start.heading_sigma_rad;
       start.position_sigma_n.head<2>().setConstant(handover_->position_sigma_m);
       if (handover_->is_lost) start.position_sigma_n.z() = handover_->position_sigma_m;
     }

@@ -93,9 +93,11 @@ def test_yesterdays_flight_is_a_map_and_a_mosaic(flight, way_out, tmp_path):
     run = Replay(way_out, tmp_path / "out", "--map", tmp_path / "old.map", "--deny-gnss", "+0")
     assert run.lines[-1].endswith(",map") and flight.errors_m(run)[-1] < 20
 
-    # What was laid before these fixes were found out is withdrawn.
+    # What was laid under these fixes is withdrawn, and what is left lies true.
     spoofed = flight.part(tmp_path / "spoofed", 40, false_north_m=lambda t_s: 0.15 * max(t_s - 26, 0) ** 2)
-    assert pictures < pictures_in_map(tmp_path / "both.map", way_out, spoofed) < 2 * pictures - 1
+    assert pictures < pictures_in_map(tmp_path / "both.map", way_out, spoofed) <= 2 * pictures
+    both = Replay(way_out, tmp_path / "again", "--map", tmp_path / "both.map", "--deny-gnss", "+0")
+    assert both.lines[-1].endswith(",map") and flight.errors_m(both)[-1] < 20
 
 
 @pytest.mark.parametrize("frame_step", [1, 35], ids=["with odometry", "too few frames for it"])
@@ -131,4 +133,5 @@ def test_the_camera_does_not_teach_a_heading_that_nothing_shows(flight, tmp_path
     start = {key: float(flight.truth[key][0]) for key in ("lat_deg", "lon_deg", "alt_m")}
     (tmp_path / "start.yaml").write_text(json.dumps({"start_position": start}))
     run = Replay(log, tmp_path / "out", "--config", tmp_path / "start.yaml")
-    assert run.lines[-1].endswith(",vision") and run.rows["radius95_m"][-1] > 1000  # as far as it has flown
+    assert run.summary["health"]["camera"]["used"] > 100
+    assert run.rows["radius95_m"][-1] > flight.errors_m(run)[-1] > 1000

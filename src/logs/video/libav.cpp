@@ -121,11 +121,14 @@ bool GreyConverter::scale(const AVFrame& picture, AVPixelFormat format, void* pi
   // The library's own cache misses on every JPEG, as it keeps their format under another name.
   const std::array wanted{picture.width, picture.height, picture.format, static_cast<int>(picture.color_range)};
   if (std::exchange(scaled_, wanted) != wanted) {
-    scaler_.reset(sws_getContext(picture.width, picture.height, static_cast<AVPixelFormat>(picture.format),
-                                 picture.width, picture.height, format, SWS_POINT, nullptr, nullptr, nullptr));
-    const int* const usual = sws_getCoefficients(SWS_CS_DEFAULT);
-    if (scaler_ && picture.color_range == AVCOL_RANGE_JPEG)
-      sws_setColorspaceDetails(scaler_.get(), usual, 1, usual, 1, 0, 1 << 16, 1 << 16);
+    scaler_.reset(sws_alloc_context());
+    const std::initializer_list<std::pair<const char*, int>> settings{
+        {"srcw", picture.width},        {"srch", picture.height},
+        {"src_format", picture.format}, {"dstw", picture.width},
+        {"dsth", picture.height},       {"dst_format", format},
+        {"sws_flags", SWS_POINT},       {"src_range", picture.color_range == AVCOL_RANGE_JPEG ? 1 : 0}};
+    for (const auto& [name, value] : settings) av_opt_set_int(scaler_.get(), name, value, 0);
+    if (sws_init_context(scaler_.get(), nullptr, nullptr) < 0) scaler_.reset();
   }
   const std::array<std::uint8_t*, 4> planes{static_cast<std::uint8_t*>(pixels)};
   const std::array<int, 4> strides{stride_bytes};

@@ -3,7 +3,10 @@
 import os
 import select
 import struct
+import subprocess
 
+import cv2
+import numpy as np
 import pytest
 from jobs.live.mock_autopilot import ARDUPILOT, Bench, Habits, SerialWire, mav
 from jobs.live.tracks import between, eastward_flight
@@ -82,3 +85,15 @@ def test_a_step_of_the_autopilots_clock_does_not_stop_the_sending():
         bench.heard = []
         bench.fly(between(flight, 10, 20), Habits(ARDUPILOT), boot_ns=-60 * 10**9)
     assert len(bench.of_kind("GPS_INPUT")) > 50 and bench.of_kind("GPS_INPUT")[-1].time_usec > 179e6
+
+
+def test_deep_video_of_full_range_keeps_its_darks_and_lights(tmp_path):
+    ramp = np.tile(np.arange(256, dtype=np.uint8), (240, 1))
+    source = ["-f", "rawvideo", "-pix_fmt", "gray", "-s", "256x240", "-r", "10", "-i", "-"]
+    deep = ["-vf", "scale=out_range=pc", "-pix_fmt", "yuv420p10le", "-color_range", "pc", "-c:v", "ffv1"]
+    subprocess.run(["ffmpeg", "-v", "error", *source, *deep, tmp_path / "a.mkv"], input=5 * ramp.tobytes(), check=True)
+    (tmp_path / "a.csv").write_text("t_s\n" + "".join(f"100.{i}\n" for i in range(5, 10)))
+    with Bench("--images", tmp_path / "a.mkv", "--fov", 50, "--record", tmp_path / "flight") as bench:
+        bench.fly(eastward_flight(3))
+        bench.stop()
+    assert cv2.imread(str(min(tmp_path.rglob("*.png"))), 0) == pytest.approx(ramp.astype(int), abs=1)

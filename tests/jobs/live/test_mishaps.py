@@ -95,7 +95,7 @@ def test_a_recording_opens_after_a_power_cut(made_up, cam0, tmp_path):
     # A file system may keep a file's new length, and not its new bytes.
     for file in folder.glob("mav0/*/data.csv"):
         file.write_bytes(file.read_bytes()[:-30] + bytes(4096))
-    max(folder.glob("mav0/cam0/data/*.jpg")).write_bytes(b"")
+    max(folder.glob("mav0/cam0/data/*.png")).write_bytes(b"")
     run = Replay(folder, tmp_path / "out")
     assert run.rows["t_s"][-1] > 109.9 and run.summary["frames"] > 30
 

@@ -1,6 +1,7 @@
 """What the pilot is told, and what the switch does."""
 
 import re
+import time
 
 import numpy as np
 import pytest
@@ -19,11 +20,16 @@ def told(bench, words):
     return any(words in message.text for message in bench.of_kind("STATUSTEXT"))
 
 
+def slowly_until_told(bench, words, from_s):
+    """Texts go by this computer's clock, so from then on the flight waits for them."""
+    return lambda ns: (ns - bench.boot_ns) / 1e9 - 100 > from_s and not told(bench, words) and time.sleep(0.1)
+
+
 def times_s(bench, quality):
     return np.array([m.time_usec / 1e6 - 100 for m in bench.of_kind("ODOMETRY") if m.quality == quality])
 
 
-def fly_with_switch(bench, flight, pulse_us_at):
+def fly_with_switch(bench, flight, pulse_us_at, words, from_s):
     """The switch is on channel 7, and a pulse of None is a lost radio."""
 
     def add_channels(ns, packets):
@@ -32,7 +38,8 @@ def fly_with_switch(bench, flight, pulse_us_at):
             return packets
         return [bench.pack(mav.MAVLink_rc_channels_message(0, 8, *[1500] * 6, pulse_us, *[0] * 11, 255)), *packets]
 
-    bench.fly(flight, ARMED, spoil=add_channels)
+    bench.fly(flight, ARMED, spoil=add_channels, on_step=slowly_until_told(bench, words, from_s))
+    assert told(bench, words), bench.said
 
 
 def test_a_switch_test_withholds_the_fixes_logs_them_and_is_scored(tmp_path):
@@ -40,9 +47,7 @@ def test_a_switch_test_withholds_the_fixes_logs_them_and_is_scored(tmp_path):
     flight["gnss0"].values[flight["gnss0"].ns > 121e9, 0] += 30 / metres_per_degree(48)[0]
     with Bench("--send", "odometry", "--rc-channel", 7, "--record", folder) as bench:
         bench.parameters = shipped("arduplane-odometry")
-        fly_with_switch(bench, between(flight, 0, 30), lambda t: HIGH_US if t >= 20 else MIDDLE_US)
-        bench.wait_until(lambda: told(bench, "TEST, dead reckoning"))
-        fly_with_switch(bench, between(flight, 30, 50), lambda t: HIGH_US if t < 35 else MIDDLE_US)
+        fly_with_switch(bench, flight, lambda t: HIGH_US if 20 <= t < 35 else MIDDLE_US, "TEST, dead reckoning", 24)
         bench.stop()
     assert times_s(bench, 100)[[0, -1]] == pytest.approx([20, 35], abs=0.3)
     assert len(read_tables(folder)["gnss0"].ns) == 250
@@ -66,18 +71,18 @@ def test_a_switch_test_withholds_the_fixes_logs_them_and_is_scored(tmp_path):
     ],
 )
 def test_a_test_ends_by_itself_when_it_is_not_safe(pulse_us_at, off_m, ends_s, reason):
-    flight = eastward_flight(20)
+    flight = eastward_flight(28)
     flight["gnss0"].values[flight["gnss0"].ns >= 115e9, 0] += off_m / metres_per_degree(48)[0]
     with Bench("--send", "odometry", "--rc-channel", 7) as bench:
-        fly_with_switch(bench, flight, pulse_us_at)
-        bench.wait_until(lambda: told(bench, "no test: " + reason))
+        fly_with_switch(bench, flight, pulse_us_at, "no test: " + reason, 18)
     assert times_s(bench, 100)[[0, -1]] == pytest.approx([10, ends_s], abs=0.4)
 
 
 def test_a_switch_that_was_left_high_starts_no_test_and_low_takes_godwit_out():
     with Bench("--send", "odometry", "--rc-channel", 7) as bench:
-        fly_with_switch(bench, spoofed(40, 25, 40), lambda t: HIGH_US if t < 20 else LOW_US)
-        bench.wait_until(lambda: told(bench, "switched off by the pilot"))
+        fly_with_switch(
+            bench, spoofed(40, 25, 40), lambda t: HIGH_US if t < 20 else LOW_US, "switched off by the pilot", 22
+        )
     assert not times_s(bench, 100).size and times_s(bench, 50)[-1] == pytest.approx(21, abs=0.3)
 
 
@@ -85,9 +90,9 @@ def test_a_switch_that_was_left_high_starts_no_test_and_low_takes_godwit_out():
 def test_an_autopilot_that_does_not_hear_is_named(hears):
     with Bench("--send", "gps-input") as bench:
         bench.send(mav.MAVLink_gps2_raw_message(0, 3 if hears else 0, *[0] * 10))
-        bench.fly(eastward_flight(25), ARMED)
-        bench.wait_until(lambda: told(bench, "GNSS good" if hears else "the autopilot is NOT listening"))
-        assert ("NOT listening" in bench.said) != hears
+        words = "GNSS good" if hears else "the autopilot is NOT listening"
+        bench.fly(eastward_flight(35), ARMED, on_step=slowly_until_told(bench, words, 25))
+        assert told(bench, words) and ("NOT listening" in bench.said) != hears
 
 
 @pytest.mark.parametrize(
@@ -108,7 +113,7 @@ def test_the_pilot_hears_within_30_s_whether_vision_works(spoil, words, made_up,
 
 
 def test_a_run_that_is_killed_under_false_fixes_still_refuses_them(tmp_path):
-    flight, flags = spoofed(100, 25, 100), ("--send", "odometry", "--carry", tmp_path)
+    flight, flags = spoofed(100, 25, 100), ("--send", "odometry", "--carry", tmp_path, "--max-radius", 2000)
     bookmark, noon_ns = tmp_path / "bookmark.yaml", 1780401600 * 10**9  # the date tells that it is the same flight
     for table in flight.values():
         table.ns = table.ns + noon_ns
@@ -118,9 +123,9 @@ def test_a_run_that_is_killed_under_false_fixes_still_refuses_them(tmp_path):
             bench.listen(0.3)
         bench.wait_until(lambda: bookmark.exists() and re.search("stamp_s: 13[6-9]", bookmark.read_text()))
     with Bench(*flags) as bench:
-        bench.fly(between(flight, 42, 100), ARMED, noon_ns)
-        bench.wait_until(lambda: told(bench, "GNSS FALSE"))
-        assert not told(bench, "GNSS good")
+        bench.origin = 48, 11, 800
+        bench.fly(between(flight, 42, 100), ARMED, noon_ns, on_step=slowly_until_told(bench, "GNSS FALSE", 60))
+        assert told(bench, "GNSS FALSE") and not told(bench, "GNSS good")
     assert times_s(bench, 100).size > 100 and not times_s(bench, 50).size
     assert max(abs(sent.x) for sent in bench.of_kind("ODOMETRY")) < 60
 

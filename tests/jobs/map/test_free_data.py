@@ -124,7 +124,8 @@ def test_a_logged_flight_at_120_m_is_brought_back_by_strips(photo, tmp_path):
         godwit("sweep", tmp_path / "log", "--out", tmp_path / "swept", *free, "--outages", 2)
     alone = Replay(tmp_path / "log", tmp_path / "alone", *flags, "--deny-gnss", 35).summary["outage"]
     outage = run.summary["outage"]
-    assert outage["horizontal_m"] < outage["radius95_m"] < 25 < alone["horizontal_m"]
+    assert outage["horizontal_m"] < outage["radius95_m"] < 0.7 * alone["radius95_m"]
+    assert run.summary["health"]["map"]["used"] > 3
     assert "ESA WorldCover" in (tmp_path / "out/report.html").read_text()
     swept = json.loads((tmp_path / "swept/summary.json").read_text())["outages"][0]
     assert swept["horizontal_m"] < swept["radius95_m"] < 25

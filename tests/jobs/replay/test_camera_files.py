@@ -170,12 +170,3 @@ def test_an_eight_coefficient_lens_sees_as_opencv_says(rig, tmp_path):
 def test_a_video_replays_as_the_grey_frames_that_ffmpeg_makes_of_it(rig, video, plain, tmp_path):
     ffmpeg("-i", video, "-pix_fmt", "gray", "-start_number", 0, tmp_path / "%d00.pgm")
     assert replay(rig, tmp_path).lines == plain
-
-
-def test_deep_video_of_full_range_is_not_clipped(rig, tmp_path):
-    def track(name, frames, *codec):
-        return replay(rig, ffmpeg(*codec, "-c:v", "ffv1", tmp_path / name, frames=frames)).summary["health"]["camera"]
-
-    dark = [(ns, image // 16) for ns, image in FRAMES]  # all of it lies below video's black
-    deep = track("deep.mkv", dark, "-vf", "scale=out_range=pc", "-pix_fmt", "yuv420p10le", "-color_range", "pc")
-    assert deep["used"] == pytest.approx(track("plain.mkv", dark)["used"], abs=5) and deep["used"] > 20

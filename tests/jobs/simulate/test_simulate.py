@@ -169,4 +169,6 @@ def test_bad_input_is_explained_before_anything_is_written(tmp_path, monkeypatch
 
 
 def test_an_unknown_scenario_lists_the_built_in_ones(tmp_path):
-    assert "turns, home, field, return or faults" in godwit("simulate", "turn", "--out", tmp_path, status=2).stderr
+    assert (
+        "turns, home, field, foam, return or faults" in godwit("simulate", "turn", "--out", tmp_path, status=2).stderr
+    )

@@ -57,7 +57,7 @@ TEST(Ulog, ReadsTheFixOfSensorGnssOrOfTheVehicleGnssThatNestsIt) {
                    "float speed_accuracy;float vel_north;float vel_east;float vel_down;uint8_t fix_type;"
                    "bool vel_ned_valid;uint8_t spoofing_state;uint8_t authentication_state;");
   const auto receiver = [](double alt_m) {
-    return packed(45.0, -90.0, alt_m, 0.5F, 1.F, 2.F, 3.F, std::array<std::uint8_t, 4>{3, 1, 2, 0});
+    return packed(45.0, -90.0, alt_m, 0.5F, 1.F, 2.F, 3.F, std::array<std::uint8_t, 4>{3, 1, 1, 0});
   };
   const std::string own = ulog_head() + formats + ulog_topic(0, 1, "sensor_gnss") + ulog_data(1, 5000, receiver(100));
   const std::string both =
