@@ -17,19 +17,25 @@ int GroundView::side_px(double pixels) {
 
 std::optional<GroundWindow> GroundView::footprint(const Viewpoint& viewpoint, double finest_m) {
   const Pose& T_e_c = viewpoint.T_e_c;
-  const double steepness = T_e_c.R.col(2).dot(ned_axes(to_geodetic(T_e_c.t)).col(2));
-  if (!(steepness > kGroundView.least_steepness && viewpoint.height_m > 0)) return std::nullopt;
-  const double depth_m = viewpoint.height_m / steepness;
+  const Eigen::Vector3d down_c = T_e_c.R.transpose() * ned_axes(to_geodetic(T_e_c.t)).col(2);
   const Lens& lens = viewpoint.camera.lens();
+  const Eigen::Array2d whole(lens.width_px / lens.fx_px, lens.height_px / lens.fy_px);
+  // A camera that looks too far aside still has the half of its picture that is nearest to straight down.
+  Eigen::Vector3d aim_c = Eigen::Vector3d::UnitZ();
+  if (down_c.z() <= kGroundView.least_steepness) {
+    const int axis = std::abs(down_c.x()) * whole.x() > std::abs(down_c.y()) * whole.y() ? 0 : 1;
+    aim_c[axis] = std::copysign(whole[axis] / 4, down_c[axis]);
+  }
+  if (!(aim_c.normalized().dot(down_c) > kGroundView.least_steepness && viewpoint.height_m > 0)) return std::nullopt;
+  const double depth_m = viewpoint.height_m / aim_c.dot(down_c);
   const Eigen::Array2d sides_m =
-      0.98 * depth_m *
-      Eigen::Array2d(lens.width_px / lens.fx_px, lens.height_px / lens.fy_px).min(kGroundView.widest_view);
+      0.98 * depth_m * (whole - 2 * aim_c.head<2>().array().abs()).min(kGroundView.widest_view);
   const int part_px =
       side_px(sides_m.maxCoeff() / std::max(finest_m, 2 * depth_m / viewpoint.camera.focal_px())) / kSidePartsOfView;
   if (part_px == 0) return std::nullopt;
   const double pixel_m = sides_m.maxCoeff() / (kSidePartsOfView * part_px);
   const Eigen::Array2i size_px = part_px * (sides_m / pixel_m / part_px).round().max(2).cast<int>();
-  const Geodetic centre = to_geodetic(T_e_c * Eigen::Vector3d(0, 0, depth_m));
+  const Geodetic centre = to_geodetic(T_e_c * Eigen::Vector3d(depth_m * aim_c));
   const Eigen::Vector3d across_n = ned_axes(centre).transpose() * T_e_c.R.col(0);
   return GroundWindow{centre, across_n.head<2>().normalized(), pixel_m, size_px.x(), size_px.y()};
 }

@@ -17,6 +17,13 @@ TEST(GroundSearch, FindsHillyGroundInAnotherSeasonAndThroughHoles) {
   EXPECT_FALSE(find_view(shot.view(kAstray), *made_up_map(other_season)));
 }
 
+TEST(GroundSearch, TakesTheSteepHalfOfAnObliquePicture) {
+  for (const EulerAngles& angles : {EulerAngles{0.8, 0, 2.1}, EulerAngles{0, -0.85, 0.4}}) {
+    const Shot shot(patchwork, {}, 40, {to_rotation(angles), {30, -40, -500}});
+    EXPECT_LT(shot.error_m(find_view(shot.view({{120, -90, 0}}), *made_up_map(other_season), kAround)), 1.5);
+  }
+}
+
 TEST(GroundSearch, TakesElevationsAboveAnyDatumButOnlyIfTheyFitWhatVisionSees) {
   const Shot shot(patchwork, dunes_m, 120);
   const auto above_the_sea = [](const Eigen::Vector2d& ne) { return dunes_m(ne) - 47; };
