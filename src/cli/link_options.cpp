@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
 #include <cstdio>
 
 #include "cli/values.hpp"
@@ -25,8 +24,7 @@ std::vector<Option> link_options(const std::vector<Option>& own) {
 }
 
 LinkOptions chosen_link(const Arguments& arguments) {
-  const double system_id = number_between(arguments, "--autopilot-id", 1, 255).value_or(1);
-  if (system_id != std::floor(system_id)) throw InputError("--autopilot-id: is a fraction; give a whole number");
+  const std::int64_t system_id = whole_number(arguments, "--autopilot-id", 1, 255).value_or(1);
   LinkOptions link{parse_link_address(arguments.at("--mavlink")), static_cast<std::uint8_t>(system_id)};
   if (const auto file = arguments.find("--signing-key")) link.key = read_signing_key(*file);
   link.rc_channel = static_cast<int>(whole_number(arguments, "--rc-channel", 5, 18).value_or(0));

@@ -16,8 +16,4 @@ namespace godwit {
 /// The same for a command that can only serve frames.
 [[nodiscard]] Scenario chosen_filmed_scenario(const Arguments& arguments);
 
-/// Throws InputError unless the option is absent or a whole number within the limits.
-[[nodiscard]] std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name,
-                                                       std::int64_t lowest, std::int64_t highest);
-
 }  // namespace godwit

@@ -40,4 +40,16 @@ std::optional<double> chosen_fov_rad(const Arguments& arguments) {
   return radians(*fov_deg);
 }
 
+std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name, std::int64_t lowest,
+                                         std::int64_t highest) {
+  const std::optional<std::string> text = arguments.find(name);
+  if (!text) return std::nullopt;
+  const std::optional<std::int64_t> value = parse_integer(*text);
+  if (!value || *value < lowest || *value > highest) {
+    throw InputError(
+        fmt::format("{}: {} will not do; give a whole number from {} to {}", name, excerpt(*text), lowest, highest));
+  }
+  return value;
+}
+
 }  // namespace godwit

@@ -17,5 +17,8 @@ namespace godwit {
 
 [[nodiscard]] Option fov_option();
 [[nodiscard]] std::optional<double> chosen_fov_rad(const Arguments& arguments);
+/// Throws InputError unless the option is absent or a whole number within the limits.
+[[nodiscard]] std::optional<std::int64_t> whole_number(const Arguments& arguments, const std::string& name,
+                                                       std::int64_t lowest, std::int64_t highest);
 
 }  // namespace godwit

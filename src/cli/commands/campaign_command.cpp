@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/progress_bar.hpp"
 #include "cli/scenario_options.hpp"
+#include "cli/values.hpp"
 #include "files/cores.hpp"
 #include "jobs/campaign/campaign.hpp"
 #include "reports/campaign_outputs.hpp"

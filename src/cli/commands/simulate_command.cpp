@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/progress_bar.hpp"
 #include "cli/scenario_options.hpp"
+#include "cli/values.hpp"
 #include "files/config_file.hpp"
 #include "jobs/simulate/simulated_run.hpp"
 #include "reports/run_report.hpp"

@@ -70,7 +70,7 @@ def test_it_listens_on_loopback_alone(scheme, cam0):
         ("--images {cam0} --config {tmp}/wide.yaml", "the frames are 320 by 240 pixels"),
         ("--signing-key {tmp}/wide.yaml", "wide.yaml:1: is not a signing key"),
         ("--max-radius nan", "give a number from 1"),
-        ("--autopilot-id 0", "give a number from 1 to 255"),
+        ("--autopilot-id 0", "give a whole number from 1 to 255"),
         ("--record {tmp}/wide.yaml", "cannot be made a folder"),
     ],
 )
