@@ -1,6 +1,7 @@
 #include "mavlink/autopilot_link.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "core/geometry/so3.hpp"
@@ -116,7 +117,8 @@ void AutopilotLink::handle(const mavlink_message_t& message, Time arrival) {
     set_up_.version = version_of(fields_of(message, mavlink_msg_autopilot_version_decode));
   } else if (message.msgid == MAVLINK_MSG_ID_GLOBAL_POSITION_INT) {
     const auto told = fields_of(message, mavlink_msg_global_position_int_decode);
-    if (told.lat != 0 || told.lon != 0) own_place_ = place_of(told);  // ArduPilot sends zeros until it knows
+    // Until its first fix, ArduPilot dead-reckons from 0 N, 0 E. No land lies within a degree of that.
+    if (std::hypot(+told.lat, +told.lon) > 1e7) own_place_ = place_of(told);
   }
 }
 

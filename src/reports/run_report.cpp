@@ -44,13 +44,13 @@ std::string health_table(const Health& health) {
 }
 
 /// The first warning, or else what would most improve the result.
-std::string advice_html(const RunRecord& record, const RunFacts& facts) {
+std::string advice_html(const RunRecord& record, const RunFacts& facts, bool has_tests) {
   const std::optional<OutageScore>& score = record.score();
   const SensorHealth& camera = facts.health.camera;
   std::string text = "Nothing failed, and no setting looks wrong.";
   if (!facts.warnings.empty()) {
     text = facts.warnings.front();
-  } else if (!record.outage()) {
+  } else if (!record.outage() && !has_tests) {
     text = "GNSS was never lost, so this says little. Give --deny-gnss takeoff+60, or run godwit sweep.";
   } else if (score && score->share_inside_radius().value_or(1) < 0.8) {
     text =
@@ -139,7 +139,16 @@ std::string run_report_html(const RunRecord& record, const RunFacts& facts, cons
                             const Debrief* debrief) {
   const std::optional<OutageScore>& score = record.score();
   const std::optional<Backdrop> backdrop = album != nullptr ? album->backdrop(record) : std::nullopt;
-  std::string body = html_verdict(run_verdict(record, facts)) + advice_html(record, facts);
+  const std::vector<SwitchTestScore> tests =
+      debrief != nullptr ? score_switch_tests(*debrief) : std::vector<SwitchTestScore>();
+  std::string verdict = run_verdict(record, facts);
+  if (!score && !tests.empty()) {
+    const SwitchTestScore& worst = *std::ranges::max_element(tests, {}, &SwitchTestScore::final_m);
+    verdict = fmt::format(
+        "In the worst switch test, Godwit ended {:.0f} m from GNSS after {:.1f} km, with a radius of {:.0f} m.",
+        worst.final_m, worst.distance_m / 1000, worst.radius95_m);
+  }
+  std::string body = html_verdict(verdict) + advice_html(record, facts, !tests.empty());
   if (score && !facts.truth_source.empty())
     body += html_element("p", fmt::format("The truth is {}.", facts.truth_source));
   if (score) body += html_headlines(run_headlines(*score, record.flight_score().value_or(*score)));

@@ -47,10 +47,13 @@ def test_a_switch_test_withholds_the_fixes_logs_them_and_is_scored(tmp_path):
     flight["gnss0"].values[flight["gnss0"].ns > 121e9, 0] += 30 / metres_per_degree(48)[0]
     with Bench("--send", "odometry", "--rc-channel", 7, "--record", folder) as bench:
         bench.parameters = shipped("arduplane-odometry")
+        bench.fly(between(flight, 0, 1), ARMED)
+        bench.send(mav.MAVLink_global_position_int_message(101_000, 2184, 623, *[0] * 6))  # as before its first fix
+        flight = between(flight, 1, 50)
         fly_with_switch(bench, flight, lambda t: HIGH_US if 20 <= t < 35 else MIDDLE_US, "TEST, dead reckoning", 24)
         bench.stop()
     assert times_s(bench, 100)[[0, -1]] == pytest.approx([20, 35], abs=0.3)
-    assert len(read_tables(folder)["gnss0"].ns) == 250
+    assert len(read_tables(folder)["gnss0"].ns) == 250 and (folder / "autopilot.csv").read_text().count("\n") == 1
 
     run = Replay(folder, tmp_path / "out", "--config", folder / "config.yaml")
     assert np.interp(134, run.rows["t_s"], run.rows["lat_deg"]) == pytest.approx(48, abs=1e-4)
@@ -60,6 +63,7 @@ def test_a_switch_test_withholds_the_fixes_logs_them_and_is_scored(tmp_path):
             Chart.getChart("flown").data.datasets.map(set => set.label)];"""
     [(cells, timeline, tracks)] = probe(tmp_path, (tmp_path / "out/report.html", script))
     assert cells[:4] == pytest.approx([120, 15, 370, 30], rel=0.03)
+    assert "worst switch test, Godwit ended 30 m from GNSS" in (tmp_path / "out/report.html").read_text()
     assert "TEST, dead reckoning" in timeline and {"Godwit", "GNSS"} <= set(tracks)
 
 
