@@ -169,7 +169,8 @@ void RecordingWriter::commit() {
 }
 
 GnssSample as_replayed(GnssSample fix) {
-  for (double* angle_rad : {&fix.position.lat_rad, &fix.position.lon_rad}) *angle_rad = degrees(*angle_rad) * radians(1);
+  for (double* angle_rad : {&fix.position.lat_rad, &fix.position.lon_rad})
+    *angle_rad = degrees(*angle_rad) * radians(1);
   return fix;
 }
 
