@@ -17,11 +17,7 @@ build: configure
 
 demo: build
 	rm -rf build/demo
-	build/bin/godwit simulate examples/sample.yaml --record build/demo/sample --out build/demo/flown 2> build/sample.log
-	@echo 'With no camera:'
-	build/bin/godwit campaign examples/no-camera.yaml --rig ordinary --systems tight --seeds 1 --out build/demo/no-camera
-	@echo 'With the camera:'
-	build/bin/godwit campaign turns --rig ordinary --systems ins,vins,tight --seeds 1 --out build/demo
+	python3 scripts/demo.py build/bin/godwit build/demo
 
 configure:
 	scripts/install-packages packages/build.txt

@@ -26,6 +26,7 @@ std::vector<Option> flight_options() {
 FlightFiles flight_files(const Arguments& arguments) {
   const auto path = [&](const std::string& name) { return arguments.find(name).value_or(""); };
   FlightFiles files{path("LOG"), path("--images"), path("--camera"), path("--imu"), path("--config")};
+  if (const auto span = arguments.find("--deny-gnss")) files.denial.emplace(*span);
   files.open = open_any_log;
   files.timing = {path("--stamps"), number_between(arguments, "--frame-rate", 0.1, 500)};
   if (files.timing.rate_hz && !files.timing.stamps.empty())

@@ -5,8 +5,10 @@
 #include "core/geometry/so3.hpp"
 #include "core/sensors/lens_priors.hpp"
 #include "files/config_file.hpp"
+#include "godwit/navigator.hpp"
 #include "logs/checks/clock_checks.hpp"
 #include "logs/checks/found_camera.hpp"
+#include "logs/checks/travel_fit.hpp"
 #include "logs/video/frame_queue.hpp"
 
 namespace godwit {
@@ -163,10 +165,9 @@ void take_given_offset(Time offset, const std::filesystem::path& images, LoggedF
 
 void diagnose_camera(const FlightFiles& files, const std::filesystem::path& images, const ShowProgress& show_progress,
                      LoggedFlight& flight) {
-  constexpr double kFirstGuessDeg = 70;
   if (!flight.footage) return flight.camera_faults.push_back(files.log.string() + ": has no frames; give --images");
   const bool is_unknown = !flight.config.camera;
-  if (is_unknown) guess_lens_of(images, radians(kFirstGuessDeg), flight.config);
+  if (is_unknown) guess_lens_of(images, radians(kUnknownLensDeg), flight.config);
   CameraCalibration& camera = *flight.config.camera;
   const auto can_search = [&] { return flight.faults.empty() && flight.camera_faults.empty(); };
   check_first_frame(flight, camera.lens);
@@ -175,13 +176,21 @@ void diagnose_camera(const FlightFiles& files, const std::filesystem::path& imag
     set_camera_clock(files, camera, is_unknown, show_progress, flight);
   if (files.camera_offset) take_given_offset(*files.camera_offset, images, flight);
 
-  if (flight.camera_clock && flight.camera_clock->camera) {
-    take_found_camera(*flight.camera_clock->camera, is_unknown, camera, flight.footage, flight.notes);
+  std::optional<FoundCamera> found = flight.camera_clock ? flight.camera_clock->camera : std::nullopt;
+  if (!found && is_unknown && can_search()) {
+    std::ignore = configured<Navigator>(flight.config, files);
+    flight.fixes_used_until = files.denial ? files.denial->within(flight.survey).from : kLatestStamp;
+    found = fit_to_travel(*flight.log, *flight.footage, flight.camera_offset, flight.config, flight.fixes_used_until);
+  }
+  if (found) {
+    for (const std::string& news : take_found_camera(*found, is_unknown, camera))
+      flight.notes.warn(flight.footage->origin() + ": " + news);
+    if (found->is_mirrored) flight.footage = mirrored(std::move(flight.footage));
   } else if (is_unknown) {
     flight.camera_faults.push_back(
         (files.images.empty() ? (images / "sensor.yaml").string() + ": no such file"
                               : images.string() + ": the frames have no calibration") +
-        ", and they do not follow the gyro well enough to show one, as on a gimbal; give --camera or --fov");
+        ", and they do not follow the aircraft well enough to show one, as on a gimbal; give --camera or --fov");
   }
   warn_if_looking_up(camera, flight);
 }
@@ -233,7 +242,7 @@ LoggedFlight open_flight(const FlightFiles& files, const ShowProgress& show_prog
   flight.log = files.open(files.log, flight.notes);
   const std::filesystem::path images = files.images.empty() ? flight.log->facts().images : files.images;
   read_settings(files, images, flight);
-  if (!images.empty() && uses_camera(flight.config.system.value_or(System::kTight))) {
+  if (!images.empty() && !files.ignores_camera && uses_camera(flight.config.system.value_or(System::kTight))) {
     flight.footage = open_footage(images, {files.timing.stamps, files.timing.rate_hz, /*may_lack_rate=*/true});
     flight.notes.merge(flight.footage->notes());
   }

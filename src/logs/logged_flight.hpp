@@ -9,6 +9,7 @@
 
 #include "files/input_error.hpp"
 #include "logs/checks/clock_search.hpp"
+#include "logs/gnss_denial.hpp"
 
 namespace godwit {
 
@@ -24,6 +25,8 @@ struct FlightFiles {
   bool must_find_camera_offset = false;
   std::optional<double> fov_rad;  ///< Replaces the lens of any calibration by a guess.
   bool has_map = false;           ///< So it can start with no position.
+  bool ignores_camera = false;
+  std::optional<GnssDenial> denial;
   VideoTiming timing;
   std::optional<ImuAxes> imu_axes;  ///< Of the IMU against which `camera` was calibrated.
   /// A caller that knows more kinds of log puts its own reader here.
@@ -45,6 +48,7 @@ struct LoggedFlight {
   Survey survey;
   Time camera_offset{};
   std::optional<ClockMatch> camera_clock;
+  Time fixes_used_until = -kLatestStamp;  ///< To find the camera. No outage may start before it.
   Notes notes;
   std::vector<std::string> faults;         ///< Why no system can run.
   std::vector<std::string> camera_faults;  ///< Why no system that needs the camera can.

@@ -54,7 +54,7 @@ std::vector<mavlink_command_long_t> StreamRequests::due(const SensorDecoder& dec
   if (is_px4 || is_ardupilot) want(MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 2, 1);
   if (wants_rc) want(MAVLINK_MSG_ID_RC_CHANNELS, 5, 3);
   if (wants_rc || (is_ardupilot && set_up.find("VISO_TYPE") > 0)) want(MAVLINK_MSG_ID_SYS_STATUS, 2, 1);
-  if (set_up.find("GPS2_TYPE") > 0 || set_up.find("GPS_TYPE2") > 0) want(MAVLINK_MSG_ID_GPS2_RAW, 2, 1);
+  if (set_up.second_receiver_type() > 0) want(MAVLINK_MSG_ID_GPS2_RAW, 2, 1);
   if (is_px4) want(MAVLINK_MSG_ID_SCALED_IMU, 20, 10);
 #ifdef MAVLINK_MSG_ID_GNSS_INTEGRITY
   if (is_px4 && set_up.version >= FirmwareVersion{1, 16}) want(MAVLINK_MSG_ID_GNSS_INTEGRITY, 2, 1);

@@ -130,6 +130,15 @@ class Navigator::Impl {
   }
   void push(const TracksSample& sample) { push_frame(sample, is_plausible(sample)); }
 
+  void change_camera(const CameraCalibration& camera) {
+    Config changed = config_;
+    changed.camera = camera;
+    check_config(changed);
+    retire_estimator(true);
+    config_.camera = camera;
+    if (now_) try_to_start();
+  }
+
   void on_innovation(InnovationListener listener) { listener_ = std::move(listener); }
   [[nodiscard]] TrackView tracks() const { return estimator_ && was_frame_taken_ ? estimator_->tracks() : TrackView{}; }
   [[nodiscard]] bool is_lost() const { return estimator_ && estimator_->is_lost(); }
@@ -354,6 +363,7 @@ void Navigator::push(const AirspeedSample& sample) { impl_->push(sample); }
 void Navigator::push(const GnssSample& sample) { impl_->push(sample); }
 void Navigator::push(const ImageSample& sample) { impl_->push(sample); }
 void Navigator::push(const TracksSample& sample) { impl_->push(sample); }
+void Navigator::change_camera(const CameraCalibration& camera) { impl_->change_camera(camera); }
 void Navigator::on_innovation(InnovationListener listener) { impl_->on_innovation(std::move(listener)); }
 
 TrackView Navigator::tracks() const { return impl_->tracks(); }

@@ -201,9 +201,13 @@ def test_the_pilots_switch_and_its_recording(firmware, message, tmp_path):
 
 
 @each_firmware
-@pytest.mark.parametrize("fault", ["mount_transposed: true", "blank_frames: {from_s: 0}"], ids=["backwards", "covered"])
-def test_it_arms_while_only_listening_and_a_useless_camera_is_named(firmware, fault, tmp_path):
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [("mount_transposed: true", "camera found"), ("blank_frames: {from_s: 0}", "vision NOT working")],
+    ids=["backwards", "covered"],
+)
+def test_it_arms_while_only_listening_and_judges_the_camera(firmware, fault, words, tmp_path):
     flags = "--distance", 1, "--for", 5, "--send", "none"
     flight = on_a_small_camera(firmware, fault[:5], tmp_path, f"faults: {{{fault}}}", *flags)
     at_height_s = flight.track["t_s"][flight.track["height_m"] > 60][0]
-    assert flight.shown("vision NOT working")[0] < at_height_s + 30 and not flight.shown("vision ready")
+    assert flight.shown(words)[0] < at_height_s + 30 and bool(flight.shown("vision ready")) == ("NOT" not in words)

@@ -98,7 +98,7 @@ def test_its_commands_run(page, folder):
     lines = map(shortened, commands(page))
     for line in lines:
         if line == "make demo":
-            assert re.search(r"tight .*report\.html", run("make --old-file=build demo", ROOT), re.DOTALL)
+            assert re.search(r"no camera .*\ntight .*report\.html", run("make --old-file=build demo", ROOT), re.DOTALL)
         elif line.startswith("godwit stand-in"):
             run_on_the_bench(line, next(lines), folder)
         elif line != "make test" and line not in installing:

@@ -58,13 +58,13 @@ def made_up_ground():
 class MadeUpFlight:
     """S-turns at 25 m/s, 300 m over flat ground near Munich. Its clock starts at 100 s."""
 
-    def __init__(self, seconds=60, seed=1):
+    def __init__(self, seconds=60, seed=1, roughness=0.15):
         self.random = np.random.default_rng(seed)
         self.t = np.arange(seconds * 100 + 1) / 100
         self.ns = 100 * 10**9 + np.arange(self.t.size) * 10**7
         bank = 0.2 * np.sin(self.t / 5)
         heading = cumulative_trapezoid(9.81 * np.tan(bank) / 25, self.t, initial=0)
-        wobble = gaussian_filter1d(self.random.normal(0, 0.15, (self.t.size, 3)), 30, axis=0)
+        wobble = gaussian_filter1d(self.random.normal(0, roughness, (self.t.size, 3)), 30, axis=0)
         self.attitude = Rotation.from_euler("ZYX", np.stack([heading, 0 * bank, bank], 1) + wobble)
         self.velocity = np.stack([25 * np.cos(heading), 25 * np.sin(heading) + 3, 0 * bank], 1)
         self.position = cumulative_trapezoid(self.velocity, self.t, axis=0, initial=0) - [0, 0, 300]

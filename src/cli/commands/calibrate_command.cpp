@@ -13,7 +13,6 @@ int run_calibrate(const Arguments& arguments) {
   FlightFiles files = flight_files(arguments);
   files.system = System::kTight;
   CalibrateOptions options{.out = arguments.at("--out")};
-  if (const auto span = arguments.find("--deny-gnss")) options.denial = GnssDenial(*span);
 
   const LoggedFlight flight = open_flight_with_progress(files);
   const CalibrateResult result = [&] {

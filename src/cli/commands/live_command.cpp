@@ -16,6 +16,7 @@
 #include "jobs/live/camera/pi_camera.hpp"
 #include "jobs/live/live.hpp"
 #include "logs/calibration_file.hpp"
+#include "logs/checks/found_camera.hpp"
 #include "logs/learned_calibration.hpp"
 #include "mavlink/host_clock.hpp"
 
@@ -29,6 +30,19 @@ StampClock chosen_clock(const Arguments& arguments) {
 }
 
 // A pipe can be opened only once, so the stream that gave the frames' size is handed on in `camera`.
+void guess_live_lens(const Arguments& arguments, double fov_rad, Config& config, std::unique_ptr<LiveCamera>& camera) {
+  const std::optional<std::string> images = arguments.find("--images");
+  if (!images) throw InputError("--fov: there are no frames; give --images");
+  CameraCalibration& guess = config.camera ? *config.camera : config.camera.emplace();
+  if (const std::optional<PiCamera> pi = pi_camera_named(*images))
+    return guess_lens(pi->width_px, pi->height_px, fov_rad, guess);
+  auto stream =
+      is_camera_stream(*images) ? std::make_unique<CameraStream>(*images, chosen_clock(arguments), Lens{}) : nullptr;
+  const Frame frame = stream ? stream->settle_size() : first_frame_of(*images);
+  camera = std::move(stream);
+  guess_lens(frame.width_px, frame.height_px, fov_rad, guess);
+}
+
 Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>& camera) {
   Config config;
   Notes notes;
@@ -43,19 +57,9 @@ Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>&
     config.camera = read_camera_calibration(beside, {}, notes);
   }
   std::optional<double> fov_rad = chosen_fov_rad(arguments);
-  if (const std::optional<PiCamera> pi = pi_camera_named(arguments.find("--images").value_or(""))) {
-    if (!fov_rad && !config.camera && pi->fov_deg) fov_rad = radians(*pi->fov_deg);
-    if (fov_rad)
-      guess_lens(pi->width_px, pi->height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
-  } else if (fov_rad) {
-    const std::optional<std::string> images = arguments.find("--images");
-    if (!images) throw InputError("--fov: there are no frames; give --images");
-    auto stream =
-        is_camera_stream(*images) ? std::make_unique<CameraStream>(*images, chosen_clock(arguments), Lens{}) : nullptr;
-    const Frame frame = stream ? stream->settle_size() : first_frame_of(*images);
-    camera = std::move(stream);
-    guess_lens(frame.width_px, frame.height_px, *fov_rad, config.camera ? *config.camera : config.camera.emplace());
-  }
+  const std::optional<PiCamera> pi = pi_camera_named(arguments.find("--images").value_or(""));
+  if (!fov_rad && !config.camera && pi && pi->fov_deg) fov_rad = radians(*pi->fov_deg);
+  if (fov_rad) guess_live_lens(arguments, *fov_rad, config, camera);
   if (const auto file = arguments.find("--config")) merge_config(ConfigNode::load(*file), config);
   if (const auto name = arguments.find("--system")) config.system = system_named(*name);
   if (const auto file = arguments.find("--map")) config.map = open_map_file(*file);
@@ -65,8 +69,6 @@ Config read_live_config(const Arguments& arguments, std::unique_ptr<LiveCamera>&
 
 void check_live_config(const Arguments& arguments, Config& config) {
   const System system = config.system.value_or(System::kTight);
-  if (arguments.has("--images") && !config.camera)
-    throw InputError("--images: the frames have no calibration; give --camera or --fov");
   if (!arguments.has("--images") && (arguments.has("--camera") || needs_camera(system)))
     throw InputError("there are no frames; give --images with a camera or stream");
   if (config.map && (!arguments.has("--images") || system != System::kTight))
@@ -113,6 +115,8 @@ int run_live(const Arguments& arguments) {
   if (const auto gigabytes = number_between(arguments, "--keep", 1e-4, 1e6))
     options.most_recorded_bytes = std::llround(1e9 * *gigabytes);
   options.records_losslessly = arguments.has("--lossless");
+  options.is_camera_unknown = arguments.has("--images") && !options.config.camera;
+  if (options.is_camera_unknown) guess_live_lens(arguments, radians(kUnknownLensDeg), options.config, camera);
   check_live_config(arguments, options.config);
   refuse_to_replace_live_inputs(arguments, options);
   if (const auto radius_m = number_between(arguments, "--max-radius", 1, 1e5)) options.max_radius_m = *radius_m;

@@ -53,7 +53,6 @@ int run_survey(const Arguments& arguments) {
                "serves only with --route or --near");
   SurveyOptions options{.out = arguments.at("--out"),
                         .least_pixel_m = measure(arguments, "--pixel", 0.1, 100).value_or(0)};
-  if (const auto span = arguments.find("--deny-gnss")) options.denial.emplace(*span);
   for (const std::string& log : arguments.all("ORTHOPHOTO")) {
     Arguments one = arguments;
     one.set("LOG", log);

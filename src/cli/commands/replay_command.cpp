@@ -12,9 +12,9 @@ namespace {
 int run_replay(const Arguments& arguments) {
   FlightFiles files = flight_files(arguments);
   files.has_map = arguments.has("--map");
+  files.ignores_camera = arguments.has("--no-camera");
   ReplayOptions options{
       .out = arguments.at("--out"), .truth = arguments.find("--truth").value_or(""), .map = chosen_map(arguments)};
-  if (const auto span = arguments.find("--deny-gnss")) options.denial = GnssDenial(*span);
 
   options.logs_innovations = arguments.has("--innovations");
   const LoggedFlight flight = open_flight_with_progress(files);
@@ -38,6 +38,7 @@ Command replay_command() {
   options.insert(options.begin() + 1,
                  {{"--out", "DIR", "Where the trajectory, the summary and the report go", true},
                   {"--system", "S", "ins, vns, ia-vns, vins or tight, which is the default"},
+                  {"--no-camera", "", "Leave the frames unread, to see what they gain"},
                   {"--deny-gnss", "FROM[:TO]",
                    "Withhold fixes; seconds on the log's clock, +N after its first IMU sample, or takeoff+N"},
                   {"--truth", "FILE", "A CSV file to score against; by default NAME.truth.csv, or the denied fixes"},

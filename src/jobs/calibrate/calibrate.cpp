@@ -90,7 +90,7 @@ CalibrateResult calibrate(const LoggedFlight& flight, const FlightFiles& files, 
   }
   Outputs outputs(options.out, {kLearnedCameraFile, kLearnedConfigFile}, files.paths());
   TimeSpan span = flight.survey.sensors[Sensor::kImu].span;
-  if (options.denial) span.to = std::min(span.to, options.denial->within(flight.survey).from - Time(1));
+  if (files.denial) span.to = std::min(span.to, files.denial->within(flight.survey).from - Time(1));
 
   CalibrateResult result;
   Config start = flight.config;

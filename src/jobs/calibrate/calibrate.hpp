@@ -1,6 +1,5 @@
 #pragma once
 
-#include "logs/gnss_denial.hpp"
 #include "logs/logged_flight.hpp"
 #include "scoring/learned_values.hpp"
 
@@ -8,7 +7,6 @@ namespace godwit {
 
 struct CalibrateOptions {
   std::filesystem::path out;
-  std::optional<GnssDenial> denial;  ///< Nothing from its start on is used.
 };
 
 struct CalibrateResult {

@@ -130,8 +130,7 @@ class PreFlight {
     const Feedback& told = autopilot_.feedback();
     const SetUp& set_up = autopilot_.set_up();
     const bool has_no_second = told.second_fix_type == GPS_FIX_TYPE_NO_GPS;
-    if (message() == PositionMessage::kGpsInput && has_no_second &&
-        (set_up.find("GPS2_TYPE") == 14 || set_up.find("GPS_TYPE2") == 14)) {
+    if (message() == PositionMessage::kGpsInput && has_no_second && set_up.second_receiver_type() == 14) {
       find(Severity::kNeeded,
            "The autopilot is not listening for GPS_INPUT, which small boards lack; reboot it, or give --send ublox");
     } else if (message() == PositionMessage::kUblox && has_no_second) {

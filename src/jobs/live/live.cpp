@@ -22,8 +22,10 @@ LinkOptions link_options_of(const LiveOptions& options) {
 std::optional<CalibrationCarrier> carrier_for(LiveOptions& options, const LiveRun::Say& say) {
   if (options.carried.empty()) return std::nullopt;
   CalibrationCarrier carrier(options.carried, options.config);
+  const std::optional<CameraCalibration> given = options.config.camera;
   for (const std::string& warning : take_carried_calibration(options.carried, options.config))
     say("warning: " + warning);
+  if (given && options.config.camera && given->R_b_c != options.config.camera->R_b_c) options.is_camera_unknown = false;
   return carrier;
 }
 
@@ -48,8 +50,10 @@ LiveRun::LiveRun(LiveOptions options, Say say, std::unique_ptr<LiveCamera> camer
     trail_saver_.emplace(options_.trail);
   }
   if (!options_.recording.empty()) start_recording();
-  if (camera && options_.config.camera)
+  if (camera && options_.config.camera) {
     frames_.emplace(std::move(camera), options_.config.camera->delay_s, recorder_ && !options_.records_losslessly);
+    finder_.emplace(*options_.config.camera, options_.is_camera_unknown);
+  }
   if (carrier_) found_bookmark_ = bookmarks_.emplace(options_.carried).read();
   if (carrier_ && frames_ && !options_.config.map) trail_carrier_.emplace(options_.carried / kCarriedTrailFile);
   if (feed_) gnss_switch_.emplace(autopilot_, found_bookmark_ ? found_bookmark_->owed_gps_control : std::nullopt);
@@ -157,7 +161,8 @@ void LiveRun::keep(const Instant& instant) {
   const Time time = instant.imu.time;
   if (estimate_ && calibration_offers_.is_due(time)) {
     if (carrier_) carrier_->offer(navigator_, *estimate_);
-    if (frames_ && navigator_.system() == System::kTight) vision_.follow(*estimate_, navigator_.health());
+    if (frames_ && navigator_.system() == System::kTight)
+      vision_.follow(*estimate_, navigator_.health(), finder_ && finder_->is_unknown());
   }
   if (bookmarks_ && estimate_ && bookmark_saves_.is_due(time)) {
     Bookmark mark = bookmark_of(*estimate_, gate_.false_fix_offset_n(), autopilot_);
@@ -171,9 +176,23 @@ void LiveRun::keep(const Instant& instant) {
   // Hours on the bench must not push the flights off the disk.
   const bool is_parked = options_.most_recorded_bytes && !autopilot_.is_armed() &&
                          (!estimate_ || estimate_->phase == Phase::kStanding || estimate_->phase == Phase::kLanded);
-  std::optional<Frame> frame = frames_ ? frames_->take(instant, autopilot_, is_parked) : std::nullopt;
-  if (frame) navigator_.push(frame->sample());
-  if (frame && recorder_) recorder_->add(std::move(*frame));
+  if (!frames_ || !finder_) return;
+  // A new camera starts vision again, and its scale comes from GNSS.
+  finder_->add(instant.imu, estimate_ && estimate_->aiding == Aiding::kGnss &&
+                                (estimate_->phase == Phase::kWingBorne || estimate_->phase == Phase::kHover));
+  if (std::optional<Frame> frame = frames_->take(instant, autopilot_, is_parked))
+    take_frame(std::move(*frame), *finder_);
+}
+
+void LiveRun::take_frame(Frame frame, CameraFinder& finder) {
+  const std::vector<std::string> news = finder.take_news();
+  for (const std::string& line : news) say("warning: the camera: " + line);
+  if (!news.empty()) {
+    navigator_.change_camera(finder.camera());
+    vision_.begin_again();
+  }
+  if (const Frame* seen = finder.add(frame)) navigator_.push(seen->sample());
+  if (recorder_) recorder_->add(std::move(frame));
 }
 
 void LiveRun::look_after() {

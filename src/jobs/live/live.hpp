@@ -9,6 +9,7 @@
 
 #include "godwit/navigator.hpp"
 #include "jobs/live/bookmark.hpp"
+#include "jobs/live/camera_finder.hpp"
 #include "jobs/live/carried_calibration.hpp"
 #include "jobs/live/frame_intake.hpp"
 #include "jobs/live/latency.hpp"
@@ -26,6 +27,7 @@ namespace godwit {
 struct LiveOptions {
   LinkOptions link;
   Config config;
+  bool is_camera_unknown = false;   ///< The configuration then has only a guess.
   std::optional<FeedOptions> feed;  ///< Empty sends no position.
   std::filesystem::path recording;
   std::filesystem::path carried;  ///< A folder for the calibration and the bookmark. Empty keeps nothing.
@@ -65,6 +67,7 @@ class LiveRun {
   void resume(const Resumption& resumption);
   void navigate(const Instant& instant);
   void keep(const Instant& instant);
+  void take_frame(Frame frame, CameraFinder& finder);
   void look_after();
   void save_trails();
   [[nodiscard]] bool must_keep_off_gnss() const;
@@ -88,6 +91,7 @@ class LiveRun {
   RcSwitch switch_;
   VisionWatch vision_;
   std::optional<FrameIntake> frames_;
+  std::optional<CameraFinder> finder_;  // with the frames
   std::optional<PositionFeed> feed_;
   std::optional<GnssSwitch> gnss_switch_;
   std::optional<FlightRecorder> recorder_;

@@ -14,7 +14,7 @@ namespace godwit {
 class VisionWatch {
  public:
   /// Call a few times a second.
-  void follow(const Estimate& estimate, const Health& health) {
+  void follow(const Estimate& estimate, const Health& health, bool is_camera_unknown) {
     constexpr double kMemoryS = 8;
     constexpr double kPatienceS = 25;  // to start a scene, find the delay and settle
     constexpr double kUsefulHeightM = 40;
@@ -30,7 +30,7 @@ class VisionWatch {
     const bool works = has_frames && health.vision == CameraVerdict::kWorking;
     working_share_ += dt_s / kMemoryS * ((works ? 1 : 0) - working_share_);
     if (!works && (!has_frames || health.vision != CameraVerdict::kSettling))
-      cause_ = has_frames ? cause_of(health.vision) : "no pictures";
+      cause_ = has_frames ? cause_of(health.vision) : is_camera_unknown ? "camera not found yet" : "no pictures";
     if (working_share_ > 0.6) state_ = kReady;
     // One cause is kept for a while, as a camera that fails passes through several.
     if (working_share_ < 0.2 && !works && flown_s_ > kPatienceS &&
@@ -38,6 +38,12 @@ class VisionWatch {
       state_ = "vision NOT working: " + std::string(cause_);
       blamed_at_s_ = flown_s_;
     }
+  }
+
+  /// With another lens or mount.
+  void begin_again() {
+    flown_s_ = blamed_at_s_ = working_share_ = 0;
+    state_ = "camera found, vision is starting";
   }
 
   /// For the pilot. Empty until it can tell.

@@ -25,13 +25,14 @@ Navigator surveying_navigator(const LoggedFlight& flight, const FlightFiles& fil
 }
 
 /// Adds what one flight saw from where its position was known.
-void survey_flight(FlightFiles files, const std::optional<GnssDenial>& denial, const ShowProgress& show_progress,
-                   Mosaic& mosaic, std::vector<std::string>& warnings) {
+void survey_flight(FlightFiles files, const ShowProgress& show_progress, Mosaic& mosaic,
+                   std::vector<std::string>& warnings) {
   files.system = System::kTight;
   const LoggedFlight flight = open_flight(files, [](double) {});
   Navigator navigator = surveying_navigator(flight, files);
   const TimeSpan imu = flight.survey.sensors[Sensor::kImu].span;
-  const std::optional<TimeSpan> denied = denial ? std::optional(denial->within(flight.survey)) : std::nullopt;
+  const std::optional<TimeSpan> denied =
+      files.denial ? std::optional(files.denial->within(flight.survey)) : std::nullopt;
   const auto take_sample = [&](const Sample& sample) {
     if (sensor_of(sample) == Sensor::kGnss && denied && denied->contains(time_of(sample))) return true;
     std::visit([&](const auto& any) { navigator.push(any); }, sample);
@@ -76,7 +77,7 @@ SurveyedMap map_from_flights(const SurveyOptions& options, const ShowProgress& s
   double done = 0;
   for (const FlightFiles& files : options.flights) {
     survey_flight(
-        files, options.denial, [&](double share) { show_progress((done + share) / count); }, mosaic, made.warnings);
+        files, [&](double share) { show_progress((done + share) / count); }, mosaic, made.warnings);
     ++done;
   }
   MosaicTiles source(mosaic, options.least_pixel_m);

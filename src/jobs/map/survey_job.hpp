@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "logs/gnss_denial.hpp"
 #include "logs/logged_flight.hpp"
 
 namespace godwit {
@@ -10,7 +9,6 @@ namespace godwit {
 struct SurveyOptions {
   std::vector<FlightFiles> flights;
   std::filesystem::path out;
-  std::optional<GnssDenial> denial;
   double least_pixel_m = 0;
 };
 

@@ -30,7 +30,7 @@ std::optional<Debrief> read_debrief(const LoggedFlight& flight, double gnss_dela
   Debrief debrief;
   std::optional<LocalAxes> axes;
   const auto add = [&](Debrief::Track& track, Time time, const Geodetic& place, double radius_m) {
-    const bool is_place = std::abs(place.lat_rad) <= kPi / 2 && std::isfinite(place.lon_rad) && place.lat_rad != 0;
+    const bool is_place = std::abs(place.lat_rad) <= kPi / 2 && std::isfinite(place.lon_rad);
     if (!is_place || (!track.empty() && time <= track.back().time)) return;
     if (!axes) axes.emplace(place);
     track.push_back(

@@ -103,7 +103,7 @@ ReplayResult replay(const LoggedFlight& flight, const FlightFiles& files, const 
   const std::string log_span =
       fmt::format("the log runs from {:.3f} to {:.3f} s", to_seconds(imu.from), to_seconds(imu.to));
   const std::optional<TimeSpan> denied =
-      options.denial ? std::optional(options.denial->within(flight.survey)) : std::nullopt;
+      files.denial ? std::optional(files.denial->within(flight.survey)) : std::nullopt;
   const bool denies = denied && denied->overlaps(imu);
   if (denied && !denies)
     notes.warn(fmt::format("--deny-gnss denies nothing, as {}; '+100' means 100 s into it", log_span));

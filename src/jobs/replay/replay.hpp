@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <optional>
 
-#include "logs/gnss_denial.hpp"
 #include "logs/logged_flight.hpp"
 #include "scoring/flight_map.hpp"
 #include "scoring/run_record.hpp"
@@ -12,7 +11,6 @@ namespace godwit {
 
 struct ReplayOptions {
   std::filesystem::path out;
-  std::optional<GnssDenial> denial;
   std::filesystem::path truth;  ///< Empty takes NAME.truth.csv beside the log, or else the denied fixes.
   MapChoice map;
   bool logs_innovations = false;

@@ -150,7 +150,13 @@ SweepResults sweep(const LoggedFlight& flight, const FlightFiles& files, const S
                    const ShowProgress& show_progress) {
   Notes notes = flight.notes;
   NavigatorPair navigators = navigators_for(flight, files, options.map, notes);
-  const std::vector<TimeSpan> outages = plan_outages(flight.survey, options.outages, options.length);
+  std::vector<TimeSpan> outages = plan_outages(flight.survey, options.outages, options.length);
+  if (std::erase_if(outages, [&](const TimeSpan& outage) { return outage.from <= flight.fixes_used_until; }) > 0) {
+    const std::string cause =
+        fmt::format("finding the camera took the fixes up to {:.0f} s", to_seconds(flight.fixes_used_until));
+    if (outages.empty()) throw InputError(files.log, cause + ", which leaves no outage; give --camera or --fov");
+    notes.warn(cause + ", so the outages start after that");
+  }
   if (outages.empty()) {
     throw InputError(
         files.log,

@@ -107,26 +107,17 @@ void keep_quick_part(std::span<const Eigen::Vector3d> rates, std::vector<Eigen::
   }
 }
 
-GyroIntegral::GyroIntegral(SampleStream& samples, const TimeSpan& span) {
-  std::optional<ImuSample> last;
-  Eigen::Vector3d angle_b = Eigen::Vector3d::Zero();
-  while (const std::optional<Sample> sample = samples.next()) {
-    const auto* imu = std::get_if<ImuSample>(&*sample);
-    if (imu == nullptr || imu->time < span.from || !is_plausible(*imu)) continue;
-    if (imu->time > span.to || angles_b_.size() == kMaxGyroSteps) break;
-    if (!last) {
-      start_ = imu->time;
-      last = *imu;
-    }
-    const double last_s = to_seconds(last->time - start_);
-    const double now_s = to_seconds(imu->time - start_);
-    const Eigen::Vector3d rate_b = (last->rate_b + imu->rate_b) / 2;
-    while (angles_b_.size() < kMaxGyroSteps && length_s() + kGyroStepS <= now_s) {
-      angles_b_.emplace_back(angle_b + (length_s() + kGyroStepS - last_s) * rate_b);
-    }
-    angle_b += (now_s - last_s) * rate_b;
-    last = *imu;
-  }
+bool GyroIntegral::add(const ImuSample& imu) {
+  if (!is_plausible(imu)) return true;
+  if (!last_) start_ = last_.emplace(imu).time;
+  const double last_s = to_seconds(last_->time - start_);
+  const double now_s = to_seconds(imu.time - start_);
+  const Eigen::Vector3d rate_b = (last_->rate_b + imu.rate_b) / 2;
+  while (angles_b_.size() < kMaxGyroSteps && length_s() + kGyroStepS <= now_s)
+    angles_b_.emplace_back(last_angle_b_ + (length_s() + kGyroStepS - last_s) * rate_b);
+  last_angle_b_ += (now_s - last_s) * rate_b;
+  last_ = imu;
+  return angles_b_.size() < kMaxGyroSteps;
 }
 
 double GyroIntegral::length_s() const { return (static_cast<double>(angles_b_.size()) - 1) * kGyroStepS; }

@@ -12,9 +12,12 @@ namespace godwit {
 
 /// The camera as the flight shows it.
 struct FoundCamera {
+  static constexpr double kShownFocalSigma = 0.04;  ///< With a wider one, the lens is only a guess.
+
   CameraCalibration calibration;  ///< Its sigmas are those that navigation should start from.
   double focal_sigma = 0;
   double mount_sigma_rad = 0;
+  bool is_mirrored = false;  ///< The calibration is then that of the picture once it is flipped back.
 };
 
 /// Where the turning of the images best fits the gyro's.
@@ -36,8 +39,8 @@ void keep_quick_part(std::span<const Eigen::Vector3d> rates, std::vector<Eigen::
 /// The integral of the gyro's rate, which gives the turn over any interval.
 class GyroIntegral {
  public:
-  /// Keeps the samples within `span`, and at most six hours of them.
-  GyroIntegral(SampleStream& samples, const TimeSpan& span);
+  /// Samples come in order of time. False once it is full, at six hours.
+  bool add(const ImuSample& imu);
 
   [[nodiscard]] Time start() const { return start_; }
   [[nodiscard]] double length_s() const;
@@ -46,6 +49,8 @@ class GyroIntegral {
 
  private:
   Time start_{};
+  std::optional<ImuSample> last_;
+  Eigen::Vector3d last_angle_b_ = Eigen::Vector3d::Zero();
   std::vector<Eigen::Vector3d> angles_b_;
 };
 

@@ -77,14 +77,13 @@ CameraClockSearch::CameraClockSearch(const Log& log, const Footage& footage, con
 
 GyroIntegral CameraClockSearch::gyro_within(const TimeSpan& span) const {
   Notes told_already;
-  return {*log_.read(told_already), span};
-}
-
-std::optional<ClockMatch> CameraClockSearch::match_of(std::span<const ImageTurn> turns,
-                                                      const GyroIntegral& gyro) const {
-  std::optional<ClockMatch> match = match_clocks(turns, gyro);
-  if (match && match->is_sure) match->camera = fit_camera(turns, gyro, *match, camera_.lens);
-  return match;
+  const std::unique_ptr<SampleStream> samples = log_.read(told_already);
+  GyroIntegral gyro;
+  while (const std::optional<Sample> sample = samples->next()) {
+    const auto* imu = std::get_if<ImuSample>(&*sample);
+    if (imu != nullptr && imu->time >= span.from && (imu->time > span.to || !gyro.add(*imu))) break;
+  }
+  return gyro;
 }
 
 // It takes more frames to find a camera, or to overrule one, than to confirm it.
@@ -101,7 +100,8 @@ std::optional<ClockMatch> CameraClockSearch::near_the_stamps() const {
   const Time from = survey_.flights.empty() ? survey_.sensors[Sensor::kImu].span.from : survey_.flights.front().from;
   for (const std::size_t count : {kFewestFrames, kFewestFrames, kFirstFrames - 2 * kFewestFrames}) {
     const bool has_more = reader.read(count, from, turns);
-    if (!turns.empty()) match = match_of(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}));
+    if (!turns.empty())
+      match = match_camera(turns, gyro_within({turns.front().span.from - 5s, turns.back().span.to + 5s}), camera_);
     if (!has_more || is_conclusive(match)) break;
   }
   return match;
@@ -117,7 +117,7 @@ std::optional<ClockMatch> CameraClockSearch::anywhere() const {
     const bool has_more = reader.read(count, Time::min(), turns);
     total += count;
     if (turns.size() > kMaxTurnsCompared) turns.erase(turns.begin(), turns.end() - kMaxTurnsCompared);
-    std::optional<ClockMatch> match = match_of(turns, gyro);
+    std::optional<ClockMatch> match = match_camera(turns, gyro, camera_);
     const bool is_last_word =
         !has_more || (match && match->camera ? total >= kFirstFrames : !is_unknown_ && total >= 2 * kFirstFrames);
     if (is_conclusive(match) || (match && match->is_sure && is_last_word)) return match;

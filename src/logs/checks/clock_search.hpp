@@ -29,7 +29,6 @@ class CameraClockSearch {
 
  private:
   class TurnReader;
-  [[nodiscard]] std::optional<ClockMatch> match_of(std::span<const ImageTurn> turns, const GyroIntegral& gyro) const;
   [[nodiscard]] bool is_conclusive(const std::optional<ClockMatch>& match) const;
   [[nodiscard]] GyroIntegral gyro_within(const TimeSpan& span) const;
 

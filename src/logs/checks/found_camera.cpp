@@ -27,8 +27,7 @@ class MirroredFootage final : public Footage {
     explicit Stream(std::unique_ptr<FrameStream> frames) : frames_(std::move(frames)) {}
     [[nodiscard]] bool read(Frame& frame) override {
       if (!frames_->read(frame)) return false;
-      for (auto row = frame.pixels.begin(); row != frame.pixels.end(); row += frame.width_px)
-        std::reverse(row, row + frame.width_px);
+      mirror(frame);
       return true;
     }
 
@@ -62,32 +61,32 @@ std::string mount_setting(const Eigen::Matrix3d& R) {
   return fmt::format("camera: {{R_b_c: [{}, {}, {}]}}", row(0), row(1), row(2));
 }
 
-// A mirrored picture moves exactly as that of a camera facing the other way would. Only one of them sees the ground.
-bool is_mirrored(const Eigen::Matrix3d& R_b_c, const Eigen::Matrix3d& given) {
-  constexpr double kLevel = 0.1;
-  const Eigen::Vector3d axis_b = R_b_c.col(2);
-  return std::abs(axis_b.z()) > kLevel ? axis_b.z() < 0 : axis_b.dot(given.col(2) + 0.5 * Eigen::Vector3d::UnitX()) < 0;
-}
-
 }  // namespace
 
-bool contradicts(const FoundCamera& found, const CameraCalibration& given) {
-  return has_other_mount(found, given) || has_other_lens(found, given);
+void mirror(Frame& frame) {
+  for (auto row = frame.pixels.begin(); row != frame.pixels.end(); row += frame.width_px)
+    std::reverse(row, row + frame.width_px);
 }
 
-void take_found_camera(FoundCamera found, bool is_unknown, CameraCalibration& camera, std::unique_ptr<Footage>& footage,
-                       Notes& notes) {
-  const auto tell = [&](const std::string& text) { notes.warn(footage->origin() + ": " + text); };
+std::unique_ptr<Footage> mirrored(std::unique_ptr<Footage> footage) {
+  return std::make_unique<MirroredFootage>(std::move(footage));
+}
+
+bool contradicts(const FoundCamera& found, const CameraCalibration& given) {
+  return found.is_mirrored || has_other_mount(found, given) || has_other_lens(found, given);
+}
+
+std::vector<std::string> take_found_camera(const FoundCamera& found, bool is_unknown, CameraCalibration& camera) {
+  std::vector<std::string> news;
+  const auto tell = [&](std::string text) { news.push_back(std::move(text)); };
   const auto outcome = [](bool is_kept) { return is_kept ? "is not used, as its sigma is 0" : "is used"; };
-  CameraCalibration& seen = found.calibration;
-  if (is_mirrored(seen.R_b_c, camera.R_b_c)) {
-    tell("the picture is mirrored, and is flipped back; for live, turn that off in the camera");
-    footage = std::make_unique<MirroredFootage>(std::move(footage));
-    seen.R_b_c.rightCols<2>() *= -1;
-  }
+  const CameraCalibration& seen = found.calibration;
+  if (found.is_mirrored) tell("the picture is mirrored, and is flipped back");
   if (is_unknown) {
-    tell(fmt::format("the flight shows a lens {:.0f} degrees wide, and the mount {}", fov_deg(seen.lens),
-                     mount_setting(seen.R_b_c)));
+    const bool is_shown = found.focal_sigma <= FoundCamera::kShownFocalSigma;
+    tell(fmt::format("the flight {} {:.0f} degrees wide, and {}the mount {}",
+                     is_shown ? "shows a lens" : "does not show the lens, which is taken as", fov_deg(seen.lens),
+                     is_shown ? "" : "shows ", mount_setting(seen.R_b_c)));
   }
   const bool keeps_mount = !is_unknown && (camera.mount_sigma_rad == 0 || !has_other_mount(found, camera));
   if (!is_unknown && has_other_mount(found, camera)) {
@@ -105,11 +104,12 @@ void take_found_camera(FoundCamera found, bool is_unknown, CameraCalibration& ca
     camera.R_b_c = seen.R_b_c;
     camera.mount_sigma_rad = seen.mount_sigma_rad;
   }
-  if (keeps_lens) return;
+  if (keeps_lens) return news;
   camera.lens = seen.lens;
   camera.focal_sigma = seen.focal_sigma;
   camera.centre_sigma_px = seen.centre_sigma_px;
   camera.distortion_sigma_px = seen.distortion_sigma_px;
+  return news;
 }
 
 }  // namespace godwit

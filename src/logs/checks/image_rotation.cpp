@@ -64,6 +64,7 @@ struct ImageRotationMeter::State {
   cv::Mat centre_window = hanning_window(kCentrePx);
   cv::Mat before;
   Time before_time{};
+  std::vector<TileShift> shifts;
 
   [[nodiscard]] Eigen::Vector2d normalised(const cv::Point2d& corner) const {
     const Lens& lens = camera.lens();
@@ -72,13 +73,14 @@ struct ImageRotationMeter::State {
     return camera.ray(pixel).head<2>();
   }
 
-  [[nodiscard]] std::vector<TileFlow> flow_to(const cv::Mat& after, std::vector<TileShift>& shifts) const {
+  [[nodiscard]] std::vector<TileFlow> flow_to(const cv::Mat& after) {
     // The centre's shift places the tiles, so that they follow a larger motion than they could see.
     const cv::Rect centre((size.width - kCentrePx) / 2, (size.height - kCentrePx) / 2, kCentrePx, kCentrePx);
     const cv::Point guess = shift_between(before(centre), after(centre), centre_window).value_or(cv::Point2d());
     const cv::Rect whole({}, size);
     const cv::Rect shared = whole & (whole - guess);
     std::vector<TileFlow> tiles;
+    shifts.clear();
     for (int i = 0; i < kTurnTiles; ++i) {
       const cv::Rect tile(shared.x + (shared.width - kTilePx) * (i % 4) / 3,
                           shared.y + (shared.height - kTilePx) * (i / 4) / 2, kTilePx, kTilePx);
@@ -108,6 +110,8 @@ ImageRotationMeter::ImageRotationMeter(const Lens& lens) {
 
 ImageRotationMeter::~ImageRotationMeter() = default;
 
+const std::vector<TileShift>& ImageRotationMeter::shifts() const { return state_->shifts; }
+
 std::optional<ImageTurn> ImageRotationMeter::add(const Frame& frame) {
   State& state = *state_;
   const cv::Mat full(frame.height_px, frame.width_px, CV_8U, const_cast<std::uint8_t*>(frame.pixels.data()));
@@ -118,10 +122,8 @@ std::optional<ImageTurn> ImageRotationMeter::add(const Frame& frame) {
   std::optional<ImageTurn> turn;
   if (!state.before.empty()) {
     const double thumbnail_focal_px = state.camera.focal_px() * state.size.width / state.camera.lens().width_px;
-    std::vector<TileShift> shifts;
-    const std::vector<TileFlow> flows = state.flow_to(thumbnail, shifts);
-    if (const auto rotation_c = fit_rotation(flows, kWorstResidualPx / thumbnail_focal_px))
-      turn = ImageTurn{{state.before_time, frame.time}, *rotation_c, std::move(shifts)};
+    if (const auto rotation_c = fit_rotation(state.flow_to(thumbnail), kWorstResidualPx / thumbnail_focal_px))
+      turn = ImageTurn{{state.before_time, frame.time}, *rotation_c, state.shifts};
   }
   state.before = thumbnail;
   state.before_time = frame.time;

@@ -33,6 +33,8 @@ class ImageRotationMeter {
 
   /// The turn since the frame before. Empty for the first frame, and where the tiles do not agree.
   [[nodiscard]] std::optional<ImageTurn> add(const Frame& frame);
+  /// Of the last two frames, whether or not they agree on a turn.
+  [[nodiscard]] const std::vector<TileShift>& shifts() const;
 
  private:
   struct State;

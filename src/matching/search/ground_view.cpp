@@ -26,7 +26,8 @@ std::optional<GroundWindow> GroundView::footprint(const Viewpoint& viewpoint, do
     const int axis = std::abs(down_c.x()) * whole.x() > std::abs(down_c.y()) * whole.y() ? 0 : 1;
     aim_c[axis] = std::copysign(whole[axis] / 4, down_c[axis]);
   }
-  if (!(aim_c.normalized().dot(down_c) > kGroundView.least_steepness && viewpoint.height_m > 0)) return std::nullopt;
+  if (!(aim_c.normalized().dot(down_c) > kGroundView.least_half_steepness && viewpoint.height_m > 0))
+    return std::nullopt;
   const double depth_m = viewpoint.height_m / aim_c.dot(down_c);
   const Eigen::Array2d sides_m =
       0.98 * depth_m * (whole - 2 * aim_c.head<2>().array().abs()).min(kGroundView.widest_view);

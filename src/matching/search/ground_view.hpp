@@ -12,6 +12,8 @@ struct GroundViewOptions {
   /// The cosine from straight down, and the view's side in heights. Further out, relief and the lens blur the match.
   double least_steepness = 0.75;
   double widest_view = 1.6;
+  /// The same for the steep half of a picture that looks aside. It is all that a forward camera has.
+  double least_half_steepness = 0.5;
 };
 
 /// They set what a view holds, which must be the same for every use of one.

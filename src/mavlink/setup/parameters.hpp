@@ -20,6 +20,10 @@ struct SetUp {
   Parameters parameters;  ///< Empty if it answers no request for them.
 
   [[nodiscard]] std::optional<double> find(std::string_view name) const;
+  /// ArduPilot's, under the name that it has had since 4.6 or the one before.
+  [[nodiscard]] std::optional<double> second_receiver_type() const {
+    return find("GPS2_TYPE") ? find("GPS2_TYPE") : find("GPS_TYPE2");
+  }
   [[nodiscard]] std::string firmware_text() const;
 };
 

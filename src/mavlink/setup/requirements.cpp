@@ -175,7 +175,7 @@ PositionMessage best_message(const SetUp& set_up) {
   const bool is_px4 = set_up.firmware == Firmware::kPx4;
   if (set_up.find(is_px4 ? "EKF2_EV_CTRL" : "VISO_TYPE") > 0) return PositionMessage::kOdometry;
   if (set_up.find("EKF2_AGP0_CTRL") > 0) return PositionMessage::kGlobalPosition;
-  if (set_up.find("GPS2_TYPE") == 14 || set_up.find("GPS_TYPE2") == 14) return PositionMessage::kGpsInput;
+  if (set_up.second_receiver_type() == 14) return PositionMessage::kGpsInput;
   return is_px4 || takes(set_up, PositionMessage::kOdometry) ? PositionMessage::kOdometry : PositionMessage::kGpsInput;
 }
 

@@ -4,14 +4,9 @@
 #include <cmath>
 #include <vector>
 
-namespace godwit {
+#include "core/geometry/median.hpp"
 
-/// Reorders the values, which must not be empty.
-[[nodiscard]] inline double median_of(std::vector<double>& values) {
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
+namespace godwit {
 
 /// The variance per axis of whitened image residuals, from their squared lengths. It is never taken as below one.
 [[nodiscard]] inline double residual_variance(std::vector<double>& squared_lengths) {

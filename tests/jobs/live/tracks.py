@@ -36,7 +36,7 @@ def errors_m(track, truth):
 
 
 def read_track(file):
-    return np.genfromtxt(file, delimiter=",", names=True)
+    return np.genfromtxt(file, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
 def rms(values):

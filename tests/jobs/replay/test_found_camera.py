@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from support.program import Replay, inspect, refusal
-from support.recordings import MadeUpFlight, write_video
+from scipy.spatial.transform import Rotation
+from support.program import Replay, godwit, inspect, refusal, shared
+from support.recordings import MadeUpFlight, write_frames, write_tables, write_video
 
 FOV_DEG = 49.1  # of the made-up camera
 ACROSS_DEG = 37.8
@@ -53,3 +54,54 @@ def test_the_verdict_begins_with_it_if_no_frame_was_used(recording, frames, tmp_
     video = write_video(tmp_path / "a.mp4", [0 * image for _, image in frames[:50]], 10)
     run = Replay(recording, tmp_path / "out", "--images", video, "--fov", 50, "--camera-offset", 100)
     assert re.search("^None of the 50 frames was used", run.stderr, re.MULTILINE)
+
+
+def uncalibrated(folder, tables, frames):
+    (write_frames(write_tables(folder, tables) / "mav0/cam0", frames) / "sensor.yaml").unlink()
+    return folder
+
+
+@pytest.mark.parametrize("is_mirrored", [False, True])
+def test_slow_frames_in_calm_air_show_the_camera_by_how_the_ground_passes(is_mirrored, tmp_path):
+    flight, turn = MadeUpFlight(90, roughness=0), np.flipud if is_mirrored else lambda image: image[::-1, ::-1]
+    frames, tables = [(ns, turn(image)) for ns, image in flight.frames(step=200)], flight.tables()
+    run = Replay(uncalibrated(tmp_path / "log", tables, frames), tmp_path / "out", "--deny-gnss", "+60")
+    fov_deg, R_b_c = numbers_in(next(warning for warning in run.summary["warnings"] if "shows a lens" in warning))
+    assert fov_deg == pytest.approx(FOV_DEG, rel=0.08) and ("mirrored" in run.warnings) == is_mirrored
+    assert R_b_c[:, 0] == pytest.approx([0, -1, 0], abs=0.1) and run.summary["outage"]["horizontal_m"] < 8
+
+    tables["gnss0"].values[tables["gnss0"].ns >= 160e9, 3] += 1
+    other = Replay(uncalibrated(tmp_path / "other", tables, frames), tmp_path / "again", "--deny-gnss", "+60")
+    assert other.lines == run.lines, "a denied fix was used"
+    swept = godwit("sweep", tmp_path / "log", "--out", tmp_path / "swept", status=2)
+    assert "which leaves no outage" in swept.stderr
+
+
+@pytest.mark.parametrize("has_stamps", [False, True])
+def test_a_gimbal_is_refused(has_stamps, tmp_path):
+    flight = MadeUpFlight()
+    tables = flight.tables()
+    flight.attitude = Rotation.from_euler("Z", flight.attitude.as_euler("ZYX")[:, 0])
+    log, frames = tmp_path / "log", list(flight.frames())
+    if has_stamps:
+        assert "gimbal" in refusal(uncalibrated(log, tables, frames), tmp_path / "out")
+    else:
+        video = write_video(tmp_path / "a.mp4", [image for _, image in frames], 10)
+        assert "gimbal" in refusal(write_tables(log, tables), tmp_path / "out", "--images", video)
+
+
+@pytest.mark.parametrize(("name", "from_s"), [("village_photos", 110), ("ariel_low", 40)])
+def test_real_photographs_need_no_calibration(name, from_s, tmp_path):
+    log = shared(f"data/flights/{name}")
+    for path in [*log.glob("mav0/*/data*"), *log.glob("mav0/*.yaml")]:
+        (link := tmp_path / "log" / path.relative_to(log)).parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(path)
+    run = Replay(tmp_path / "log", tmp_path / "out", "--deny-gnss", f"+{from_s}", "--truth", f"{log}.truth.csv")
+    print(name, run.summary["outage"])
+    assert run.summary["outage"]["worst_horizontal_m"] < 15 and run.summary["outage"]["inside_radius95"] > 0.9
+
+
+def test_the_frames_can_be_left_unread(recording, frames, tmp_path):
+    video = write_video(tmp_path / "a.mp4", [image for _, image in frames[:20]], 10)
+    unread = Replay(recording, tmp_path / "a", "--images", video, "--no-camera")
+    assert unread.summary["frames"] == 0 and unread.lines == Replay(recording, tmp_path / "b").lines

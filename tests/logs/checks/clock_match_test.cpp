@@ -10,7 +10,7 @@ namespace godwit {
 namespace {
 
 /// A wobble made of sines, whose angle is known at any time.
-class Wobble : public SampleStream {
+class Wobble {
  public:
   Wobble(unsigned seed, int sines) {
     std::mt19937 random(seed);
@@ -23,18 +23,20 @@ class Wobble : public SampleStream {
     for (int i = 0; i < std::ssize(rates_radps_); ++i) angle[i % 3] += 0.01 * std::sin(rates_radps_[i] * time_s + i);
     return angle;
   }
-  std::optional<Sample> next() override {
-    const double time_s = 0.02 * count_++;
-    if (time_s > 90) return std::nullopt;
-    return ImuSample{from_seconds(time_s), (angle_b(time_s + 1e-4) - angle_b(time_s - 1e-4)) / 2e-4, {0, 0, -9.8}};
+  [[nodiscard]] GyroIntegral logged() const {
+    GyroIntegral gyro;
+    for (int i = 0; i <= 4500; ++i) {
+      const double time_s = 0.02 * i;
+      gyro.add({from_seconds(time_s), (angle_b(time_s + 1e-4) - angle_b(time_s - 1e-4)) / 2e-4, {0, 0, -9.8}});
+    }
+    return gyro;
   }
 
  private:
   std::vector<double> rates_radps_;
-  int count_ = 0;
 };
 
-ClockMatch match_of(const Wobble& filmed, Wobble logged, const Eigen::Matrix3d& R_b_c) {
+ClockMatch match_of(const Wobble& filmed, const Wobble& flown, const Eigen::Matrix3d& R_b_c) {
   std::mt19937 random(2);
   std::normal_distribution noise(0.0, 3e-4);
   std::vector<ImageTurn> turns;
@@ -44,7 +46,7 @@ ClockMatch match_of(const Wobble& filmed, Wobble logged, const Eigen::Matrix3d& 
     turns.push_back(
         {{from_seconds(0.1 * i), from_seconds(0.1 * i + 0.1)}, R_b_c.transpose() * turn_b + ground_and_noise});
   }
-  return match_clocks(turns, GyroIntegral(logged, {{}, kLatestStamp})).value_or(ClockMatch{});
+  return match_clocks(turns, flown.logged()).value_or(ClockMatch{});
 }
 
 TEST(ClockMatch, FindsTheOffsetAndTheMount) {

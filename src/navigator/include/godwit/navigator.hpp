@@ -33,6 +33,8 @@ class Navigator {
   void push(const ImageSample& sample);
   /// A flight with these in place of frames has no trail, and no fixes from a map.
   void push(const TracksSample& sample);
+  /// Starts again from the present estimate with another lens or mount. Throws as the constructor does.
+  void change_camera(const CameraCalibration& camera);
 
   /// Empty until navigation has started, which takes a position and half a second of IMU samples. With a map and a
   /// camera, `tight` can find the position itself.
