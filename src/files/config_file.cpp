@@ -78,6 +78,7 @@ void describe(auto& visit, CameraCalibration& camera) {
   visit.number("mount_sigma_rad", camera.mount_sigma_rad, 0, 1);
   visit.number("delay_sigma_s", camera.delay_sigma_s, 0, 1);
   visit.number("focal_sigma", camera.focal_sigma, 0, 1);
+  visit.value("is_sideways", lens.is_sideways);
   visit.number("readout_s", camera.readout_s, -0.2, 0.2);
   visit.number("readout_sigma_s", camera.readout_sigma_s, 0, 0.2);
   visit.number("clock_drift", camera.clock_drift, -0.01, 0.01);
@@ -321,10 +322,11 @@ std::string calibration_yaml(const Config& config) {
   const Lens& lens = camera.lens;
   text += fmt::format(
       "camera:\n  width_px: {}\n  height_px: {}\n  fx_px: {:.2f}\n  fy_px: {:.2f}\n  cx_px: {:.2f}\n  cy_px: {:.2f}\n"
-      "  distortion: {}\n  coefficients: [{:.6g}]\n  readout_s: {:.5f}\n  delay_s: {:.4f}\n  clock_drift: {:.2e}\n  "
+      "  distortion: {}\n  coefficients: [{:.6g}]\n  is_sideways: {}\n  readout_s: {:.5f}\n  delay_s: {:.4f}\n  "
+      "clock_drift: {:.2e}\n  "
       "R_b_c:\n",
       lens.width_px, lens.height_px, lens.fx_px, lens.fy_px, lens.cx_px, lens.cy_px, name_of(lens.distortion),
-      fmt::join(coefficients_of(lens), ", "), camera.readout_s, camera.delay_s, camera.clock_drift);
+      fmt::join(coefficients_of(lens), ", "), lens.is_sideways, camera.readout_s, camera.delay_s, camera.clock_drift);
   for (const auto& row : camera.R_b_c.rowwise())
     text += fmt::format("    - [{:.7f}, {:.7f}, {:.7f}]\n", row[0], row[1], row[2]);
   return text;

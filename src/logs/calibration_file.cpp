@@ -198,7 +198,7 @@ CameraCalibration read_camera_calibration(const std::filesystem::path& file, con
   warn_of_misspelt_keys(
       node,
       {"T_BS", "T_cam_imu", "T_imu_cam", "timeshift_cam_imu", "camera_model", "distortion_model", "distortion_coeffs",
-       "distortion_coefficients", "readout_s", "clock_drift", "sigmas", "imu_axes"},
+       "distortion_coefficients", "readout_s", "is_sideways", "clock_drift", "sigmas", "imu_axes"},
       notes);
   CameraCalibration camera;
   read_image_size(node, camera.lens);
@@ -208,6 +208,7 @@ CameraCalibration read_camera_calibration(const std::filesystem::path& file, con
   // Kalibr: t_imu = t_cam + timeshift_cam_imu.
   if (const ConfigNode* shift = node.find("timeshift_cam_imu")) camera.delay_s = 0 - shift->as_double(-1, 1);
   if (const ConfigNode* readout = node.find("readout_s")) camera.readout_s = readout->as_double(-0.2, 0.2);
+  if (const ConfigNode* sideways = node.find("is_sideways")) camera.lens.is_sideways = sideways->as_bool();
   if (const ConfigNode* drift = node.find("clock_drift")) camera.clock_drift = drift->as_double(-0.01, 0.01);
   if (const ConfigNode* sigmas = node.find("sigmas")) {
     root.check_version(kCameraFileVersion);

@@ -62,11 +62,11 @@ std::string camera_yaml(const CameraCalibration& camera) {
   return fmt::format(
       "sensor_type: camera\nT_BS:\n  cols: 4\n  rows: 4\n  data: [{},\n         {},\n         {},\n         0, 0, 0, "
       "1]\n"
-      "origin: imu\ntimeshift_cam_imu: {}\nclock_drift: {}\nreadout_s: {}\n"
+      "origin: imu\ntimeshift_cam_imu: {}\nclock_drift: {}\nreadout_s: {}\nis_sideways: {}\n"
       "resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}, {}, {}, {}]\ndistortion_model: {}\n"
       "distortion_coefficients: [{}]\n",
-      row(0), row(1), row(2), 0 - camera.delay_s, camera.clock_drift, camera.readout_s, lens.width_px, lens.height_px,
-      lens.fx_px, lens.fy_px, lens.cx_px, lens.cy_px, is_fisheye ? "equidistant" : "radial-tangential",
+      row(0), row(1), row(2), 0 - camera.delay_s, camera.clock_drift, camera.readout_s, lens.is_sideways, lens.width_px,
+      lens.height_px, lens.fx_px, lens.fy_px, lens.cx_px, lens.cy_px, is_fisheye ? "equidistant" : "radial-tangential",
       fmt::join(coefficients, ", "));
 }
 

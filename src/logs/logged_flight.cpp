@@ -66,13 +66,15 @@ void diagnose_sensors(const FlightFiles& files, LoggedFlight& flight) {
   if (!survey.has(Sensor::kGnss) && !flight.config.start_position && !flight.config.resumption && !files.has_map) {
     flight.faults.push_back(
         facts.origins[Sensor::kGnss] +
-        ": there is no GNSS fix to start from; set start_position in a --config file, or give --map");
+        ": there is no GNSS fix to start from; give --map, or set start_position in a --config file, as in "
+        "start_position: {lat_deg: 48.1, lon_deg: 11.5, alt_m: 520}");
   }
   const TimeSpan& imu = survey.sensors[Sensor::kImu].span;
   const bool is_unix_time = to_seconds(imu.from) > 1e9;
   if (survey.has(Sensor::kMag) && !flight.config.decimal_year && !is_unix_time) {
-    flight.notes.warn(facts.path.string() +
-                      ": gives no date for the magnetic model; set decimal_year in a --config file");
+    flight.notes.warn(
+        facts.path.string() +
+        ": gives no date for the magnetic model; set decimal_year in a --config file, as in decimal_year: 2024.5");
   }
 }
 

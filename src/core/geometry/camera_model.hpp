@@ -31,9 +31,9 @@ class CameraModel {
   /// The squared length of the furthest normalised position that the image may show.
   [[nodiscard]] double widest_normalised2() const { return widest2_; }
   [[nodiscard]] double readout_s() const { return readout_s_; }
-  /// How far down the image a pixel is from the middle row, as a share of the height.
+  /// How far a pixel is from the sensor's middle row, as a share of all its rows.
   [[nodiscard]] double row_share(const Eigen::Vector2d& pixel) const {
-    return (pixel.y() + 0.5) / lens_.height_px - 0.5;
+    return (lens_.is_sideways ? (pixel.x() + 0.5) / lens_.width_px : (pixel.y() + 0.5) / lens_.height_px) - 0.5;
   }
   /// How far a point that `pixel` shows has come on the normalised plane since the middle row was exposed.
   [[nodiscard]] Eigen::Vector2d shutter_shift(const Eigen::Vector2d& pixel, const Eigen::Vector3d& point_c,

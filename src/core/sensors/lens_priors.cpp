@@ -20,6 +20,7 @@ void guess_lens(int width_px, int height_px, double fov_rad, CameraCalibration& 
                  (width_px - 1) / 2.0,
                  (height_px - 1) / 2.0,
                  is_fisheye ? Distortion::kEquidistant : Distortion::kRadialTangential};
+  camera.lens.is_sideways = height_px > width_px;  // a sensor's rows are its long side
   const double stretch = is_fisheye ? 1 : fov_rad / std::sin(fov_rad);
   camera.focal_sigma = std::hypot(kFovSigma * stretch, kBarrelSigma * edge * edge);
   camera.centre_sigma_px = 2 * usual_centre_sigma_px(camera.lens);

@@ -222,7 +222,7 @@ class PreFlight {
       find(Severity::kAdvice, "The frames have no stamps; send them in MPEG-TS, Matroska or RTP");
     if (delay && std::chrono::abs(*delay) > 100ms) {
       find(Severity::kAdvice,
-           fmt::format("The frames' stamps are far off; set camera.delay_s to {:.2f} in a --config file",
+           fmt::format("The frames' stamps are far off; put this in a --config file: camera: {{delay_s: {:.2f}}}",
                        to_seconds(*delay)));
     }
     if (middle_of(waits_ms_) > 1000)

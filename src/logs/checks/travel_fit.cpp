@@ -89,7 +89,7 @@ std::vector<TileTravel> tile_travels(BlindTrack track, const Footage& footage, c
   return tiles;
 }
 
-struct Candidate {
+struct TriedCamera {
   RoughCamera camera;
   RoughCamera::Step sigmas;
   double miss = 0;
@@ -97,8 +97,8 @@ struct Candidate {
 };
 
 /// From each quarter turn of a camera that looks down and a little ahead, with and without a mirror.
-std::vector<Candidate> candidates_for(std::vector<TileTravel> tiles, double focal) {
-  std::vector<Candidate> all;
+std::vector<TriedCamera> cameras_tried_on(std::vector<TileTravel> tiles, double focal) {
+  std::vector<TriedCamera> all;
   for (const bool is_mirrored : {false, true}) {
     for (int quarter = 0; quarter < 4; ++quarter) {
       RoughCamera camera{.focal = focal, .R_b_c = so3_exp({0, radians(30), 0}) * so3_exp({0, 0, quarter * kPi / 2})};
@@ -126,20 +126,20 @@ std::vector<Candidate> candidates_for(std::vector<TileTravel> tiles, double foca
 
 std::optional<FoundCamera> fit_to_travel(const Log& log, const Footage& footage, Time camera_offset, Config config,
                                          Time& until) {
-  constexpr std::size_t kFewestTiles = 100;
+  constexpr std::size_t kFewestTravels = 100;
   constexpr double kMostUnexplained = 0.1;
   constexpr double kSameMountRad = radians(10);
   const Lens lens = std::exchange(config.camera, std::nullopt).value().lens;
   config.system = System::kTight;
   const std::vector<TileTravel> tiles = tile_travels({log, config}, footage, lens, camera_offset, until);
-  if (tiles.size() < kFewestTiles) return std::nullopt;
-  const std::vector<Candidate> all = candidates_for(tiles, 2 * lens.fx_px / lens.width_px);
-  const auto best = std::ranges::min_element(all, {}, &Candidate::miss);
+  if (tiles.size() < kFewestTravels) return std::nullopt;
+  const std::vector<TriedCamera> all = cameras_tried_on(tiles, 2 * lens.fx_px / lens.width_px);
+  const auto best = std::ranges::min_element(all, {}, &TriedCamera::miss);
   const double usual_shift =
       median_size<TileTravel>(tiles, [](const TileTravel& tile) { return Eigen::Vector2d(tile.to - tile.from); });
   if (best == all.end() || best->miss > kMostUnexplained * usual_shift) return std::nullopt;
   // On a straight leg a mirrored picture passes just as well.
-  const auto fits_as_well = [&](const Candidate& other) {
+  const auto fits_as_well = [&](const TriedCamera& other) {
     const double apart_rad = so3_log(other.camera.R_b_c.transpose() * best->camera.R_b_c).norm();
     return other.miss < 2 * best->miss && (other.is_mirrored != best->is_mirrored || apart_rad > kSameMountRad);
   };

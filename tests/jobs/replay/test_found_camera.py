@@ -1,11 +1,13 @@
 """A video with no calibration, or with a wrong one."""
 
+import json
 import re
 
+import cv2
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support.program import Replay, godwit, inspect, refusal, shared
+from support.program import ROOT, Replay, godwit, inspect, refusal, shared
 from support.recordings import MadeUpFlight, write_frames, write_tables, write_video
 
 FOV_DEG = 49.1  # of the made-up camera
@@ -105,3 +107,16 @@ def test_the_frames_can_be_left_unread(recording, frames, tmp_path):
     video = write_video(tmp_path / "a.mp4", [image for _, image in frames[:20]], 10)
     unread = Replay(recording, tmp_path / "a", "--images", video, "--no-camera")
     assert unread.summary["frames"] == 0 and unread.lines == Replay(recording, tmp_path / "b").lines
+
+
+def test_a_picture_on_its_side_has_its_shutter_learned_and_kept(tmp_path):
+    scenario, log = tmp_path / "a.yaml", tmp_path / "log"
+    scenario.write_text((ROOT / "examples/sample.yaml").read_text() + "rig: {shutter: true, rough: true}\n")
+    godwit("simulate", scenario, "--record", log, "--out", tmp_path / "flown")
+    true_s = json.loads((tmp_path / "flown/summary.json").read_text())["calibration"]["readout_s"]["truth"]
+    for file in (log / "mav0/cam0/data").iterdir():
+        cv2.imwrite(str(file), np.rot90(cv2.imread(str(file), cv2.IMREAD_GRAYSCALE)))
+    (log / "mav0/cam0/sensor.yaml").unlink()
+    godwit("calibrate", log, "--out", tmp_path / "rig")
+    run = Replay(log, tmp_path / "out", "--camera", tmp_path / "rig/camera.yaml")
+    assert run.summary["calibration"]["readout_s"]["value"] == pytest.approx(true_s, abs=0.003)

@@ -22,6 +22,8 @@ struct Lens {
   std::array<double, 5> coefficients{};
   /// k4, k5 and k6 of OpenCV's rational model, which divide the radial terms. An equidistant lens has none.
   std::array<double, 3> divisor{};
+  /// The picture was turned on its side, so a rolling shutter crosses it from left to right.
+  bool is_sideways = false;
 };
 
 }  // namespace godwit
