@@ -29,7 +29,9 @@ def main() -> None:
     ]:
         run("replay", log, "--config", log / "config.yaml", "--out", out, *flags)
         outage = json.loads((out / "summary.json").read_text())["outage"]
-        radius = f"{outage['radius95_m']:8.0f} m{100 * outage['inside_radius95']:9.0f} %" if outage["radius95_m"] else ""
+        radius = (
+            f"{outage['radius95_m']:8.0f} m{100 * outage['inside_radius95']:9.0f} %" if outage["radius95_m"] else ""
+        )
         print(f"{name:34}{outage['horizontal_m']:8.0f} m{radius}", flush=True)
     print(f"\nThat was {outage['distance_m'] / 1000:.1f} km. See the track on the ground in {folder / 'report.html'}")
 

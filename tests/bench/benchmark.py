@@ -141,10 +141,10 @@ def main():
         row("a step of the 27-state filter", f"{step['sparse_us']:.1f} us", dense)
         flight = scenario(folder, "campaign", 150)
         # A host's speed drifts, so one core and two take turns.
-        rounds_s = [[campaign_wall_s(flight, folder / f"{i}-{jobs}", jobs) for jobs in (1, 2)] for i in range(5)]
+        rounds_s = [[campaign_wall_s(flight, folder / f"{i}-{jobs}", jobs) for jobs in (1, 2)] for i in range(3)]
         one_s, two_s = np.mean(rounds_s, axis=0)
         row("eight flights on two cores", f"{two_s:.1f} s", f"{one_s / two_s:.2f} times the speed on one")
-        row("  in each of five rounds", "", ", ".join(f"{one / two:.2f}" for one, two in rounds_s))
+        row("  in each of three rounds", "", ", ".join(f"{one / two:.2f}" for one, two in rounds_s))
 
 
 if __name__ == "__main__":

@@ -16,18 +16,13 @@ def steps_for(folder, recordings):
         return [sys.executable, Path(__file__).with_name(f"{name}.py"), *arguments]
 
     return {
-        **{name: bench("studies", folder, name) for name in STUDIES},
-        "ordinary-rig": bench("ordinary_rig", recordings / "ordinary"),
-        "learned-values": bench("learned_values"),
+        "scoreboard": [ROOT.parent / "shared/tools/scoreboard", BIN / "godwit", "--seed", "1", "--rows"],
         "real-flights": bench("real_flights"),
-        "real-outages": bench("real_outages"),
-        "outside-flights": bench("outside_flights", recordings / "outside"),
-        "ground-fixes": bench("ground_fixes", recordings / "ground"),
-        "matchers": bench("matchers"),
+        "bare-video": bench("bare_video", recordings),
+        **{name: bench("studies", folder, name) for name in STUDIES},
         "stills": bench("locate_stills"),
-        "mavlink": bench("live", recordings / "outside/straight1000-1"),
-        "firmware": ["make", "test-firmware"],
-        "speed": ["make", "bench", "bench-logs", "bench-replay"],
+        "firmware": bench("homecomings"),
+        "speed": ["make", "bench"],
     }
 
 
@@ -57,7 +52,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("steps", nargs="*", help=f"some of: {', '.join(steps_for(ROOT, ROOT))}")
     parser.add_argument("--out", type=Path, default=ROOT / "out/results")
-    parser.add_argument("--recordings", type=Path, default=ROOT / "out/recordings", help="about 40 GB, for any build")
+    parser.add_argument("--recordings", type=Path, default=ROOT / "out/recordings", help="about 1 GB, for any build")
     parser.add_argument("--mixed", action="store_true", help="go on from another build's results")
     options = parser.parse_args()
     folder, recordings = options.out.resolve(), options.recordings.resolve()

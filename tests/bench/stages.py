@@ -33,11 +33,6 @@ def whole_outages(campaign, system):
     return np.array([outage for outage in outages if len(outage) == longest])
 
 
-def save(figure, file):
-    figure.tight_layout()
-    figure.savefig(file, dpi=80)
-
-
 def draw_errors(campaigns, file):
     """A line is the mean over the flights, and its band one deviation either side."""
     figure, axes = plt.subplots(1, 3, figsize=(13, 3.8))
@@ -53,28 +48,5 @@ def draw_errors(campaigns, file):
     axes[0].set_ylim(bottom=0)
     axes[0].legend()
     axes[2].set(yscale="log", ylim=(3, None))
-    save(figure, file)
-
-
-def along_and_across_m(outages):
-    """Each step of the error is set against that step of the flight, so that a turn does not mix the two."""
-    flown = np.diff(outages[..., 5] + 1j * outages[..., 6])
-    slips = (np.diff(outages[..., 7] + 1j * outages[..., 8]) - flown) * np.abs(flown) / flown
-    return np.cumsum(slips.real, axis=1), np.cumsum(slips.imag, axis=1)
-
-
-def draw_causes(campaigns, file):
-    """The median error on each axis. The priors steer only the first."""
-    figure, rows = plt.subplots(len(campaigns), 3, figsize=(13, 3.3 * len(campaigns)), squeeze=False)
-    titles = "Altitude", "Along the track", "Across the track"
-    for axes, (name, campaign) in zip(rows, campaigns.items(), strict=True):
-        for system in campaign.systems:
-            outages = whole_outages(campaign, system)
-            for axis, errors_m in zip(axes, (outages[:, 1:, VERTICAL], *along_and_across_m(outages)), strict=True):
-                median_m = np.median(np.abs(errors_m), axis=0)
-                axis.plot(outages[0, 1:, TIME], median_m, STYLES.get(system, "-"), color=COLOURS[system], label=system)
-        for axis, title in zip(axes, titles, strict=True):
-            axis.set(title=title, xlabel="Time, s", ylim=(0, None))
-        axes[0].set_ylabel(f"{name}\nMedian error, m")
-    rows[0, 0].legend()
-    save(figure, file)
+    figure.tight_layout()
+    figure.savefig(file, dpi=80)

@@ -32,15 +32,6 @@ class Campaign:
         pairs = zip(self.flights(system), self.outages(system), strict=True)
         return np.array([np.inf if flight.get("failure") else abs(outage[-1, column]) for flight, outage in pairs])
 
-    def drifts_percent(self, system):
-        """How far the error moved, which leaves out the offset of the last fixes, as a share of the way flown."""
-        drifts = []
-        for outage in filter(len, self.outages(system)):
-            errors_m = outage[:, 7:9] - outage[:, 5:7]
-            flown_m = np.linalg.norm(np.diff(outage[:, 5:7], axis=0), axis=1).sum()
-            drifts.append(100 * np.linalg.norm(errors_m[-1] - errors_m[0]) / flown_m)
-        return np.array(drifts)
-
 
 def fly(folder, scenario, *flags):
     """`scenario` is a built-in's name, or the content of a file. It goes on from the flights that the folder holds."""
